@@ -1,0 +1,16 @@
+//! The engine of derilex: grammars, a POSIX lexer built on regex derivatives, and documents that
+//! are re-lexed where they were edited. It does no I/O and knows no LSP types.
+
+mod diagnostic;
+mod document;
+mod grammar;
+mod lexer;
+pub mod limits;
+mod regex;
+mod style;
+
+pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
+pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
+pub use grammar::{Grammar, GrammarFile};
+pub use lexer::{Capture, Lexer, Report, Token, Tokens};
+pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -1,0 +1,21 @@
+//! The sizes past which derilex refuses, by name, instead of going on.
+
+/// Bytes in a document.
+pub const DOCUMENT_BYTES: usize = 256 << 20;
+/// Bytes in a grammar file.
+pub const GRAMMAR_BYTES: usize = 4 << 20;
+/// Groups and operators inside one another.
+pub(crate) const NESTING: usize = 256;
+/// Depth of an expression's tree with `let`s expanded. One level of nesting can hold a label, an
+/// alternation, a difference and a sequence. Code may recurse on an expression because of this.
+pub(crate) const TREE_DEPTH: usize = 5 * NESTING;
+/// Nodes in an expression with `let`s expanded.
+pub(crate) const EXPRESSION_NODES: usize = 1_000_000;
+/// One repetition count.
+pub(crate) const REPETITION: u32 = 100_000;
+/// Modes pushed on top of the first.
+pub(crate) const MODE_STACK: usize = 100_000;
+/// Bytes of cached automata for one grammar.
+pub(crate) const CACHE_BYTES: usize = 64 << 20;
+/// Diagnostics listed for one text.
+pub(crate) const DIAGNOSTICS: usize = 100;

@@ -1,0 +1,50 @@
+//! Sets of Unicode scalar values, as sorted ranges that neither overlap nor touch.
+
+use std::sync::Arc;
+
+use regex_syntax::hir::ClassUnicode;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CharSet(Arc<[(char, char)]>);
+
+impl CharSet {
+    pub fn single(c: char) -> Self {
+        Self(Arc::new([(c, c)]))
+    }
+
+    pub fn any() -> Self {
+        Self(Arc::new([('\0', char::MAX)]))
+    }
+
+    /// Inclusive ranges.
+    pub fn ranges(&self) -> &[(char, char)] {
+        &self.0
+    }
+
+    pub fn contains(&self, c: char) -> bool {
+        let index = self.0.partition_point(|&(_, last)| last < c);
+        self.0.get(index).is_some_and(|&(first, _)| first <= c)
+    }
+
+    /// Bit `c` is set for each ASCII member `c`.
+    pub fn ascii_mask(&self) -> u128 {
+        let ascii = self.0.iter().take_while(|(first, _)| first.is_ascii());
+        ascii.fold(0, |mask, &(first, last)| {
+            mask | (u128::MAX << first as u32) & (u128::MAX >> (127 - (last as u32).min(127)))
+        })
+    }
+}
+
+impl From<&ClassUnicode> for CharSet {
+    fn from(class: &ClassUnicode) -> Self {
+        let mut ranges: Vec<(char, char)> = Vec::with_capacity(class.ranges().len());
+        for range in class.iter() {
+            match ranges.last_mut() {
+                // regex-syntax leaves the two sides of the surrogate gap apart.
+                Some((_, last @ '\u{D7FF}')) if range.start() == '\u{E000}' => *last = range.end(),
+                _ => ranges.push((range.start(), range.end())),
+            }
+        }
+        Self(ranges.into())
+    }
+}

@@ -1,0 +1,1 @@
+//! Whole-product tests: each drives the real `derilex` binary.
