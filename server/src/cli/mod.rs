@@ -1,0 +1,98 @@
+//! The command line. Each command is a file with its `Args` and a `run`. Results go to standard
+//! output, everything else to standard error, and a closed pipe ends a command quietly.
+
+mod grammars;
+mod highlight;
+mod html;
+mod lex;
+mod load;
+mod new;
+mod render;
+mod source;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+/// The exit status when the job could not be done.
+pub const FAILED: u8 = 2;
+
+/// Colours and error squiggles for your language, from one small grammar file.
+#[derive(Parser)]
+#[command(name = "derilex", version)]
+#[command(after_help = "Exit status: 0 clean, 1 findings, 2 the job could not be done.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a file in colour, with unmatched input marked
+    Highlight(highlight::Args),
+    /// Print a file's tokens
+    Lex(lex::Args),
+    /// List the grammars found, where each is from and what it serves
+    Grammars(grammars::Args),
+    /// Write a starter grammar to .derilex/NAME.dlx
+    New(new::Args),
+}
+
+pub fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Highlight(args) => highlight::run(args),
+        Command::Lex(args) => lex::run(args),
+        Command::Grammars(args) => grammars::run(args),
+        Command::New(args) => new::run(args),
+    };
+    ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
+}
+
+type Outcome = Result<Status, Failure>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+}
+
+enum Failure {
+    Message(String),
+    /// Diagnostics have said why.
+    Reported,
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl Failure {
+    /// Says what went wrong and returns the exit status.
+    fn report(&self) -> u8 {
+        match self {
+            Self::Message(message) => render::note("error", message),
+            Self::Reported => {}
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
+            Self::Output(error) => render::note("error", &format!("cannot write: {error}")),
+        }
+        FAILED
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    /// One object a line
+    Json,
+}
+
+/// Standard output, buffered. Flush it, or a failed write goes unnoticed.
+fn output() -> impl Write {
+    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+}
