@@ -1,6 +1,7 @@
 //! The engine of derilex: grammars, a POSIX lexer built on regex derivatives, and documents that
 //! are re-lexed where they were edited. It does no I/O and knows no LSP types.
 
+mod budget;
 mod diagnostic;
 mod document;
 mod grammar;

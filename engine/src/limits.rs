@@ -19,3 +19,7 @@ pub(crate) const MODE_STACK: usize = 100_000;
 pub(crate) const CACHE_BYTES: usize = 64 << 20;
 /// Diagnostics listed for one text.
 pub(crate) const DIAGNOSTICS: usize = 100;
+/// Steps that lexing may take before it has read anything.
+pub(crate) const WORK_AT_START: u64 = 200_000_000;
+/// Further steps for each byte read.
+pub(crate) const WORK_PER_BYTE: u64 = 2_000;

@@ -16,6 +16,24 @@ impl CharSet {
         Self(Arc::new([('\0', char::MAX)]))
     }
 
+    /// `ranges` are inclusive and sorted, and neither overlap nor touch.
+    pub fn from_sorted(ranges: Vec<(char, char)>) -> Self {
+        Self(ranges.into())
+    }
+
+    /// The member that reads best in an example. The set is not empty.
+    pub fn example(&self) -> char {
+        let mut plain =
+            ('a'..='z').chain('A'..='Z').chain('0'..='9').chain('!'..='~').chain(" \n\té".chars());
+        let visible = || {
+            self.0
+                .iter()
+                .flat_map(|&(first, last)| (first..=last).take(64))
+                .find(|c| c.is_alphanumeric())
+        };
+        plain.find(|&c| self.contains(c)).or_else(visible).unwrap_or(self.0[0].0)
+    }
+
     /// Inclusive ranges.
     pub fn ranges(&self) -> &[(char, char)] {
         &self.0

@@ -1,7 +1,19 @@
 //! Regular expressions: as written ([`Expr`]), as languages ([`Terms`]) and as POSIX values.
 
+mod alphabet;
 mod charset;
+mod derive;
+mod expected;
 mod expr;
+mod lower;
+mod param;
+mod posix;
+mod terms;
 
+pub(crate) use alphabet::AsciiClasses;
 pub(crate) use charset::CharSet;
+pub(crate) use expected::{describe_next, quote};
 pub(crate) use expr::{Expr, ExprKind, LabelId};
+pub(crate) use param::Param;
+pub(crate) use posix::{Detail, PosixLexer, Span, posix_value};
+pub(crate) use terms::{TermId, Terms, mix};

@@ -1,0 +1,75 @@
+//! The work that lexing may do for the text it has read, so that no grammar can make it hang.
+//!
+//! A step is about one table look-up. Scanning that never goes back is free: it is linear anyway.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::limits::{WORK_AT_START, WORK_PER_BYTE};
+
+/// Steps charged for each expression node that a derivative visits.
+pub(crate) const NODE_COST: u64 = 8;
+
+/// Why work was abandoned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    OverBudget,
+    Interrupted,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Account {
+    steps_left: u64,
+    read_to: usize,
+}
+
+impl Account {
+    pub fn new(steps: u64) -> Self {
+        Self { steps_left: steps, read_to: 0 }
+    }
+}
+
+impl Default for Account {
+    fn default() -> Self {
+        Self::new(WORK_AT_START)
+    }
+}
+
+pub(crate) struct Budget<'a> {
+    pub account: Account,
+    interrupt: &'a AtomicBool,
+}
+
+pub(crate) static NEVER_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+impl Default for Budget<'_> {
+    fn default() -> Self {
+        Self::new(Account::default(), &NEVER_INTERRUPTED)
+    }
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(account: Account, interrupt: &'a AtomicBool) -> Self {
+        Self { account, interrupt }
+    }
+
+    /// Moves on to `offset` without earning anything for the text before it.
+    pub fn skip_to(&mut self, offset: usize) {
+        self.account.read_to = self.account.read_to.max(offset);
+    }
+
+    /// Earns steps for the bytes before `offset` that had not been read yet.
+    pub fn read_to(&mut self, offset: usize) {
+        self.earn(offset.saturating_sub(self.account.read_to));
+        self.skip_to(offset);
+    }
+
+    pub fn earn(&mut self, bytes: usize) {
+        self.account.steps_left += bytes as u64 * WORK_PER_BYTE;
+    }
+
+    pub fn spend(&mut self, steps: u64) -> Result<(), Stop> {
+        let left = self.account.steps_left.checked_sub(steps).ok_or(Stop::OverBudget)?;
+        self.account.steps_left = left;
+        if self.interrupt.load(Ordering::Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+}

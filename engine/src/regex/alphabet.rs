@@ -1,0 +1,115 @@
+//! Classes of characters that expressions cannot tell apart.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::terms::{Term, first_char};
+use super::{CharSet, Expr, ExprKind, TermId, Terms};
+
+/// A partition of ASCII that holds for every derivative of some expressions.
+#[derive(Clone)]
+pub(crate) struct AsciiClasses {
+    class_of: [u8; 128],
+    /// Each class as a bit set, the largest first.
+    members: Vec<u128>,
+}
+
+impl AsciiClasses {
+    pub fn new<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Self {
+        // Line breaks matter to `^` and `$`.
+        let mut masks = FxHashSet::from_iter([1 << b'\n', 1 << b'\r']);
+        let (mut pending, mut seen) = (Vec::from_iter(exprs), FxHashSet::default());
+        while let Some(expr) = pending.pop() {
+            match expr.kind() {
+                ExprKind::Set(set) => _ = masks.insert(set.ascii_mask()),
+                // A parameter can hold any character.
+                ExprKind::Param => masks.extend((0..128).map(|c| 1u128 << c)),
+                kind if seen.insert(expr.address()) => pending.extend(kind.children()),
+                _ => {}
+            }
+        }
+        let mut members = vec![u128::MAX];
+        for mask in masks {
+            for index in 0..members.len() {
+                let (inside, outside) = (members[index] & mask, members[index] & !mask);
+                if inside != 0 && outside != 0 {
+                    members[index] = inside;
+                    members.push(outside);
+                }
+            }
+        }
+        members.sort_unstable_by_key(|class| (class.count_zeros(), *class));
+        let mut class_of = [0; 128];
+        for (index, &class) in members.iter().enumerate() {
+            let mut rest = class;
+            while rest != 0 {
+                class_of[rest.trailing_zeros() as usize] = index as u8;
+                rest &= rest - 1;
+            }
+        }
+        Self { class_of, members }
+    }
+
+    /// `None` beyond ASCII.
+    pub fn class_of(&self, c: char) -> Option<usize> {
+        self.class_of.get(c as usize).map(|&class| usize::from(class))
+    }
+
+    pub fn members(&self) -> &[u128] {
+        &self.members
+    }
+}
+
+impl Terms {
+    /// A partition of all characters such that, within a class, each of `terms` has one derivative.
+    pub fn next_classes(&mut self, terms: &[TermId]) -> Vec<CharSet> {
+        let sets = self.leading_sets(terms);
+        let after = |c: char| (c..=char::MAX).nth(1);
+        let ranges = sets.iter().flat_map(CharSet::ranges);
+        let mut starts: Vec<char> =
+            ranges.flat_map(|&(first, last)| [Some(first), after(last)]).flatten().collect();
+        starts.push('\0');
+        starts.sort_unstable();
+        starts.dedup();
+
+        // Each set splits the classes of the intervals that it covers.
+        let (mut class_of, mut classes) = (vec![0; starts.len()], 1..);
+        for set in &sets {
+            let mut split = FxHashMap::default();
+            for &(first, last) in set.ranges() {
+                let covered =
+                    starts.partition_point(|&c| c < first)..starts.partition_point(|&c| c <= last);
+                self.work += 1 + covered.len() as u64 / 4;
+                for class in &mut class_of[covered] {
+                    *class = *split
+                        .entry(*class)
+                        .or_insert_with(|| classes.next().unwrap_or(usize::MAX));
+                }
+            }
+        }
+
+        let (mut slots, mut members) = (FxHashMap::default(), Vec::<Vec<_>>::new());
+        for (index, (&first, class)) in starts.iter().zip(class_of).enumerate() {
+            let last = starts.get(index + 1).and_then(|&next| (first..next).next_back());
+            let slot = *slots.entry(class).or_insert(members.len());
+            members.resize(members.len().max(slot + 1), Vec::new());
+            members[slot].push((first, last.unwrap_or(char::MAX)));
+        }
+        members.into_iter().map(CharSet::from_sorted).collect()
+    }
+
+    /// The sets that the first character is tested against.
+    fn leading_sets(&mut self, terms: &[TermId]) -> Vec<CharSet> {
+        let (mut pending, mut seen, mut sets) = (terms.to_vec(), FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            self.work += 1;
+            match &self.node(id).term {
+                _ if !seen.insert(id) => {}
+                Term::Set(set) => sets.push(set.clone()),
+                Term::Suffix(param, from) => sets.push(CharSet::single(first_char(param, *from))),
+                &Term::Seq(head, _) if !self.nullable(head) => pending.push(head),
+                term => term.each_child(|child| pending.push(child)),
+            }
+        }
+        sets
+    }
+}
