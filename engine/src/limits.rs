@@ -13,6 +13,10 @@ pub(crate) const TREE_DEPTH: usize = 5 * NESTING;
 pub(crate) const EXPRESSION_NODES: usize = 1_000_000;
 /// One repetition count.
 pub(crate) const REPETITION: u32 = 100_000;
+/// Rules that all `include` lines of a grammar bring in together.
+pub(crate) const INCLUDED_RULES: usize = 1_000_000;
+/// Character ranges handled while building all the different classes of a grammar.
+pub(crate) const CLASS_RANGES: usize = 4_000_000;
 /// Modes pushed on top of the first.
 pub(crate) const MODE_STACK: usize = 100_000;
 /// Bytes of cached automata for one grammar.

@@ -1,0 +1,233 @@
+//! Recursive descent, one statement at a time. The first syntax error in a statement is reported
+//! and ends it: from then on the parser sees [`Kind::End`], and keeps what it has built.
+
+mod expression;
+mod statement;
+mod text;
+
+use super::problems::{Annotate, Problems, error, quote};
+use super::syntax::{NodeId, Span, Statement, StatementKind, Tree};
+use super::tokens::{Kind, Token, closed_by_curly_quote, statement_length, tokenize};
+use crate::Diagnostic;
+
+const SYNTAX_ERROR: &str = "syntax-error";
+
+struct Parser<'a> {
+    source: &'a str,
+    /// What is left of the current statement.
+    tokens: &'a [Token],
+    /// The last token taken.
+    previous: Span,
+    broken: bool,
+    tree: Tree,
+    problems: &'a mut Problems,
+}
+
+/// A mode whose `}` has not come yet.
+struct OpenMode {
+    head: Statement,
+    body: Vec<Statement>,
+    /// Statements that belong outside. They are at fault only if the `}` does come.
+    strays: Vec<Statement>,
+}
+
+pub(super) fn file(source: &str, problems: &mut Problems) -> Tree {
+    let tokens = tokenize(source, problems);
+    let mut parser = Parser::new(source, &[], problems);
+    let mut open: Option<OpenMode> = None;
+    let mut rest = &tokens[..];
+    while !rest.is_empty() {
+        (parser.tokens, rest) = rest.split_at(statement_length(source, rest));
+        parser.broken = false;
+        if let Some(brace) = parser.eat(Kind::CloseBrace) {
+            match open.take() {
+                Some(mode) => parser.close_mode(mode, Some(brace)),
+                None => {
+                    parser.fail(error(SYNTAX_ERROR, brace.clone(), "this `}` closes no mode").fix(
+                        "Remove it",
+                        brace,
+                        "",
+                    ))
+                }
+            }
+            continue;
+        }
+        let Some(statement) = parser.statement() else { continue };
+        match (&statement.kind, &mut open) {
+            (StatementKind::Mode { .. }, _) => {
+                let next = OpenMode { head: statement, body: vec![], strays: vec![] };
+                if let Some(mode) = open.replace(next) {
+                    parser.close_mode(mode, None);
+                }
+            }
+            (_, None) => parser.tree.statements.push(statement),
+            (
+                StatementKind::Rule(_) | StatementKind::Include(_) | StatementKind::ElsePop,
+                Some(mode),
+            ) => mode.body.push(statement),
+            (_, Some(mode)) => mode.strays.push(statement),
+        }
+    }
+    if let Some(mode) = open {
+        parser.close_mode(mode, None);
+    }
+    parser.tree
+}
+
+pub(super) fn expression(source: &str, problems: &mut Problems) -> (Tree, NodeId) {
+    let tokens = tokenize(source, problems);
+    let mut parser = Parser::new(source, &tokens, problems);
+    let root = parser.expression(0);
+    parser.expect_end("the end of the expression");
+    (parser.tree, root)
+}
+
+impl<'a> Parser<'a> {
+    fn new(source: &'a str, tokens: &'a [Token], problems: &'a mut Problems) -> Self {
+        Self { source, tokens, previous: 0..0, broken: false, tree: Tree::default(), problems }
+    }
+
+    fn close_mode(&mut self, mode: OpenMode, brace: Option<Span>) {
+        let OpenMode { mut head, body, strays } = mode;
+        let last = body.last().unwrap_or(&head).span.end;
+        if brace.is_some() {
+            for stray in &strays {
+                let message = "a mode holds only rules, `include` and `else pop`; \
+                               move this statement out of it";
+                self.problems.add(error("misplaced-statement", stray.span.clone(), message));
+            }
+        } else if !head.broken {
+            let message = "this mode has no `}`; modes do not nest";
+            let line_end = self.source[last..].find(['\r', '\n']);
+            let at = line_end.map_or(self.source.len(), |length| last + length);
+            let closer = format!("{}}}", line_break(&self.source[at..]));
+            let diagnostic = error(SYNTAX_ERROR, head.span.clone(), message);
+            self.problems.add(diagnostic.fix("Close the mode", at..at, &closer));
+        }
+        head.span.end = brace.map_or(last, |brace| brace.end);
+        if let StatementKind::Mode { body: slot, .. } = &mut head.kind {
+            *slot = body;
+        }
+        self.tree.statements.push(head);
+        self.tree.statements.extend(strays);
+    }
+
+    fn peek(&self, ahead: usize) -> Kind {
+        self.tokens.get(ahead).map_or(Kind::End, |token| token.kind)
+    }
+
+    fn next_text(&self) -> &'a str {
+        self.tokens.first().map_or("", |token| token.text(self.source))
+    }
+
+    /// Where the next token is, or would be.
+    fn next_span(&self) -> Span {
+        self.tokens.first().map_or(self.previous.end..self.previous.end, |token| token.span())
+    }
+
+    /// From `start` to the end of the last token taken.
+    fn since(&self, start: usize) -> Span {
+        start..self.previous.end.max(start)
+    }
+
+    fn take(&mut self) -> Span {
+        self.previous = self.next_span();
+        self.tokens = self.tokens.get(1..).unwrap_or_default();
+        self.previous.clone()
+    }
+
+    fn eat(&mut self, kind: Kind) -> Option<Span> {
+        (self.peek(0) == kind).then(|| self.take())
+    }
+
+    fn eat_word(&mut self, word: &str) -> bool {
+        self.next_text() == word && self.eat(Kind::Name).is_some()
+    }
+
+    fn expect(&mut self, kind: Kind, what: &str) -> Option<Span> {
+        self.eat(kind).or_else(|| self.expected(what))
+    }
+
+    fn expect_end(&mut self, what: &str) {
+        if self.peek(0) != Kind::End {
+            self.expected::<()>(what);
+        }
+    }
+
+    fn expected<T>(&mut self, what: &str) -> Option<T> {
+        if self.peek(0) == Kind::Lookalike {
+            self.skip();
+        } else if !self.broken {
+            self.fail(self.unexpected(what));
+        }
+        None
+    }
+
+    fn fail(&mut self, diagnostic: Diagnostic) {
+        if !self.broken {
+            self.problems.add(diagnostic);
+            self.skip();
+        }
+    }
+
+    fn skip(&mut self) {
+        let next = self.next_span();
+        let end = self.tokens.last().map_or(next.end, |last| last.span().end);
+        self.tree.skipped.push(next.start..end);
+        self.tokens = &[];
+        self.broken = true;
+    }
+
+    fn unexpected(&self, what: &str) -> Diagnostic {
+        let (span, found) = (self.next_span(), self.next_text());
+        match self.peek(0) {
+            Kind::End if self.previous.is_empty() => {
+                error(SYNTAX_ERROR, span, format!("expected {what}"))
+            }
+            Kind::End => {
+                let last = quote(&self.source[self.previous.clone()]);
+                error(SYNTAX_ERROR, self.previous.clone(), format!("expected {what} after {last}"))
+            }
+            Kind::Unclosed => closed_by_curly_quote(found, span.start).unwrap_or_else(|| {
+                let (noun, closer) =
+                    (if found.starts_with('/') { "regex" } else { "string" }, &found[..1]);
+                let message = format!("this {noun} has no closing `{closer}` on its line");
+                error(SYNTAX_ERROR, span, message)
+            }),
+            Kind::Regex if found.starts_with("//") => {
+                let message = "a comment starts with `#`, and the empty string is `\"\"`";
+                let slashes = span.start..span.start + 2;
+                error(SYNTAX_ERROR, slashes.clone(), message).fix("Change to `#`", slashes, "#")
+            }
+            _ => {
+                let message = format!("expected {what}, found {}", quote(found));
+                let diagnostic = error(SYNTAX_ERROR, span.clone(), message);
+                match found {
+                    "[" | "\\" => diagnostic.hint("classes and escapes go inside `/…/`"),
+                    "." => diagnostic.hint("any one character is `any`"),
+                    "^" => diagnostic.hint("`^` can only come first in a rule"),
+                    "$" | "before" | "not" => {
+                        diagnostic.hint("a rule has one guard, after its whole expression")
+                    }
+                    "{" => diagnostic.hint("a count is `{n}`, `{n,}` or `{n,m}`"),
+                    "-" if span.start == self.previous.end => {
+                        diagnostic.hint("a name has only letters, digits and `_`")
+                    }
+                    ";" => {
+                        diagnostic.hint("a statement ends with its line").fix("Remove it", span, "")
+                    }
+                    _ => diagnostic,
+                }
+            }
+        }
+    }
+}
+
+/// The first line break in `text`, or LF.
+pub(super) fn line_break(text: &str) -> &'static str {
+    match text.find(['\r', '\n']).map(|at| &text[at..]) {
+        Some(rest) if rest.starts_with("\r\n") => "\r\n",
+        Some(rest) if rest.starts_with('\r') => "\r",
+        _ => "\n",
+    }
+}

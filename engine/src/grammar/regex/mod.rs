@@ -1,0 +1,12 @@
+//! Reads what stands between slashes, with the help of regex-syntax.
+//!
+//! Expressions are built from its AST, which keeps groups and the order of alternatives. Its HIR,
+//! which does not, is asked only for named classes and case folding.
+
+mod classes;
+mod habits;
+mod pattern;
+
+pub(super) use classes::{Classes, Flags};
+pub(super) use habits::{Habits, Setting};
+pub(super) use pattern::{Opener, Pattern};
