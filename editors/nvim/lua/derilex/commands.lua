@@ -1,0 +1,140 @@
+-- The subcommands of `:Derilex`.
+
+local buffers = require('derilex.buffers')
+local inspect = require('derilex.inspect')
+local server = require('derilex.server')
+
+local M = {}
+
+local AUTOMATIC = '(automatic)'
+
+--- The buffer's file. Neovim cannot tell a server about a buffer with no name, so such a buffer
+--- is to become a file that does not exist, in the working directory.
+---@param buf integer
+---@return string
+local function path_of(buf)
+  local path = vim.api.nvim_buf_get_name(buf)
+  local number = 0
+  if path == '' then
+    repeat
+      number = number + 1
+      path = vim.fs.joinpath(vim.fn.getcwd(), 'Untitled-' .. number)
+    until not vim.uv.fs_stat(path) and vim.fn.bufexists(path) == 0
+  end
+  return path
+end
+
+---@param buf integer
+---@return table
+local function grammars_params(buf)
+  local named = vim.api.nvim_buf_get_name(buf) ~= ''
+  return { uri = named and vim.uri_from_bufnr(buf) or vim.uri_from_fname(path_of(buf)) }
+end
+
+--- The names that can be chosen: the first grammar of a name hides later ones.
+---@param grammars derilex.Grammar[]
+---@return string[] names, table<string, string> sources
+local function choices(grammars)
+  local names, sources = {}, {}
+  for _, grammar in ipairs(grammars) do
+    if not sources[grammar.name] then
+      sources[grammar.name] = grammar.source
+      table.insert(names, grammar.name)
+    end
+  end
+  table.insert(names, AUTOMATIC)
+  return names, sources
+end
+
+---@param name? string
+local function choose(name)
+  local buf = vim.api.nvim_get_current_buf()
+  server.request('derilex/grammars', grammars_params(buf), function(grammars)
+    local names, sources = choices(grammars)
+    local function use(choice)
+      if not choice or not vim.api.nvim_buf_is_loaded(buf) then
+        return
+      elseif not vim.list_contains(names, choice) then
+        return server.notify(('no grammar "%s"; there are %s'):format(choice, table.concat(names, ', ')))
+      end
+      if choice ~= AUTOMATIC and vim.api.nvim_buf_get_name(buf) == '' then
+        vim.api.nvim_buf_set_name(buf, path_of(buf))
+      end
+      buffers.choose(buf, choice ~= AUTOMATIC and choice or nil)
+    end
+    if name then
+      return use(name)
+    end
+    vim.ui.select(names, {
+      prompt = 'Grammar for this buffer',
+      format_item = function(item)
+        return sources[item] and ('%s (%s)'):format(item, sources[item]) or item
+      end,
+    }, use)
+  end)
+end
+
+---@param name? string
+local function new(name)
+  if not name then
+    return vim.ui.input({ prompt = 'Name of the language: ' }, function(typed)
+      if typed and typed ~= '' then
+        new(typed)
+      end
+    end)
+  end
+  if vim.fn.executable(server.binary()) == 0 then
+    return server.notify(server.missing())
+  end
+  local done = vim.system({ server.binary(), 'new', '--', name }, { text = true }):wait()
+  if done.code ~= 0 then
+    return server.notify(vim.trim(done.stderr))
+  end
+  local in_use = vim.api.nvim_buf_get_name(0) ~= '' or vim.bo.modified
+  vim.cmd((in_use and 'vsplit ' or 'edit ') .. vim.fn.fnameescape(vim.trim(done.stdout)))
+end
+
+local function log()
+  vim.cmd('split + ' .. vim.fn.fnameescape(vim.lsp.log.get_filename()))
+end
+
+---@type table<string, fun(argument?: string)>
+local SUBCOMMANDS = {
+  choose = choose,
+  log = log,
+  new = new,
+  restart = buffers.restart,
+  rule = inspect.rule,
+  why = inspect.why,
+}
+
+local NAMES = vim.fn.sort(vim.tbl_keys(SUBCOMMANDS))
+
+---@param words string[]
+function M.run(words)
+  local subcommand = SUBCOMMANDS[words[1]]
+  if not subcommand then
+    return server.notify(('no subcommand "%s"; there are %s'):format(words[1], table.concat(NAMES, ', ')))
+  end
+  if server.is_down() and vim.list_contains({ 'choose', 'rule', 'why' }, words[1]) then
+    return server.notify('the server is not running; try :Derilex restart')
+  end
+  subcommand(words[2] and table.concat(words, ' ', 2))
+end
+
+---@param lead string The word being typed.
+---@param line string
+---@return string[]
+function M.complete(lead, line)
+  local subcommand, client = line:match('Der%a*%s+(%S+)%s'), server.client()
+  local words = subcommand and {} or NAMES
+  if subcommand == 'choose' and client then
+    local reply = client:request_sync('derilex/grammars', grammars_params(0), 1000, 0)
+    words = choices(reply and reply.result or {})
+  end
+  return vim.tbl_filter(function(word)
+    return vim.startswith(word, lead)
+  end, words)
+end
+
+return M

@@ -1,0 +1,43 @@
+-- `:checkhealth derilex`
+
+local M = {}
+
+function M.check()
+  local health = vim.health
+  health.start('derilex')
+  if vim.fn.has('nvim-0.11.2') == 0 then
+    return health.error('derilex needs Neovim 0.11.2 or later')
+  end
+
+  local server = require('derilex.server')
+  local path = vim.fn.exepath(server.binary())
+  if path == '' then
+    return health.error(server.missing())
+  end
+  local version = vim.system({ path, '--version' }, { text = true }):wait(5000)
+  if version.code ~= 0 then
+    return health.error(('`%s --version` failed: %s'):format(path, version.stderr))
+  end
+  health.ok(('%s at %s'):format(vim.trim(version.stdout), path))
+
+  if not vim.lsp.is_enabled('derilex') then
+    return health.warn('Turned off', 'Turn it on with vim.lsp.enable("derilex").')
+  elseif not server.client() then
+    return health.info('The server is not running. It starts with the first file, or on :Derilex restart.')
+  end
+  health.ok('The server is running')
+
+  health.start('Buffers')
+  for _, buffer in ipairs(vim.fn.getbufinfo({ buflisted = 1, bufloaded = 1 })) do
+    local grammar = require('derilex.buffers').grammar(buffer.bufnr)
+    local name = vim.fn.fnamemodify(buffer.name, ':~:.')
+    if grammar then
+      local from = type(grammar.path) == 'string' and grammar.path or grammar.source
+      health.ok(('%s: %s (%s)'):format(name, grammar.name, from))
+    elseif name ~= '' then
+      health.info(name .. ': no grammar serves it, or Neovim highlights it already')
+    end
+  end
+end
+
+return M

@@ -1,0 +1,106 @@
+-- `:Derilex` and `:checkhealth`.
+
+local t = require('support')
+local tests = {}
+
+tests['choose colours buffers that have no name'] = function()
+  t.write('.derilex/toy.dlx', t.TOY)
+  t.keys('ilet 1<Esc>')
+  t.will_pick('^toy %(project%)')
+  vim.cmd('Derilex choose')
+  t.expect_painted(1, 'keyword:let number:1')
+  local first = vim.api.nvim_get_current_buf()
+
+  vim.cmd('new | Derilex choose json')
+  t.keys('i[1]<Esc>')
+  t.expect_painted(1, 'punctuation:[ number:1 punctuation:]')
+  t.expect_painted(1, 'keyword:let number:1', first)
+  t.equal({ '.derilex' }, vim.fn.readdir('.'))
+
+  vim.cmd.saveas('kept.txt')
+  t.keys('A2<Esc>')
+  t.expect_painted(1, 'punctuation:[ number:1 punctuation:] number:2')
+  t.will_pick('automatic')
+  vim.cmd('Derilex choose')
+  t.expect_painted(1, '')
+end
+
+tests['choose completes names and refuses an unknown one'] = function()
+  t.open_toy('let\n')
+  t.expect_grammar('toy')
+  t.equal({ 'toy' }, vim.fn.getcompletion('Derilex choose toy', 'cmdline'))
+  t.equal({ 'restart', 'rule' }, vim.fn.getcompletion('Derilex r', 'cmdline'))
+  vim.cmd('Derilex choose nothing')
+  t.contains(t.take_message(), 'no grammar "nothing"; there are toy, ')
+  vim.cmd('Derilex dance')
+  t.contains(t.take_message(), 'no subcommand "dance"')
+end
+
+tests['new writes a grammar and opens it, and never overwrites one'] = function()
+  vim.cmd('Derilex new toy')
+  t.equal('.derilex/toy.dlx', vim.fn.expand('%:.'))
+  t.expect_grammar('derilex')
+  vim.cmd('Derilex new toy')
+  t.contains(t.take_message(), 'toy.dlx')
+end
+
+tests['restart starts a new server and keeps the choice'] = function()
+  t.open_toy('1\n')
+  vim.cmd('Derilex choose json')
+  t.expect_grammar('json')
+  local before = t.client().id
+  vim.cmd('Derilex restart')
+  t.keys('A true<Esc>')
+  t.expect_painted(1, 'number:1 constant:true')
+  t.keys('A 2<Esc>')
+  t.expect_painted(1, 'number:1 constant:true number:2')
+  t.expect({ before + 2 }, function()
+    return vim.tbl_map(function(client)
+      return client.id
+    end, vim.lsp.get_clients())
+  end)
+end
+
+tests['restart brings back a server that has stopped'] = function()
+  t.open_toy('let\n')
+  t.expect_painted(1, 'keyword:let')
+  t.client():stop(true)
+  t.expect_painted(1, '')
+  t.keys('A 1<Esc>')
+  vim.cmd('Derilex why')
+  t.contains(t.take_message(), ':Derilex restart')
+  vim.cmd('Derilex restart')
+  t.expect_painted(1, 'keyword:let number:1')
+  t.keys('A 2<Esc>')
+  t.expect_painted(1, 'keyword:let number:1 number:2')
+end
+
+tests['log opens the log'] = function()
+  vim.cmd('Derilex log')
+  t.equal(vim.lsp.log.get_filename(), vim.api.nvim_buf_get_name(0))
+end
+
+tests['checkhealth names the binary and each grammar'] = function()
+  t.open_toy('let\n')
+  t.expect_grammar('toy')
+  vim.cmd.checkhealth('derilex')
+  t.contains(t.text(), vim.env.DERILEX)
+  t.contains(t.text(), 'a.toy: toy (' .. vim.fn.getcwd() .. '/.derilex/toy.dlx)')
+  assert(not t.text():find('ERROR'), t.text())
+end
+
+tests['a missing binary gives one message'] = function()
+  vim.lsp.config('derilex', { cmd = { 'no-such-derilex', 'lsp' } })
+  t.open_toy('let\n')
+  t.contains(t.take_message(), 'cargo install')
+  t.open('b.toy', 'let\n')
+  vim.cmd('checkhealth derilex')
+  t.contains(t.text(), 'cannot find "no-such-derilex"')
+  vim.cmd.quit()
+
+  vim.lsp.config('derilex', { cmd = { vim.env.DERILEX, 'lsp' } })
+  vim.cmd('Derilex restart')
+  t.expect_painted(1, 'keyword:let')
+end
+
+return tests

@@ -1,0 +1,142 @@
+-- What the tests do to Neovim, and what they read back from it.
+
+local t = {}
+
+t.ROOT = vim.fs.normalize(vim.fs.dirname(vim.fs.abspath(debug.getinfo(1, 'S').source:sub(2))) .. '/../../..')
+t.PLUGIN = t.ROOT .. '/editors/nvim'
+
+function t.read(path)
+  local file = assert(io.open(path, 'rb'))
+  local text = file:read('*a')
+  file:close()
+  return text
+end
+
+function t.write(path, text)
+  vim.fn.mkdir(vim.fs.dirname(path), 'p')
+  local file = assert(io.open(path, 'wb'))
+  file:write(text)
+  file:close()
+end
+
+t.TOY = t.read(t.ROOT .. '/tests/editors/toy.dlx')
+
+function t.open(path, text)
+  t.write(path, text)
+  vim.cmd.edit(vim.fn.fnameescape(path))
+end
+
+function t.open_toy(text)
+  t.write('.derilex/toy.dlx', t.TOY)
+  t.open('a.toy', text)
+end
+
+function t.keys(keys)
+  vim.api.nvim_feedkeys(vim.keycode(keys), 'tx', false)
+end
+
+--- Waits until `observe()` gives the expected value.
+function t.expect(expected, observe)
+  local seen
+  local ok = vim.wait(30000, function()
+    seen = observe()
+    return vim.deep_equal(seen, expected)
+  end, 10)
+  if not ok then
+    error(('expected %s\n     got %s'):format(vim.inspect(expected), vim.inspect(seen)), 2)
+  end
+end
+
+function t.equal(expected, actual)
+  if not vim.deep_equal(expected, actual) then
+    error(('expected %s\n     got %s'):format(vim.inspect(expected), vim.inspect(actual)), 2)
+  end
+end
+
+--- The highlights that Neovim has drawn on a line, as "type:text type:text".
+function t.painted(row, buf, from_column)
+  vim.cmd.redraw()
+  buf = buf or 0
+  local line, spans = vim.api.nvim_buf_get_lines(buf, row - 1, row, true)[1], {}
+  local marks = vim.api.nvim_buf_get_extmarks(buf, -1, { row - 1, from_column or 0 }, { row - 1, -1 }, {
+    details = true,
+  })
+  for _, mark in ipairs(marks) do
+    local token_type = (mark[4].hl_group or ''):match('^@lsp%.type%.(%w+)')
+    if token_type then
+      table.insert(spans, token_type .. ':' .. line:sub(mark[3] + 1, mark[4].end_col))
+    end
+  end
+  return table.concat(spans, ' ')
+end
+
+function t.expect_painted(row, expected, buf)
+  t.expect(expected, function()
+    return t.painted(row, buf)
+  end)
+end
+
+--- Each is "line:column code", counted from 1.
+function t.expect_squiggles(expected, buf)
+  t.expect(expected, function()
+    return vim.tbl_map(function(found)
+      return ('%d:%d %s'):format(found.lnum + 1, found.col + 1, found.code)
+    end, vim.diagnostic.get(buf or 0))
+  end)
+end
+
+function t.expect_grammar(name)
+  t.expect(name, require('derilex').grammar)
+end
+
+function t.client()
+  return vim.lsp.get_clients({ name = 'derilex' })[1]
+end
+
+--- Makes `vim.ui.select` pick the first item whose text matches.
+function t.will_pick(pattern)
+  vim.ui.select = function(items, options, on_choice)
+    for index, item in ipairs(items) do
+      if options.format_item(item):find(pattern) then
+        return on_choice(item, index)
+      end
+    end
+    error(('nothing like %s in %s'):format(pattern, vim.inspect(vim.tbl_map(options.format_item, items))))
+  end
+end
+
+function t.text(buf)
+  return table.concat(vim.api.nvim_buf_get_lines(buf or 0, 0, -1, true), '\n')
+end
+
+--- What `vim.notify` was given. A test that expects a message takes it from here.
+t.messages = {}
+
+function t.take_message()
+  t.expect(1, function()
+    return #t.messages
+  end)
+  return table.remove(t.messages)
+end
+
+function t.contains(text, part)
+  assert(text:find(part, 1, true), ('no %q in %q'):format(part, text))
+end
+
+--- Runs one test once Neovim has started, and quits. A stray message or error fails it.
+function t.main(suite, name)
+  vim.notify = function(message)
+    table.insert(t.messages, message)
+  end
+  vim.schedule(function()
+    local ok, problem = xpcall(function()
+      require(suite)[name]()
+      t.equal({}, t.messages)
+      t.equal('', vim.v.errmsg)
+    end, debug.traceback)
+    io.stdout:write(ok and 'passed' or problem .. '\nmessages: ' .. vim.inspect(t.messages))
+    vim.cmd('qall!')
+  end)
+end
+
+return t

@@ -1,0 +1,247 @@
+// Starts real VS Code (code-server on loopback, in Chromium) with a fresh profile, the extension
+// from DERILEX_VSIX and a project of the given files.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { chromium } from "playwright-core";
+
+export const ROOT = path.resolve(import.meta.dirname, "../../..");
+export const TOY = fs.readFileSync(path.join(ROOT, "tests/editors/toy.dlx"), "utf8");
+
+const CODE_SERVER = path.join(ROOT, "target/tools/code-server/node_modules/code-server/out/node/entry.js");
+const PATIENCE = 30_000;
+
+const QUIET = {
+  "chat.disableAIFeatures": true,
+  "editor.minimap.enabled": false,
+  "extensions.autoCheckUpdates": false,
+  "extensions.autoUpdate": false,
+  "files.autoSave": "off",
+  "git.enabled": false,
+  "json.schemaDownload.enable": false,
+  "json.validate.enable": false,
+  "npm.fetchOnlinePackageInfo": false,
+  "telemetry.telemetryLevel": "off",
+  "update.mode": "none",
+  "workbench.colorTheme": "Dark Modern",
+  "workbench.editor.languageDetection": false,
+  "workbench.enableExperiments": false,
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
+  "workbench.startupEditor": "none",
+};
+
+function write(file, text) {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, text);
+}
+
+/** Waits until `observe` gives the expected value, or text that matches an expected RegExp. */
+export async function expect(expected, observe) {
+  for (const deadline = Date.now() + PATIENCE; ; await sleep(50)) {
+    try {
+      const seen = await observe();
+      return expected instanceof RegExp ? assert.match(seen, expected) : assert.deepEqual(seen, expected);
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+class VSCode {
+  work = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "derilex-")));
+  project = path.join(this.work, "project");
+  extensions = path.join(this.work, "extensions");
+  settings = QUIET;
+
+  async start({ files = {}, settings = {}, trusted = true, pageOptions = {}, afterInstall }) {
+    fs.mkdirSync(this.project);
+    for (const [name, text] of Object.entries(files)) this.write(name, text);
+    this.configure(settings);
+
+    const profile = ["--user-data-dir", path.join(this.work, "data"), "--extensions-dir", this.extensions];
+    const command = [CODE_SERVER, "--config", "/dev/null", ...profile];
+    // No derilex is on this PATH: the extension must bring its own.
+    const env = { PATH: "/usr/bin:/bin", HOME: this.work, TMPDIR: this.work, EXTENSIONS_GALLERY: "{}" };
+    execFileSync(process.execPath, [...command, "--install-extension", process.env.DERILEX_VSIX], { env });
+    afterInstall?.(this);
+
+    command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
+    command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
+    if (trusted) command.push("--disable-workspace-trust");
+    this.server = spawn(process.execPath, command, { env, detached: true });
+    let log = "";
+    for (const stream of [this.server.stdout, this.server.stderr]) stream.on("data", (text) => (log += text));
+    const listening = /listening on (http:\/\/127\.0\.0\.1:\d+)/;
+    await expect(listening, () => log);
+
+    this.browser = await chromium.launch({
+      executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
+      args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+    });
+    this.page = await this.browser.newPage({ viewport: { width: 1200, height: 900 }, ...pageOptions });
+    this.page.setDefaultTimeout(PATIENCE);
+    await this.page.goto(`${listening.exec(log)[1]}/?folder=${this.project}`);
+    await this.page.waitForSelector(".explorer-folders-view");
+  }
+
+  async stop() {
+    await this.browser?.close();
+    if (this.server?.exitCode === null) {
+      process.kill(-this.server.pid, "SIGKILL");
+      await once(this.server, "exit");
+    }
+    fs.rmSync(this.work, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  path(name) {
+    return path.join(this.project, name);
+  }
+
+  write(name, text) {
+    write(this.path(name), text);
+  }
+
+  /** Changes the user's settings. */
+  configure(settings) {
+    this.settings = { ...this.settings, ...settings };
+    write(path.join(this.work, "data/User/settings.json"), JSON.stringify(this.settings));
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  /** Puts text in as a paste would, with no closing brackets or suggestions. */
+  async paste(text) {
+    await this.page.evaluate((pasted) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", pasted);
+      document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }, text);
+  }
+
+  /** Types into the quick pick that is open, and takes the row with that label. */
+  async pick(typed, label = typed) {
+    await this.page.locator(".quick-input-box input").fill(typed);
+    await this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true }).first().click();
+  }
+
+  async run(command) {
+    await this.press("F1");
+    await this.pick(`>${command}`, command);
+  }
+
+  async open(name) {
+    await this.press("Control+p");
+    await this.pick(this.path(name), path.basename(name));
+    await this.editor(name).and(this.page.locator(".focused")).waitFor();
+  }
+
+  async goTo(line, column = 1) {
+    await this.press("Control+g");
+    await this.page.locator(".quick-input-box input").fill(`:${line}:${column}`);
+    await this.press("Enter");
+    await expect(new RegExp(`^Ln ${line}, Col ${column}\\b`), () => this.status("status.editor.selection"));
+  }
+
+  /** The editor that shows a file, or else the active one. */
+  editor(name) {
+    const file = name && encodeURIComponent(path.basename(name));
+    return this.page.locator(
+      name ? `.editor-instance .monaco-editor[data-uri$="/${file}"]` : ".active .editor-instance .monaco-editor",
+    );
+  }
+
+  /** The visible lines, top to bottom, as spans with the style that they are painted in. */
+  spans(name) {
+    return this.editor(name)
+      .locator(".view-line")
+      .evaluateAll((lines) =>
+        lines
+          .sort((a, b) => parseFloat(a.style.top) - parseFloat(b.style.top))
+          .map((line) =>
+            [...line.querySelectorAll("span > span")].map((span) => {
+              const { color, textDecorationLine } = getComputedStyle(span);
+              const hex = color.match(/\d+/g).map((part) => Number(part).toString(16).padStart(2, "0"));
+              const text = span.textContent.replaceAll("\u00a0", " ");
+              return { text, colour: `#${hex.join("")}`, underlined: textDecorationLine === "underline" };
+            }),
+          ),
+      );
+  }
+
+  async text(name) {
+    return (await this.spans(name)).map((line) => line.map((span) => span.text).join("")).join("\n");
+  }
+
+  /** Waits for a line's coloured spans to be "type:text type:text", by the colours of Dark Modern. */
+  async expectPainted(name, row, expected) {
+    await expect(expected, async () =>
+      (await this.spans(name))[row - 1]
+        .filter(({ text, colour }) => text.trim() && colour !== PLAIN)
+        .map(({ text, colour }) => `${DARK_MODERN[colour] ?? colour}:${text.trim()}`)
+        .join(" "),
+    );
+  }
+
+  async expectSquiggles(name, severity, count) {
+    await expect(count, () => this.editor(name).locator(`.squiggly-${severity}`).count());
+  }
+
+  /** The text of a status bar item, or null if it is hidden. */
+  async status(id = "derilex.derilex.grammar") {
+    const [text] = await this.page.locator(`.statusbar-item[id="${id}"]:visible`).allInnerTexts();
+    return text?.trim() ?? null;
+  }
+
+  async visibleText(selector) {
+    return (await this.page.locator(`${selector}:visible`).allInnerTexts()).join("\n").replaceAll("\u00a0", " ");
+  }
+}
+
+const PLAIN = "#cccccc";
+const DARK_MODERN = {
+  "#c586c0": "keyword",
+  "#9cdcfe": "variable",
+  "#b5cea8": "number",
+  "#ce9178": "string",
+  "#d7ba7d": "escape",
+  "#6a9955": "comment",
+  "#569cd6": "constant",
+  "#d4d4d4": "operator",
+  "#dcdcaa": "function",
+  "#4ec9b0": "type",
+};
+
+/** Runs `body` with VS Code started, and stops it whatever happens. */
+export async function withVSCode(options, body) {
+  const code = new VSCode();
+  try {
+    await code.start(options);
+    return await body(code);
+  } finally {
+    await code.stop();
+  }
+}
+
+/** Runs each step as a subtest in one VS Code. A failure leaves a screenshot under target/. */
+export function runSteps(t, options, steps) {
+  return withVSCode(options, async (code) => {
+    for (const [name, step] of Object.entries(steps)) {
+      await t.test(name, async () => {
+        try {
+          await step(code);
+        } catch (error) {
+          await code.page.screenshot({ path: path.join(ROOT, "target/failures", `${name}.png`) });
+          await code.press("Escape");
+          throw error;
+        }
+      });
+    }
+  });
+}
