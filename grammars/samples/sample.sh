@@ -24,3 +24,8 @@ esac)
 cat <<EOF >report.txt
 Station $station is on the $kind, said `whoami`.
 EOF.this is still text
+EOF
+awk '{ sum += $2 }
+  END { print sum }' <<-'END' | sort -n
+	no $expansion here
+	END
