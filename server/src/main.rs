@@ -3,6 +3,7 @@
 mod cli;
 mod discovery;
 mod input;
+mod lsp;
 
 use std::process::ExitCode;
 use std::thread;

@@ -6,6 +6,7 @@ mod highlight;
 mod html;
 mod lex;
 mod load;
+mod lsp;
 mod new;
 mod render;
 mod source;
@@ -29,6 +30,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the language server on standard input and output
+    Lsp(lsp::Args),
     /// Print a file in colour, with unmatched input marked
     Highlight(highlight::Args),
     /// Print a file's tokens
@@ -41,6 +44,7 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Lsp(args) => lsp::run(args),
         Command::Highlight(args) => highlight::run(args),
         Command::Lex(args) => lex::run(args),
         Command::Grammars(args) => grammars::run(args),

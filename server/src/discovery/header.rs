@@ -92,12 +92,15 @@ impl Header {
 impl Globs {
     fn new(files: &[String]) -> Self {
         let set = |of_paths: bool| {
-            let build = |glob: &str| GlobBuilder::new(glob).literal_separator(of_paths).build();
+            let build = |glob: &str| {
+                GlobBuilder::new(glob).backslash_escape(true).literal_separator(of_paths).build()
+            };
             let globs = files.iter().filter(|glob| glob.contains('/') == of_paths);
+            // A broken grammar's globs are unchecked, and nested braces are matched by recursion.
+            let globs = globs.filter(|glob| glob.matches('{').count() <= 32);
             let globs = globs.filter_map(|glob| {
                 let glob = glob.trim_start_matches("./").trim_start_matches('/').to_lowercase();
-                // What is no glob, such as `a[1`, stands for itself.
-                build(&glob).or_else(|_| build(&globset::escape(&glob))).ok()
+                build(&glob).ok()
             });
             GlobSet::new(globs).unwrap_or_else(|_| GlobSet::empty())
         };
@@ -163,7 +166,7 @@ mod tests {
         assert!(serves("*.toy", "/p/a b/É.TOY", None));
         assert!(serves("é*", "/p/É.toy", None));
         assert!(!serves("*.toy", "/p/a.toy/b", None));
-        assert!(serves("a[1", "/p/a[1", None));
+        assert!(!serves("a[1", "/p/a[1", None));
         assert!(serves("conf/*.x", "/p/conf/a.x", Some("/p")));
         assert!(!serves("conf/*.x", "/p/conf/deep/a.x", Some("/p")));
         assert!(!serves("conf/*.x", "/p/deep/conf/a.x", Some("/p")));

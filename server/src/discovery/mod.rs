@@ -16,7 +16,7 @@ pub const PROJECT_FOLDER: &str = ".derilex";
 const OWN_LANGUAGE: &str = "derilex";
 
 /// In order of precedence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     Option,
     Project,
