@@ -132,3 +132,10 @@ need_derilex() {
   (cd "$root" && cargo build --locked --profile "$1" --package derilex)
   export DERILEX=$target/${1/dev/debug}/derilex
 }
+
+# Packages the extension around DERILEX for tests/editors/vscode/harness.mjs.
+need_test_vsix() {
+  need_vscode
+  export DERILEX_VSIX=$target/test.vsix
+  "$root/scripts/package-vscode" "$DERILEX_VSIX" >&2
+}

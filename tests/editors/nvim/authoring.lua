@@ -12,21 +12,6 @@ local function open_beside_grammar(text)
   return file
 end
 
-local function float_text()
-  for _, window in ipairs(vim.api.nvim_list_wins()) do
-    if vim.api.nvim_win_get_config(window).relative ~= '' then
-      return t.text(vim.api.nvim_win_get_buf(window))
-    end
-  end
-end
-
-local function wait_for_float()
-  t.expect(true, function()
-    return float_text() ~= nil
-  end)
-  return float_text()
-end
-
 tests['an unsaved grammar recolours its file, and a broken one keeps the colours'] = function()
   local file = open_beside_grammar('let x +\n')
   t.expect_squiggles({ '1:7 unmatched' }, file)
@@ -59,13 +44,13 @@ tests['why explains the token as plain text and jumps to its rule'] = function()
   t.expect_grammar('toy')
   t.keys('$')
   vim.cmd('Derilex why')
-  local text = wait_for_float()
+  local text = t.wait_for_float()
   t.contains(text, 'keyword')
   t.contains(text, 'variable')
   t.equal({ '', '' }, { vim.bo.filetype, vim.bo.syntax })
   t.keys('<CR>')
   t.equal({ 'toy.dlx', 6 }, { vim.fn.expand('%:t'), vim.fn.line('.') })
-  t.equal(nil, float_text())
+  t.equal(nil, t.float_text())
 
   t.keys('<C-o>0')
   vim.cmd('Derilex rule')
@@ -76,7 +61,7 @@ tests['hover, definition, rename, completion, outline, folds and comments'] = fu
   t.open('a.dlx', 'let digits = /[0-9]+/\nnumber = digits -> push rest\nmode rest {\n  _ = " " -> pop\n}\n')
   t.expect_grammar('derilex')
   t.keys('K')
-  t.contains(wait_for_float(), 'atches')
+  t.contains(t.wait_for_float(), 'atches')
 
   t.expect(1, function()
     return vim.fn.foldlevel(4)

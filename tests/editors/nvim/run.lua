@@ -28,7 +28,7 @@ local function run(suite, name)
 end
 
 local passed, failed = 0, 0
-for _, suite in ipairs({ 'attaching', 'editing', 'commands', 'setup', 'authoring' }) do
+for _, suite in ipairs({ 'attaching', 'editing', 'commands', 'setup', 'authoring', 'tutorial' }) do
   for name in vim.spairs(require(suite)) do
     if (suite .. ': ' .. name):find(arg[1] or '', 1, true) then
       local result = run(suite, name)

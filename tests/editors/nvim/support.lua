@@ -109,6 +109,21 @@ function t.text(buf)
   return table.concat(vim.api.nvim_buf_get_lines(buf or 0, 0, -1, true), '\n')
 end
 
+function t.float_text()
+  for _, window in ipairs(vim.api.nvim_list_wins()) do
+    if vim.api.nvim_win_get_config(window).relative ~= '' then
+      return t.text(vim.api.nvim_win_get_buf(window))
+    end
+  end
+end
+
+function t.wait_for_float()
+  t.expect(true, function()
+    return t.float_text() ~= nil
+  end)
+  return t.float_text()
+end
+
 --- What `vim.notify` was given. A test that expects a message takes it from here.
 t.messages = {}
 

@@ -150,20 +150,26 @@ function M.set_languages(names)
 end
 
 function M.restart()
+  server.stop()
+  review_all()
+end
+
+server.on.grammars_changed = review_all
+
+-- A new server knows no buffer and no choice.
+function server.on.started()
   for buf, state in pairs(buffers) do
     state.pinned = nil
     detach(buf)
   end
-  server.reset()
   review_all()
 end
 
 function M.watch()
   local group = vim.api.nvim_create_augroup('derilex', {})
-  local function on(events, action, pattern)
+  local function on(events, action)
     vim.api.nvim_create_autocmd(events, {
       group = group,
-      pattern = pattern,
       callback = function(event)
         action(event.buf)
       end,
@@ -181,7 +187,6 @@ function M.watch()
     unpin(buf)
     buffers[buf].choice = nil
   end)
-  on('User', review_all, 'DerilexGrammarsChanged')
 
   -- Files that were opened before the plugin was loaded.
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do

@@ -116,9 +116,7 @@ function M.run(words)
   if not subcommand then
     return server.notify(('no subcommand "%s"; there are %s'):format(words[1], table.concat(NAMES, ', ')))
   end
-  if server.is_down() and vim.list_contains({ 'choose', 'rule', 'why' }, words[1]) then
-    return server.notify('the server is not running; try :Derilex restart')
-  end
+  server.retry()
   subcommand(words[2] and table.concat(words, ' ', 2))
 end
 

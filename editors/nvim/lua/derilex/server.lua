@@ -1,5 +1,5 @@
 -- The one server of this Neovim. It starts on first use, before any buffer is attached, since it
--- is the one that knows which buffers to attach. Once it has failed it stays down until a restart.
+-- is the one that knows which buffers to attach. If it stops, the next use starts another.
 
 local quirks = require('derilex.quirks')
 
@@ -9,7 +9,11 @@ local M = {}
 local client
 ---@type fun(client: vim.lsp.Client)[]
 local waiting = {}
+--- Whether the user has been told that it cannot be started.
 local failed = false
+
+---@type table<'started'|'grammars_changed', fun()>
+M.on = {}
 
 ---@param message string
 ---@param level? integer
@@ -52,12 +56,11 @@ local function start()
   end
   config.root_dir = nil
   config.handlers = vim.tbl_extend('force', config.handlers or {}, {
-    ['derilex/grammarsChanged'] = function()
-      vim.api.nvim_exec_autocmds('User', { group = 'derilex', pattern = 'DerilexGrammarsChanged' })
-    end,
+    ['derilex/grammarsChanged'] = M.on.grammars_changed,
   })
   add_callback(config, 'on_init', function(ready)
     quirks.hide_carriage_returns(ready)
+    M.on.started()
     local callbacks = waiting
     waiting = {}
     for _, callback in ipairs(callbacks) do
@@ -70,15 +73,15 @@ end
 
 --- Calls back once the server is ready, and never if it cannot be started.
 ---@param callback fun(client: vim.lsp.Client)
-function M.when_ready(callback)
+local function when_ready(callback)
   if M.client() then
     return callback(client)
   end
-  if not client and not failed then
-    client = start()
+  if not failed and (not client or client:is_stopped()) then
+    client, waiting = start(), {}
     failed = not client
   end
-  if client and not client:is_stopped() then
+  if client then
     table.insert(waiting, callback)
   end
 end
@@ -88,7 +91,7 @@ end
 ---@param params table
 ---@param callback fun(result: any, client: vim.lsp.Client)
 function M.request(method, params, callback)
-  M.when_ready(function(ready)
+  when_ready(function(ready)
     ready:request(method, params, function(err, result)
       if ready:is_stopped() then
         return
@@ -107,18 +110,15 @@ function M.execute(command, argument, callback)
   M.request('workspace/executeCommand', { command = command, arguments = { argument } }, callback)
 end
 
---- Whether it was started, or could not be, and is gone.
----@return boolean
-function M.is_down()
-  return failed or client ~= nil and client:is_stopped()
-end
-
---- Stops the server. The next request starts a new one.
-function M.reset()
+function M.stop()
   if client then
     client:stop(true)
   end
-  client, waiting, failed = nil, {}, false
+end
+
+--- Has the next use try to start the server again, and say so again if it cannot.
+function M.retry()
+  failed = false
 end
 
 return M

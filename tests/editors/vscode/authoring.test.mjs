@@ -1,0 +1,150 @@
+// Follows docs/tutorial.md with the text of its own code blocks, which covers the live preview, a
+// warning, quick fixes and the inspector. Then the rest of what a grammar's buffer offers.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import test from "node:test";
+import { expect, ROOT, runSteps } from "./harness.mjs";
+
+const GRAMMAR = ".derilex/toy.dlx";
+const HELLO = "hello.toy";
+
+const tutorial = fs.readFileSync(`${ROOT}/docs/tutorial.md`, "utf8");
+const [start, hello, rules, operator, keyword, guess, check, finished] = [
+  ...tutorial.matchAll(/```\w+\n(.*?)```/gs),
+].map((block) => block[1]);
+
+function shell(code, script) {
+  const env = { PATH: `${path.dirname(process.env.DERILEX)}:${process.env.PATH}`, HOME: code.work };
+  return execFileSync("bash", ["-ec", script], { cwd: code.project, env, encoding: "utf8", stdio: "pipe" });
+}
+
+async function addAtTheEnd(code, text) {
+  await code.press("Control+End");
+  await code.paste(text);
+}
+
+async function quickFix(code, title) {
+  await code.press("Control+.");
+  await expect(title, () => code.visibleText(".action-widget .monaco-list-row.focused"));
+  await code.press("Enter");
+}
+
+async function complete(code, typed, label) {
+  await code.page.keyboard.type(typed);
+  await code.press("Control+Space");
+  await expect(label, () => code.visibleText(".suggest-widget .focused .label-name"));
+  await code.press("Enter");
+}
+
+const hover = (code) => code.visibleText(".monaco-hover");
+
+test("writing a grammar", (t) =>
+  runSteps(t, {}, {
+    async "tutorial: a new grammar colours a file"(code) {
+      shell(code, start);
+      code.write(HELLO, hello);
+      await code.open(HELLO);
+      await code.expectPainted(HELLO, 1, "comment:# Greets three times.");
+      await code.run("View: New Editor Group to the Right");
+      await code.open(GRAMMAR);
+      await expect("derilex", () => code.status());
+    },
+
+    async "tutorial: the file follows the unsaved grammar"(code) {
+      await code.press("Control+a");
+      await code.paste(rules);
+      await code.expectPainted(HELLO, 2, "variable:let variable:count number:3");
+      await code.expectSquiggles(HELLO, "error", 1);
+      await addAtTheEnd(code, operator);
+      await code.expectSquiggles(HELLO, "error", 0);
+    },
+
+    async "tutorial: a warning and its quick fix"(code) {
+      await addAtTheEnd(code, keyword);
+      await code.expectSquiggles(GRAMMAR, "warning", 1);
+      await code.goTo(11);
+      await quickFix(code, /^Move/);
+      await code.expectPainted(HELLO, 2, "keyword:let variable:count operator:= number:3");
+      await code.expectSquiggles(GRAMMAR, "warning", 0);
+    },
+
+    async "tutorial: why this token, and the jump to its rule"(code) {
+      await code.press("Control+1");
+      await code.goTo(3, 2);
+      await code.run("derilex: Why This Token?");
+      await expect(/keyword.*variable/s, () => hover(code));
+      await code.page.getByText("Go to the rule").click();
+      await expect("derilex", () => code.status());
+      await expect("Ln 6, Col 1", () => code.status("status.editor.selection"));
+    },
+
+    async "tutorial: a failed test, its quick fix and the check"(code) {
+      await addAtTheEnd(code, guess);
+      await code.expectSquiggles(GRAMMAR, "error", 1);
+      await code.press("F8");
+      await expect(/variable "letter"/, () => code.visibleText(".marker-widget"));
+      await code.press("Escape");
+      await quickFix(code, /^Accept/);
+      await code.expectSquiggles(GRAMMAR, "error", 0);
+      await code.press("Control+s");
+      await expect(finished, () => fs.readFileSync(code.path(GRAMMAR), "utf8"));
+      assert.match(shell(code, check), /Greets three times/);
+    },
+
+    async "a broken grammar keeps the colours, and can be commented out"(code) {
+      await addAtTheEnd(code, "number = (");
+      await code.expectSquiggles(GRAMMAR, "error", 1);
+      await code.press("Control+1", "Control+End", "7");
+      await code.expectPainted(HELLO, 6, "number:7");
+      await code.press("Control+2", "Control+/");
+      await code.expectPainted(GRAMMAR, 13, "comment:# number = (");
+      await code.expectSquiggles(GRAMMAR, "error", 0);
+    },
+
+    async "completion, rename and hover"(code) {
+      await addAtTheEnd(code, '\nlet percent = "%"\noperator = ');
+      await complete(code, "perc", /^percent$/);
+      await code.press("F2");
+      await code.page.locator(".rename-box input").fill("modulo");
+      await code.press("Enter");
+      await expect(/let modulo = "%"\noperator = modulo$/, () => code.text(GRAMMAR));
+      await code.goTo(6, 2);
+      await code.run("Show or Focus Hover");
+      await expect(/repeat.*variable/s, () => hover(code));
+      await code.press("Escape");
+    },
+
+    async "a snippet, the outline and folding"(code) {
+      await addAtTheEnd(code, "\n");
+      await complete(code, "nested-c", /^nested-comment$/);
+      await expect(/mode nested \{\n +comment = "\/\*" -> push nested\n/, () => code.text(GRAMMAR));
+      await code.press("Escape", "Control+Shift+o");
+      await code.pick("@nested", "nested");
+      await code.run("Fold");
+      await expect(/mode nested \{\s*\}?$/, () => code.text(GRAMMAR));
+    },
+
+    async "snippets make a clean grammar"(code) {
+      code.write("snippets.dlx", "");
+      await code.open("snippets.dlx");
+      for (const prefix of ["grammar", "line-comment", "block-comment", "quoted-string"]) {
+        await code.run("Snippets: Insert Snippet");
+        await code.pick(prefix);
+        await code.press("Escape", "Control+End", "Enter");
+      }
+      await code.paste(String.raw`test "\"a\\\"\" /**/ #" => string "\"a\\\"\"", comment "/**/", comment "#"`);
+      await code.press("Control+s");
+      await expect(/^language snippets\n.*\ntest /s, () => fs.readFileSync(code.path("snippets.dlx"), "utf8"));
+      shell(code, "derilex check --deny-warnings snippets.dlx");
+    },
+
+    async "New Grammar writes one and opens it"(code) {
+      await code.run("derilex: New Grammar");
+      await expect(/Name of the language/, () => code.visibleText(".quick-input-message"));
+      await code.page.keyboard.type("other\n");
+      await expect(/files "\*\.other"/, () => code.text("other.dlx"));
+    },
+  }));
