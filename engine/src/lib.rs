@@ -13,5 +13,7 @@ mod style;
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile};
+#[cfg(feature = "bench")]
+pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Token, Tokens};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

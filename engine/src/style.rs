@@ -67,6 +67,15 @@ impl Style {
         Some(Self(modifiers.fold(token_type << MODIFIER_BITS, |bits, i| bits | 1 << i) as u16))
     }
 
+    /// No style has all of the top six bits set.
+    pub(crate) fn bits(self) -> u16 {
+        self.0
+    }
+
+    pub(crate) fn from_bits(bits: u16) -> Self {
+        Self(bits)
+    }
+
     /// An index into [`TOKEN_TYPES`].
     pub fn token_type(self) -> u32 {
         u32::from(self.0 >> MODIFIER_BITS)

@@ -1,92 +1,192 @@
+//! A text that is being edited, with its tokens.
+//!
+//! An edit changes the rope and marks the chunks that it damaged; nothing is lexed until someone
+//! asks. Neither an edit nor its delta copies or walks the whole document.
+
+mod changes;
+mod chunk;
+mod encode;
+mod inspect;
+mod paint;
+mod position;
+mod relex;
+mod store;
+mod tree;
+
+use std::fmt;
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
+use ropey::Rope;
+
+use self::encode::{INTEGERS, encode, encode_overlapping};
+pub use self::position::{Encoding, Position};
+use self::store::Store;
+use crate::budget::NEVER_INTERRUPTED;
+use crate::limits::DOCUMENT_BYTES;
 use crate::{Lexer, Report};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Utf8,
-    Utf16,
-    Utf32,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Position {
-    pub line: u32,
-    pub column: u32,
-}
 
 /// Counts integers of the earlier answer, as LSP does.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TokenEdit {
     pub start: u32,
     pub delete_count: u32,
     pub data: Vec<u32>,
 }
 
-/// Implements Display and Error.
+/// A text would be over [`DOCUMENT_BYTES`].
 #[derive(Debug)]
 pub struct TooLarge;
 
-impl std::fmt::Display for TooLarge {
-    fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result {
-        todo!()
+impl fmt::Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "the document is over the limit of {} MiB", DOCUMENT_BYTES >> 20)
     }
 }
 
-/// Send. Edits only mark damage; lexing happens in `lex`, `lex_to` or when an answer needs it.
-pub struct Document {}
+impl std::error::Error for TooLarge {}
+
+fn check_size(bytes: usize) -> Result<(), TooLarge> {
+    if bytes > DOCUMENT_BYTES { Err(TooLarge) } else { Ok(()) }
+}
+
+/// Methods that answer with tokens or diagnostics first lex as much as they need.
+pub struct Document {
+    rope: Rope,
+    encoding: Encoding,
+    store: Option<Store>,
+}
 
 impl Document {
-    pub fn new(_text: &str, _encoding: Encoding) -> Result<Self, TooLarge> {
-        todo!()
+    pub fn new(text: &str, encoding: Encoding) -> Result<Self, TooLarge> {
+        check_size(text.len())?;
+        Ok(Self { rope: Rope::from_str(text), encoding, store: None })
     }
+
     /// Forgets all tokens and result ids; `None` gives no tokens and no diagnostics.
-    pub fn set_lexer(&mut self, _lexer: Option<Lexer>) {
-        todo!()
+    pub fn set_lexer(&mut self, lexer: Option<Lexer>) {
+        self.store = lexer.map(|lexer| Store::new(lexer, self.rope.len_bytes()));
     }
+
     /// Clamps positions and puts a reversed range in order. On `Err` nothing has changed.
-    pub fn edit(&mut self, _range: Range<Position>, _text: &str) -> Result<(), TooLarge> {
-        todo!()
+    pub fn edit(&mut self, range: Range<Position>, text: &str) -> Result<(), TooLarge> {
+        let start = self.offset(range.start);
+        let end = if range.end == range.start { start } else { self.offset(range.end) };
+        self.replace(start.min(end)..start.max(end), text)
     }
+
     /// A whole-text change, applied as the smallest single edit.
-    pub fn replace_text(&mut self, _text: &str) -> Result<(), TooLarge> {
-        todo!()
+    pub fn replace_text(&mut self, text: &str) -> Result<(), TooLarge> {
+        let same = |(old, new): &(u8, u8)| old == new;
+        let old = || self.rope.chunks().flat_map(str::bytes);
+        let mut prefix = old().zip(text.bytes()).take_while(same).count();
+        while !text.is_char_boundary(prefix) {
+            prefix -= 1;
+        }
+        let (rest, len) = (&text[prefix..], self.rope.len_bytes());
+        let backwards = self.rope.bytes_at(len).reversed().take(len - prefix);
+        let mut suffix = backwards.zip(rest.bytes().rev()).take_while(same).count();
+        while !rest.is_char_boundary(rest.len() - suffix) {
+            suffix -= 1;
+        }
+        self.replace(prefix..len - suffix, &rest[..rest.len() - suffix])
     }
+
+    fn replace(&mut self, range: Range<usize>, text: &str) -> Result<(), TooLarge> {
+        check_size(self.rope.len_bytes() - range.len() + text.len())?;
+        let start = self.rope.byte_to_char(range.start);
+        if !range.is_empty() {
+            self.rope.remove(start..self.rope.byte_to_char(range.end));
+        }
+        self.rope.insert(start, text);
+        if let Some(store) = &mut self.store {
+            store.damage(range, text.len());
+        }
+        Ok(())
+    }
+
     pub fn text(&self) -> String {
-        todo!()
+        String::from(&self.rope)
     }
-    pub fn offset(&self, _position: Position) -> usize {
-        todo!()
+
+    /// The byte offset of the nearest place at or before `position`.
+    pub fn offset(&self, position: Position) -> usize {
+        self.rope.char_to_byte(self.encoding.char_index(&self.rope, position))
     }
-    pub fn position(&self, _offset: usize) -> Position {
-        todo!()
+
+    pub fn position(&self, offset: usize) -> Position {
+        self.encoding.position(&self.rope, offset)
     }
+
     /// Lexes all damage. Returns false soon after `interrupt` is set, keeping its progress.
-    pub fn lex(&mut self, _interrupt: &AtomicBool) -> bool {
-        todo!()
+    pub fn lex(&mut self, interrupt: &AtomicBool) -> bool {
+        self.lex_through(usize::MAX, interrupt)
     }
-    /// Like `lex`, but only as far as a range request that ends at `end` needs.
-    pub fn lex_to(&mut self, _end: Position, _interrupt: &AtomicBool) -> bool {
-        todo!()
+
+    /// Like [`Document::lex`], but only as far as a range request that ends at `end` needs.
+    pub fn lex_to(&mut self, end: Position, interrupt: &AtomicBool) -> bool {
+        self.lex_through(self.offset(end), interrupt)
     }
-    /// Hands all semantic tokens to `sink` in batches, five integers each. Returns a result id,
-    /// unique in this process.
-    pub fn full(&mut self, _sink: impl FnMut(&[u32])) -> u64 {
-        todo!()
+
+    fn lex_through(&mut self, offset: usize, interrupt: &AtomicBool) -> bool {
+        self.store
+            .as_mut()
+            .is_none_or(|store| store.lex(&self.rope, self.encoding, offset, interrupt))
     }
-    /// `None` unless `previous` is one of the last few result ids.
-    pub fn delta(&mut self, _previous: u64) -> Option<(u64, Vec<TokenEdit>)> {
-        todo!()
+
+    /// Hands all semantic tokens to `sink` in batches, five integers each. Returns a result id that
+    /// no other answer in this process has, or 0 without a lexer.
+    pub fn full(&mut self, sink: impl FnMut(&[u32])) -> u64 {
+        self.lex(&NEVER_INTERRUPTED);
+        let Some(store) = &mut self.store else { return 0 };
+        encode(&store.tree, 0..store.tree.total().tokens, sink);
+        store.changes.new_answer()
     }
-    pub fn range(&mut self, _range: Range<Position>) -> Vec<u32> {
-        todo!()
+
+    /// A new result id and the edits, in order; `None` unless `previous` is one of the last few ids.
+    pub fn delta(&mut self, previous: u64) -> Option<(u64, Vec<TokenEdit>)> {
+        self.lex(&NEVER_INTERRUPTED);
+        let store = self.store.as_mut()?;
+        let (mut edits, mut removed, mut added) = (Vec::new(), 0, 0);
+        for splice in store.changes.since(previous)? {
+            let mut data = Vec::with_capacity((splice.added * INTEGERS) as usize);
+            encode(&store.tree, splice.start..splice.start + splice.added, |batch| {
+                data.extend_from_slice(batch)
+            });
+            let start = (splice.start - added + removed) * INTEGERS;
+            edits.push(TokenEdit { start, delete_count: splice.removed * INTEGERS, data });
+            (removed, added) = (removed + splice.removed, added + splice.added);
+        }
+        edits.retain(|edit| edit.delete_count > 0 || !edit.data.is_empty());
+        Some((store.changes.new_answer(), edits))
     }
+
+    /// The semantic tokens that overlap `range`.
+    pub fn range(&mut self, range: Range<Position>) -> Vec<u32> {
+        let [start, end] = [range.start.min(range.end), range.start.max(range.end)]
+            .map(|position| self.offset(position));
+        self.lex_through(end, &NEVER_INTERRUPTED);
+        let Some(Store { tree, .. }) = &self.store else { return Vec::new() };
+        let first = tree.holding(start).map_or(tree.total(), |(before, _)| before).tokens;
+        let last = tree.seek(|through| through.bytes as usize >= end);
+        let last = last.map_or(0, |(before, chunk)| before.tokens + chunk.paint.tokens);
+        // A token from an earlier chunk can reach into the range.
+        encode_overlapping(
+            tree,
+            first.saturating_sub(1)..last,
+            self.position(start)..self.position(end),
+        )
+    }
+
     pub fn report(&mut self) -> Report {
-        todo!()
+        self.lex(&NEVER_INTERRUPTED);
+        self.store.as_ref().map(|store| store.report(&self.rope)).unwrap_or_default()
     }
-    /// Bytes that the lexer has read for this document so far.
+
+    /// Bytes that the lexer has read since it was set, each as often as it was read.
+    #[cfg(any(test, fuzzing, feature = "bench"))]
     pub fn scanned_bytes(&self) -> u64 {
-        todo!()
+        self.store.as_ref().map_or(0, |store| store.scanned)
     }
 }

@@ -1,0 +1,65 @@
+//! Editors' lines and columns. Lines end at LF, CRLF or CR, and nowhere else.
+
+use ropey::Rope;
+
+/// The unit of a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    Utf16,
+    Utf32,
+}
+
+/// Both count from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Encoding {
+    pub(super) fn columns(self, text: &str) -> usize {
+        match self {
+            Self::Utf8 => text.len(),
+            Self::Utf16 => text.chars().count() + text.bytes().filter(|&byte| byte >= 0xF0).count(),
+            Self::Utf32 => text.chars().count(),
+        }
+    }
+
+    fn units_before(self, rope: &Rope, char_index: usize) -> usize {
+        match self {
+            Self::Utf8 => rope.char_to_byte(char_index),
+            Self::Utf16 => rope.char_to_utf16_cu(char_index),
+            Self::Utf32 => char_index,
+        }
+    }
+
+    /// The index of the character at `position`. A column past the end of its line means that end,
+    /// a line past the last means the end of the text, and a column inside a character its start.
+    pub(super) fn char_index(self, rope: &Rope, position: Position) -> usize {
+        let line = position.line as usize;
+        if line >= rope.len_lines() {
+            return rope.len_chars();
+        }
+        let units = self.units_before(rope, rope.line_to_char(line)) + position.column as usize;
+        let index = match self {
+            Self::Utf8 => rope.byte_to_char(units.min(rope.len_bytes())),
+            Self::Utf16 => rope.utf16_cu_to_char(units.min(rope.len_utf16_cu())),
+            Self::Utf32 => units,
+        };
+        if line + 1 == rope.len_lines() {
+            return index.min(rope.len_chars());
+        }
+        let last = rope.line_to_char(line + 1) - 1;
+        let ends_in_crlf = || last > 0 && rope.char(last) == '\n' && rope.char(last - 1) == '\r';
+        if index < last { index } else { last - usize::from(ends_in_crlf()) }
+    }
+
+    pub(super) fn position(self, rope: &Rope, offset: usize) -> Position {
+        let index = rope.byte_to_char(offset.min(rope.len_bytes()));
+        let line = rope.char_to_line(index);
+        let column =
+            self.units_before(rope, index) - self.units_before(rope, rope.line_to_char(line));
+        Position { line: line as u32, column: column as u32 }
+    }
+}

@@ -1,0 +1,61 @@
+//! Tokens as the scanner writes them.
+
+use crate::grammar::RuleId;
+
+/// The rule that matched, and whether a labelled group may have had a part in the match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Kind(u32);
+
+/// The low bits of a tag belong to the table's flags.
+const FLAG_BITS: u32 = 3;
+
+impl Kind {
+    pub const UNMATCHED: Self = Self(0);
+
+    pub fn new(rule: RuleId, may_capture: bool) -> Self {
+        Self((rule.0 + 1) << 1 | u32::from(may_capture))
+    }
+
+    /// Every kind for a grammar with this many rules, in order of [`Kind::index`].
+    pub fn all(rules: usize) -> impl Iterator<Item = Self> {
+        (0..2 * (rules as u32 + 1)).map(Self)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn rule(self) -> Option<RuleId> {
+        (self.0 >> 1).checked_sub(1).map(RuleId)
+    }
+
+    pub fn may_capture(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn tag(self) -> u32 {
+        self.0 << FLAG_BITS
+    }
+
+    pub fn from_tag(tag: u32) -> Self {
+        Self(tag >> FLAG_BITS)
+    }
+}
+
+/// A token starts where the one before it ends.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct RawToken {
+    pub end: u32,
+    pub(crate) tag: u32,
+}
+
+impl RawToken {
+    pub(crate) fn new(kind: Kind, end: usize) -> Self {
+        Self { end: end as u32, tag: kind.tag() }
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        Kind::from_tag(self.tag)
+    }
+}

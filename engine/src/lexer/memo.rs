@@ -1,0 +1,92 @@
+//! # Why longest match is linear here
+//!
+//! A scan that reads far and then fails would be repeated from each later start: `/* ` over and
+//! over is quadratic. So such a scan leaves a note of the states it was in at some positions
+//! (Reps, 1998). A later scan that is in a noted state at a noted position has the same future, and
+//! stops at once. Each (state, position) pair is then passed a bounded number of times.
+//!
+//! Notes are made once a block, which costs each scan at most one more block and saves most of the
+//! memory. They name states by fingerprint, so they outlive the automaton's cache. A note also says
+//! how far the first scan looked, since the later one depends on all of that text too.
+
+use rustc_hash::FxHashMap;
+
+/// Notes beyond the first of each block that are kept before every other block is forgotten.
+const MOST_EXTRA_NOTES: usize = 1 << 20;
+
+/// How a scan ended.
+#[derive(Clone, Copy)]
+pub(crate) struct Outcome {
+    /// The end of the text that it looked at; the end of the text counts as a byte.
+    pub looked: u32,
+    pub matched: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Memo {
+    first_block: usize,
+    /// The first note of each block from `first_block` on.
+    firsts: Vec<Option<(u64, Outcome)>>,
+    extras: FxHashMap<(usize, u64), Outcome>,
+    /// Only blocks in which these bits are clear have extra notes.
+    thinned: usize,
+    /// The blocks and states of the scan under way.
+    trail: Vec<(usize, u64)>,
+}
+
+impl Memo {
+    /// Starts a scan for a token that begins in `block`. No later one begins before it.
+    #[inline]
+    pub fn begin(&mut self, block: usize) {
+        self.trail.clear();
+        if self.firsts.is_empty() {
+            self.first_block = block;
+        } else if block.wrapping_sub(self.first_block) >= self.firsts.len() {
+            *self = Self { first_block: block, ..Self::default() };
+        }
+    }
+
+    /// What came of being in `state` on entering `block`, if that is known.
+    pub fn visit(&mut self, block: usize, state: u64) -> Option<Outcome> {
+        let known = match self.firsts.get(block - self.first_block) {
+            Some(&Some((noted, outcome))) if noted == state => Some(outcome),
+            Some(Some(_)) if block & self.thinned == 0 => self.extras.get(&(block, state)).copied(),
+            _ => None,
+        };
+        if known.is_none() {
+            self.trail.push((block, state));
+        }
+        known
+    }
+
+    /// The scan so far led to a match, so none of it was in vain.
+    pub fn forget_trail(&mut self) {
+        self.trail.clear();
+    }
+
+    /// Notes how the scan ended. Returns whether it had passed any block that is now noted.
+    #[inline]
+    pub fn end(&mut self, outcome: Outcome) -> bool {
+        let Some(&(last, _)) = self.trail.last() else { return false };
+        self.firsts.resize(self.firsts.len().max(last + 1 - self.first_block), None);
+        let scan_start = self.trail[0].0;
+        for (block, state) in self.trail.drain(..) {
+            match &mut self.firsts[block - self.first_block] {
+                first @ None => *first = Some((state, outcome)),
+                Some(_) if block & self.thinned == 0 => {
+                    _ = self.extras.insert((block, state), outcome)
+                }
+                Some(_) => {}
+            }
+        }
+        self.trail.shrink_to(1024);
+        if self.extras.len() > MOST_EXTRA_NOTES {
+            self.extras.retain(|&(block, _), _| block >= scan_start);
+            while self.extras.len() > MOST_EXTRA_NOTES / 2 {
+                self.thinned = self.thinned << 1 | 1;
+                self.extras.retain(|&(block, _), _| block & self.thinned == 0);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,160 @@
+//! Following the automaton over the text: by the table's own loop, or by the plain longest-match
+//! loop that the rest is tested against.
+
+use std::ops::Range;
+
+use super::Scanner;
+use crate::grammar::{Guard, RuleId};
+use crate::lexer::automaton::Stopped;
+use crate::lexer::kind::{Kind, RawToken};
+use crate::lexer::memo::Outcome;
+use crate::lexer::table::{Entry, StateId};
+use crate::regex::Expr;
+
+#[derive(Clone, Copy)]
+pub(super) struct Match {
+    pub kind: Kind,
+    pub end: usize,
+    /// The end of the text that was looked at to find it.
+    pub looked: usize,
+}
+
+impl Scanner<'_> {
+    #[inline]
+    pub(super) fn start_state(&mut self) -> StateId {
+        let automaton = &mut self.cache.automaton;
+        let at_line_start = automaton.has_anchors() && self.text.at_line_start(self.at);
+        automaton.start(&self.boundary.stack.top, at_line_start)
+    }
+
+    #[inline]
+    fn entry(&mut self, state: &mut StateId, c: char, at: usize) -> Result<Entry, Stopped> {
+        match self.cache.automaton.known_entry(*state, c) {
+            Some(entry) => Ok(entry),
+            None => {
+                self.budget.read_to(at);
+                self.cache.automaton.build_entry(state, c, &mut self.budget)
+            }
+        }
+    }
+
+    fn spend(&mut self, steps: u64, state: StateId, at: usize) -> Result<(), Stopped> {
+        self.budget.read_to(at);
+        self.budget
+            .spend(steps)
+            .map_err(|stop| Stopped(stop, self.cache.automaton.heaviest_rule(state)))
+    }
+
+    /// Takes characters from `range` for as long as the table can, and returns where it stopped.
+    /// With `fold` it goes on from token to token.
+    #[inline]
+    pub(super) fn follow(
+        &mut self,
+        state: &mut StateId,
+        range: Range<usize>,
+        fold: bool,
+        tokens: &mut Vec<RawToken>,
+    ) -> Result<usize, Stopped> {
+        let mut at = range.start;
+        while at < range.end {
+            let bytes = self.text.bytes_from(at);
+            let bytes = &bytes[..bytes.len().min(range.end - at)];
+            let taken = self.cache.automaton.table.run(state, bytes, at as u32, fold, tokens);
+            at += taken;
+            if taken == bytes.len() {
+                self.spend(0, *state, at)?;
+                continue;
+            }
+            let Some(c) = self.text.char_at(at) else { break };
+            let entry = self.entry(state, c, at)?;
+            match entry.emitted() {
+                Some(kind) if fold => tokens.push(RawToken::new(kind, at)),
+                _ if entry.continues() => {}
+                _ => break,
+            }
+            (*state, at) = (entry.next, at + c.len_utf8());
+        }
+        self.scanned += (at - range.start) as u64;
+        Ok(at)
+    }
+
+    /// The longest match that goes on from `state` at the scanner's position.
+    pub(super) fn longest_match(&mut self, mut state: StateId) -> Result<Match, Stopped> {
+        let shift = self.tuning.memo_shift;
+        let (mut at, mut looked) = (self.at, 0);
+        let (mut kind, mut end) = (Kind::UNMATCHED, at);
+        self.memory.tokens.begin(at >> shift);
+        while let Some(c) = self.text.char_at(at) {
+            let entry = self.entry(&mut state, c, at)?;
+            if !entry.continues() {
+                break;
+            }
+            let block = at >> shift;
+            (state, at) = (entry.next, at + c.len_utf8());
+            if let Some(winner) = self.winner(state, at, &mut looked)? {
+                (kind, end) = (winner, at);
+                self.memory.tokens.forget_trail();
+            }
+            if at >> shift != block {
+                self.spend(1 << shift, state, at)?;
+                let future = self.cache.automaton.state(state).future;
+                if let Some(known) = self.memory.tokens.visit(at >> shift, future) {
+                    looked = looked.max(known.looked as usize);
+                    break;
+                }
+            }
+        }
+        self.scanned += (at - self.at) as u64;
+        looked = looked.max(at + 1);
+        if self.memory.tokens.end(Outcome { looked: looked as u32, matched: false }) {
+            self.memory.horizon = self.memory.horizon.max(at);
+        }
+        Ok(Match { kind, end, looked })
+    }
+
+    /// The rule that wins if the token ends at `at`, in `state`.
+    #[inline]
+    pub(super) fn winner(
+        &mut self,
+        state: StateId,
+        at: usize,
+        looked: &mut usize,
+    ) -> Result<Option<Kind>, Stopped> {
+        let grammar = self.grammar;
+        let mut index = 0;
+        while let Some(&kind) = self.cache.automaton.state(state).accepts.get(index) {
+            let rule = kind.rule().expect("a rule accepts");
+            let holds = match &grammar[rule].guard {
+                None => true,
+                Some(Guard::LineEnd) => {
+                    let last = self.cache.automaton.state(state).key.last;
+                    last.is_some_and(|last| last.ends_line(self.text.char_at(at)))
+                }
+                Some(Guard::Before(expr)) => self.starts_with(expr, rule, at, looked)?,
+                Some(Guard::NotBefore(expr)) => !self.starts_with(expr, rule, at, looked)?,
+            };
+            if holds {
+                return Ok(Some(kind));
+            }
+            index += 1;
+        }
+        Ok(None)
+    }
+
+    fn starts_with(
+        &mut self,
+        expr: &Expr,
+        rule: RuleId,
+        at: usize,
+        looked: &mut usize,
+    ) -> Result<bool, Stopped> {
+        let (lookahead, memo) = (&mut self.cache.lookahead, &mut self.memory.guards);
+        let term = lookahead.start(expr, self.boundary.stack.top.param.as_ref());
+        memo.begin(self.at >> self.tuning.memo_shift);
+        let scan = lookahead.scan(term, &mut self.text, at, memo, &mut self.budget);
+        let (outcome, read) = scan.map_err(|stop| Stopped(stop, rule))?;
+        self.scanned += read as u64;
+        *looked = (*looked).max(outcome.looked as usize);
+        Ok(outcome.matched)
+    }
+}

@@ -1,0 +1,95 @@
+//! The mode stack. Copies share all but the top, so every chunk of a document can keep one.
+
+use std::sync::Arc;
+
+use crate::grammar::ModeId;
+use crate::regex::{Param, mix};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Frame {
+    pub mode: ModeId,
+    pub param: Option<Param>,
+}
+
+impl Frame {
+    pub fn plain(mode: ModeId) -> Self {
+        Self { mode, param: None }
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        mix(self.param.as_ref().map_or(0, Param::fingerprint), u64::from(self.mode.0))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Stack {
+    pub top: Frame,
+    below: Option<Arc<Link>>,
+}
+
+struct Link {
+    stack: Stack,
+    frames: u32,
+    /// Lets unequal stacks be told apart without walking them.
+    fingerprint: u64,
+}
+
+impl Default for Stack {
+    fn default() -> Self {
+        Self { top: Frame::plain(ModeId::MAIN), below: None }
+    }
+}
+
+impl Stack {
+    /// The number of modes that have been pushed and not popped.
+    pub fn depth(&self) -> u32 {
+        self.below.as_ref().map_or(0, |link| link.frames)
+    }
+
+    pub fn push(&mut self, top: Frame) {
+        let stack = std::mem::replace(self, Self { top, below: None });
+        let lower = stack.below.as_ref().map_or(0, |link| link.fingerprint);
+        let (frames, fingerprint) = (stack.depth() + 1, mix(lower, stack.top.fingerprint()));
+        self.below = Some(Arc::new(Link { stack, frames, fingerprint }));
+    }
+
+    /// Does nothing at the bottom.
+    pub fn pop(&mut self) {
+        if let Some(link) = self.below.take() {
+            *self = link.stack.clone();
+        }
+    }
+
+    /// From the top down.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        let stacks = std::iter::successors(Some(self), |stack| Some(&stack.below.as_ref()?.stack));
+        stacks.map(|stack| &stack.top)
+    }
+}
+
+impl PartialEq for Stack {
+    fn eq(&self, other: &Self) -> bool {
+        let (mut left, mut right) = (self, other);
+        while left.top == right.top {
+            match (&left.below, &right.below) {
+                (None, None) => return true,
+                (Some(a), Some(b)) if Arc::ptr_eq(a, b) => return true,
+                (Some(a), Some(b)) if a.fingerprint == b.fingerprint => {
+                    (left, right) = (&a.stack, &b.stack)
+                }
+                _ => break,
+            }
+        }
+        false
+    }
+}
+
+impl Drop for Link {
+    /// Unlinks in a loop: a deep stack would overflow the real one.
+    fn drop(&mut self) {
+        let mut next = self.stack.below.take();
+        while let Some(mut link) = next.and_then(Arc::into_inner) {
+            next = link.stack.below.take();
+        }
+    }
+}
