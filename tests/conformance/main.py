@@ -1,0 +1,102 @@
+"""Runs the bundled grammars on real code and prints how they compare with real tokenizers.
+
+Exits with 1 on unmatched input, an error or a difference that is not explained.
+"""
+
+import argparse
+import functools
+import hashlib
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import references
+from compare import Outcome, check
+from corpus import ROOT, walk
+from languages import LANGUAGES, Language
+
+FULL_BYTES = 5_000_000
+SLICE_BYTES = 300_000
+SLICE_FILES = 25
+FAULTS_SHOWN = 20
+COLUMNS = "Grammar|Reference|Files|MB|Rejected|Spans|Different|Unmatched|Files with errors"
+
+
+def files_of(language: Language, sliced: bool) -> list[Path]:
+    """Its sample, which has the corners that real code seldom shows, then each distinct file."""
+    sources = language.sources[:1] if sliced else language.sources
+    paths = (path for source in sources for path in walk(source) if language.serves(path))
+    by_digest = {hashlib.sha256(path.read_bytes()).digest(): path for path in paths}
+    if not sliced or language.optional:
+        return list(by_digest.values())
+    # In the order of their digests, files are as good as shuffled, and the same on each run.
+    chosen, room = [], SLICE_BYTES
+    for _, path in sorted(by_digest.items()):
+        if len(chosen) < SLICE_FILES and path.stat().st_size <= room:
+            chosen.append(path)
+            room -= path.stat().st_size
+    return chosen
+
+
+def run(language: Language, sliced: bool, pool: ProcessPoolExecutor) -> Outcome:
+    files = files_of(language, sliced)
+    total = Outcome()
+    if not files and not language.optional:
+        total.faults.append(f"{language.grammar}: found no files")
+    if language.compared:
+        files += filter(language.serves, walk(ROOT / "grammars" / "samples"))
+    for outcome in pool.map(functools.partial(check, os.environ["DERILEX"], language), files):
+        total.add(outcome)
+    if len(total.rejected) > total.counts["files"]:
+        total.faults.append(f"{language.grammar}: the reference rejected most files")
+    if language.compared and not sliced and total.counts["bytes"] < FULL_BYTES:
+        total.faults.append(f"{language.grammar}: under {FULL_BYTES:,} bytes of code")
+    return total
+
+
+def row(language: Language, outcome: Outcome) -> str:
+    counts = outcome.counts
+    if not counts["files"]:
+        return f"| `{language.grammar}` | {language.reference_name} | skipped: no files here |"
+    cells = [
+        f"`{language.grammar}`",
+        language.reference_name,
+        f"{counts['files']:,}",
+        f"{counts['bytes'] / 1e6:.2f}",
+        len(outcome.rejected) if language.reference is not references.accept else "",
+        *(f"{counts[name]:,}" if language.compared else "" for name in ("spans", "different")),
+        counts["unmatched"],
+        counts["errors"],
+    ]
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="tests/conformance/run", description=__doc__)
+    parser.add_argument("grammars", nargs="*", metavar="GRAMMAR", help="default: all")
+    parser.add_argument("--slice", action="store_true", help="a few files of each language")
+    parser.add_argument("--verbose", action="store_true", help="list all faults and rejected files")
+    options = parser.parse_args()
+    if unknown := set(options.grammars) - {language.grammar for language in LANGUAGES}:
+        parser.error(f"no such grammar: {', '.join(sorted(unknown))}")
+
+    references.prepare()
+    print(f"| {COLUMNS.replace('|', ' | ')} |\n| --- | --- |{' ---: |' * 7}")
+    notes, failed = [], False
+    with ProcessPoolExecutor() as pool:
+        for language in LANGUAGES:
+            if options.grammars and language.grammar not in options.grammars:
+                continue
+            outcome = run(language, options.slice, pool)
+            print(row(language, outcome), flush=True)
+            notes += [f"{language.grammar}: {n} {kind}" for kind, n in outcome.explained.items()]
+            notes += outcome.faults[: None if options.verbose else FAULTS_SHOWN]
+            notes += [f"{path}: rejected" for path in outcome.rejected if options.verbose]
+            failed |= bool(outcome.faults)
+    print("", *notes, sep="\n")
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
