@@ -35,7 +35,7 @@ impl Places<'_> {
         let listed = if all.len() > MOST { MOST - 1 } else { all.len() };
         let rest = all.get(listed).map(|next| {
             let message = format!("{} more problems are not listed", all.len() - listed);
-            Diagnostic::new(next.severity, "too-many", next.range.clone(), message)
+            Diagnostic::new(next.severity, "too-many-problems", next.range.clone(), message)
         });
         all[..listed].iter().chain(&rest).map(|diagnostic| self.diagnostic(diagnostic)).collect()
     }

@@ -4,12 +4,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use derilex_engine::Diagnostic;
+
 use super::convert::at_start;
 use super::library::Ticket;
 use super::revision::Revision;
 use super::uri::Uri;
 use crate::discovery::{self, Header};
-use crate::input::{self, Kind};
+use crate::input::{self, Kind, ReadError};
 
 #[derive(Default)]
 pub struct Slot {
@@ -20,7 +22,7 @@ pub struct Slot {
 
 struct Disk {
     /// Or why it cannot be read.
-    text: Result<Arc<str>, String>,
+    text: Result<Arc<str>, Diagnostic>,
     header: Arc<Header>,
     /// `None` while it is being compiled.
     revision: Option<Arc<Revision>>,
@@ -44,16 +46,20 @@ impl Slot {
     pub fn read(&mut self, path: &Path) -> Reading {
         let text = input::read_file(path, Kind::Grammar)
             .map(|decoded| Arc::from(decoded.text))
-            .map_err(|error| format!("{} {error}", path.display()));
+            .map_err(|error| {
+                let is_too_large = matches!(error, ReadError::TooLarge(_));
+                let code = if is_too_large { "grammar-size-limit" } else { "unreadable-grammar" };
+                at_start(code, format!("{} {error}", path.display()))
+            });
         if self.disk.as_ref().is_some_and(|disk| disk.text == text) {
             return Reading::Same;
         }
         let stem = discovery::stem(path);
         let header = Arc::new(Header::scan(text.as_deref().unwrap_or(""), &stem));
-        let revision = text.as_ref().err().map(|reason| {
-            let reason = at_start("unreadable-grammar", reason);
-            Arc::new(Revision::broken(Uri::of_file(path), &stem, reason))
-        });
+        let revision = text
+            .as_ref()
+            .err()
+            .map(|reason| Arc::new(Revision::broken(Uri::of_file(path), &stem, reason.clone())));
         self.disk = Some(Disk { text: text.clone(), header, revision });
         text.map_or(Reading::Unreadable, Reading::ToCompile)
     }

@@ -30,7 +30,7 @@ impl Change {
     }
 
     pub fn too_large() -> Self {
-        Self::Lost(at_start("document-too-large", TooLarge.to_string()))
+        Self::Lost(at_start("document-limit", TooLarge.to_string()))
     }
 
     fn read(mut change: Value) -> Option<Self> {

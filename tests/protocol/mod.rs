@@ -1,0 +1,48 @@
+//! `derilex lsp`, driven as editors drive it and as they should not.
+
+mod clients;
+mod edits;
+mod grammars;
+mod messages;
+mod plugins;
+mod preview;
+mod scheduling;
+
+use serde_json::{Value, json};
+
+use crate::support::{Buffer, Project, Server, TOY};
+
+const REFRESH: &str = "workspace/semanticTokens/refresh";
+
+/// A server with the toy grammar and one document.
+fn toy(text: &str) -> (Project, Server, Buffer) {
+    let project = Project::with_grammar(TOY);
+    let mut server = Server::start(&project);
+    let buffer = Buffer::open(&mut server, &project.uri("a.toy"), text);
+    (project, server, buffer)
+}
+
+fn start_in(project: &Project, encoding: &str) -> Server {
+    let capabilities = json!({"general": {"positionEncodings": [encoding]}});
+    Server::start_with(project, json!({"capabilities": capabilities}))
+}
+
+fn range([line, column]: [i64; 2], [end_line, end_column]: [i64; 2]) -> Value {
+    json!({
+        "start": {"line": line, "character": column},
+        "end": {"line": end_line, "character": end_column},
+    })
+}
+
+fn codes(diagnostics: &[Value]) -> Vec<&str> {
+    diagnostics.iter().map(|diagnostic| diagnostic["code"].as_str().unwrap()).collect()
+}
+
+/// Does as an editor does: fetches after each refresh request, and never without one.
+#[track_caller]
+fn follow_refreshes(server: &mut Server, buffer: &mut Buffer, expected: &[&str]) {
+    server.take_call(REFRESH);
+    while buffer.colours(server) != expected {
+        server.take_call(REFRESH);
+    }
+}
