@@ -7,6 +7,7 @@ mod document;
 mod grammar;
 mod lexer;
 pub mod limits;
+mod navigation;
 mod regex;
 mod style;
 
@@ -16,4 +17,5 @@ pub use grammar::{Grammar, GrammarFile};
 #[cfg(feature = "bench")]
 pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Token, Tokens};
+pub use navigation::{Completion, Fold, ItemKind, OutlineItem, RenameError};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -10,6 +10,8 @@ mod parse;
 mod problems;
 mod regex;
 pub(crate) mod syntax;
+#[cfg(test)]
+pub(crate) mod tests;
 pub(crate) mod tokens;
 
 use std::sync::Arc;
@@ -17,16 +19,17 @@ use std::sync::Arc;
 pub(crate) use index::*;
 pub use model::Grammar;
 pub(crate) use model::*;
+pub(crate) use parse::line_break;
+pub(crate) use problems::{Annotate, Problems, error, quote, warning};
 
 use crate::Diagnostic;
 use crate::limits::GRAMMAR_BYTES;
 use crate::regex::Expr;
-use problems::{Problems, error};
 use syntax::{StatementKind, Test, Tree};
 
 /// A `.dlx` text, parsed and checked as far as its errors allow.
 pub struct GrammarFile {
-    source: String,
+    source: Arc<str>,
     tree: Tree,
     index: SourceIndex,
     grammar: Option<Arc<Grammar>>,
@@ -37,11 +40,11 @@ impl GrammarFile {
     /// `stem` names the grammar if it has no `language` line.
     pub fn parse(source: &str, stem: &str) -> Self {
         let mut problems = Problems::default();
-        let source = within_size_limit(source, &mut problems);
-        let tree = parse::file(source, &mut problems);
-        let (grammar, index) = check::file(source, stem, &tree, &mut problems);
+        let source = Arc::from(within_size_limit(source, &mut problems));
+        let tree = parse::file(&source, &mut problems);
+        let (grammar, index) = check::file(&source, stem, &tree, &mut problems);
         let grammar = (!problems.has_errors()).then(|| Arc::new(grammar));
-        Self { source: source.to_owned(), tree, index, grammar, diagnostics: problems.finish() }
+        Self { source, tree, index, grammar, diagnostics: problems.finish() }
     }
 
     /// The grammar, unless the text has errors.

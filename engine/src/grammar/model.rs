@@ -2,6 +2,7 @@
 //! hold. Spans are byte ranges of the `.dlx` text.
 
 use std::ops::{Index, Range};
+use std::sync::Arc;
 
 use crate::regex::{Expr, LabelId};
 use crate::{Severity, Style};
@@ -11,6 +12,8 @@ pub struct Grammar {
     /// The grammar's name, then the other language ids that it serves.
     pub(crate) languages: Vec<String>,
     pub(crate) files: Vec<String>,
+    /// The `.dlx` text.
+    pub(crate) source: Arc<str>,
     pub(crate) labels: Vec<Label>,
     pub(crate) rules: Vec<Rule>,
     /// The first is `main`.

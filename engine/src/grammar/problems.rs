@@ -13,7 +13,7 @@ const QUOTED: usize = 60;
 pub(super) const SIMILAR: f64 = 0.7;
 
 #[derive(Default)]
-pub(super) struct Problems {
+pub(crate) struct Problems {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     total: usize,
@@ -34,6 +34,11 @@ impl Problems {
 
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty()
+    }
+
+    /// Whether another error could be listed, and so is worth the search for a fix.
+    pub fn has_room(&self) -> bool {
+        self.errors.len() < DIAGNOSTICS
     }
 
     /// The first of the most similar candidates, if its similarity (0 to 1) is at least `least`.
@@ -78,11 +83,11 @@ impl Problems {
     }
 }
 
-pub(super) fn error(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
+pub(crate) fn error(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Severity::Error, code, span, message)
 }
 
-pub(super) fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
+pub(crate) fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Severity::Warning, code, span, message)
 }
 
@@ -112,7 +117,7 @@ pub(crate) fn quote(text: &str) -> String {
 }
 
 /// Adds to a diagnostic while it is being built.
-pub(super) trait Annotate: Sized {
+pub(crate) trait Annotate: Sized {
     fn edits(self, title: impl Into<String>, edits: &[(Span, &str)]) -> Self;
     fn see(self, span: Span, message: &str) -> Self;
     fn hint(self, hint: &str) -> Self;

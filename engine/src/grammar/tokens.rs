@@ -82,11 +82,15 @@ pub(crate) fn name_length(text: &str) -> usize {
     text.len() - rest.len()
 }
 
-/// The tokens of the statement that is still open at the end of `source`, which may be none.
-pub(crate) fn open_statement(source: &str) -> Vec<Token> {
+/// The tokens of the statement that is still open at the end of `source`, which may be no
+/// tokens. `None` if `source` ends in a comment.
+pub(crate) fn open_statement(source: &str) -> Option<Vec<Token>> {
     let mut tokens = tokenize(source, &mut Problems::default());
-    // Ask where a name would belong if it came next.
     let gap = &source[tokens.last().map_or(0, |token| token.end as usize)..];
+    if gap.rsplit(['\r', '\n']).next()?.contains('#') {
+        return None;
+    }
+    // Ask where a name would belong if it came next.
     let end = source.len() as u32;
     tokens.push(Token {
         kind: Kind::Name,
@@ -98,7 +102,7 @@ pub(crate) fn open_statement(source: &str) -> Vec<Token> {
     loop {
         let length = statement_length(source, rest);
         if length == rest.len() {
-            return rest[..length - 1].to_vec();
+            return Some(rest[..length - 1].to_vec());
         }
         rest = &rest[length..];
     }

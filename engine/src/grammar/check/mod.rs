@@ -14,6 +14,8 @@ mod order;
 mod regex;
 mod rules;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problems::{Annotate, Problems, error, quote, warning};
@@ -50,7 +52,7 @@ struct Checker<'a> {
 }
 
 pub(super) fn file(
-    source: &str,
+    source: &Arc<str>,
     stem: &str,
     tree: &Tree,
     problems: &mut Problems,
@@ -69,7 +71,7 @@ pub(super) fn file(
     }
     let Checker { mut index, rules, modes, .. } = checker;
     index.occurrences.sort_unstable_by_key(|occurrence| occurrence.span.start);
-    (Grammar { languages, files, labels, rules, modes }, index)
+    (Grammar { source: source.clone(), languages, files, labels, rules, modes }, index)
 }
 
 pub(super) fn expression(

@@ -98,11 +98,18 @@ impl<'a> Parser<'a> {
             }
         } else if !head.broken {
             let message = "this mode has no `}`; modes do not nest";
-            let line_end = self.source[last..].find(['\r', '\n']);
-            let at = line_end.map_or(self.source.len(), |length| last + length);
-            let closer = format!("{}}}", line_break(&self.source[at..]));
-            let diagnostic = error(SYNTAX_ERROR, head.span.clone(), message);
-            self.problems.add(diagnostic.fix("Close the mode", at..at, &closer));
+            let mut diagnostic = error(SYNTAX_ERROR, head.span.clone(), message);
+            if self.problems.has_room() {
+                // After the last statement's comment, if it has one.
+                let mut rest = self.source[last..].trim_start_matches([' ', '\t']);
+                if rest.starts_with('#') {
+                    rest = rest.trim_start_matches(|c| !matches!(c, '\r' | '\n'));
+                }
+                let at = self.source.len() - rest.len();
+                let closer = format!("{}}}", line_break(self.source));
+                diagnostic = diagnostic.fix("Close the mode", at..at, &closer);
+            }
+            self.problems.add(diagnostic);
         }
         head.span.end = brace.map_or(last, |brace| brace.end);
         if let StatementKind::Mode { body: slot, .. } = &mut head.kind {
@@ -224,7 +231,7 @@ impl<'a> Parser<'a> {
 }
 
 /// The first line break in `text`, or LF.
-pub(super) fn line_break(text: &str) -> &'static str {
+pub(crate) fn line_break(text: &str) -> &'static str {
     match text.find(['\r', '\n']).map(|at| &text[at..]) {
         Some(rest) if rest.starts_with("\r\n") => "\r\n",
         Some(rest) if rest.starts_with('\r') => "\r",

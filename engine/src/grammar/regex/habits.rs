@@ -137,17 +137,14 @@ impl Habits<'_> {
         };
         let diagnostic = look_ahead(span.clone());
         let inside = &self.source[span.start + 3..span.end - 1];
-        match self.flags() {
-            Some(flags)
-                if self.setting.last && self.is(self.items.last(), &span) && !inside.is_empty() =>
-            {
-                let guard = if *negated { "not before" } else { "before" };
-                let text = format!(" {guard} {}", self.regex(flags, inside));
-                let edits = [(span, ""), (self.token.end..self.token.end, text.as_str())];
-                diagnostic.edits(format!("Use the guard `{guard}`"), &edits)
-            }
-            _ => diagnostic,
-        }
+        let ends_rule = self.setting.last && self.is(self.items.last(), &span);
+        let Some(flags) = (ends_rule && !inside.is_empty()).then(|| self.flags()).flatten() else {
+            return diagnostic;
+        };
+        let guard = if *negated { "not before" } else { "before" };
+        let text = format!(" {guard} {}", self.regex(flags, inside));
+        let edits = [(span, ""), (self.token.end..self.token.end, text.as_str())];
+        diagnostic.edits(format!("Use the guard `{guard}`"), &edits)
     }
 
     pub fn swapped_greed(&self, flag: &ast::Span) -> Diagnostic {
