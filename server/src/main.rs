@@ -10,7 +10,7 @@ use std::thread;
 
 /// The stack of every thread that runs the engine, which recurses on expressions. Their depth is
 /// limited, and this is room for the deepest in an unoptimised build.
-const STACK_BYTES: usize = 32 << 20;
+const STACK_BYTES: usize = 16 << 20;
 
 fn main() -> ExitCode {
     match thread::Builder::new().stack_size(STACK_BYTES).spawn(cli::run) {

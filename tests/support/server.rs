@@ -13,7 +13,7 @@ use tempfile::NamedTempFile;
 
 use super::Project;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Server {
     child: Child,

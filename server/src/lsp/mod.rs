@@ -21,12 +21,9 @@ mod message;
 mod revision;
 mod service;
 mod session;
-mod shelf;
-mod slot;
 mod sync;
 mod tokens;
 mod uri;
-mod watch;
 mod worker;
 
 use std::io::{self, BufReader};
@@ -43,12 +40,16 @@ use tower_lsp::lsp_types;
 /// Room for the largest document with every character escaped as two.
 const MESSAGE_BYTES: usize = 2 * DOCUMENT_BYTES + (1 << 20);
 
+/// How many documents and grammars can be at work at once. Each thread reserves a large stack.
+const THREADS: usize = 32;
+
 /// Serves until `exit` or the end of the input, and says whether `shutdown` came first.
 pub fn serve(grammars: Vec<PathBuf>) -> io::Result<bool> {
     log::start();
     // Its own thread writes and keeps time; its pool of blocking threads runs the engine.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
+        .max_blocking_threads(THREADS)
         .thread_stack_size(crate::STACK_BYTES)
         .build()?;
     let (client, writer) = Client::new()?;

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use derilex_engine::Document;
 
-use super::convert::Places;
-use super::editor::Editor;
-use super::revision::Revision;
+use crate::lsp::convert::Places;
+use crate::lsp::editor::Editor;
+use crate::lsp::revision::Revision;
 use super::slot::{Reading, Slot};
-use super::uri::Uri;
+use crate::lsp::uri::Uri;
 use super::watch::Interest;
 use crate::discovery::{self, Candidate, Home, Origin};
 

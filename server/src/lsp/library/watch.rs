@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use notify::{Config, ErrorKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use super::lock;
+use crate::lsp::lock;
 use crate::discovery;
 
 /// Where the operating system gives up on a loop of links, so do we.

@@ -6,6 +6,11 @@
 //! earlier edit to its grammar, and waits for no other grammar. Edits to documents that are not
 //! grammars never come here.
 
+mod plugins;
+mod shelf;
+mod slot;
+mod watch;
+
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -14,14 +19,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use std::{iter, mem, slice};
 
-use serde_json::{Value, json};
+use serde_json::json;
 use tokio::runtime::Handle;
 
 use super::editor::Editor;
 use super::revision::{Choice, Revision};
-use super::shelf::{Order, Place, Shelf};
+use self::shelf::{Order, Place, Shelf};
 use super::uri::Uri;
-use super::watch::{Interest, Watcher};
+use self::watch::{Interest, Watcher};
 use super::worker::Worker;
 use crate::discovery::{self, Candidate, Home};
 
@@ -29,8 +34,6 @@ use crate::discovery::{self, Candidate, Home};
 const QUIET: Duration = Duration::from_millis(25);
 /// How often the disk is read if it cannot be watched.
 const POLL: Duration = Duration::from_secs(1);
-/// Folders that stay watched because a plugin asked about them.
-const ASKED_FOLDERS: usize = 256;
 
 pub type Ticket = u64;
 
@@ -177,61 +180,6 @@ impl Library {
         self.rescan_at = Some(Instant::now());
     }
 
-    /// The answer to `derilex/grammars`.
-    pub fn grammars(&mut self, uri: Option<&Uri>) -> Value {
-        let mut candidates = self.ask(uri);
-        candidates.dedup_by(|a, b| a.home == b.home);
-        candidates.iter().map(Candidate::to_json).collect()
-    }
-
-    /// The answer to `derilex/grammarFor`.
-    pub fn grammar_for(&mut self, uri: &Uri, language: &str) -> Value {
-        let candidates = self.ask(Some(uri));
-        self.choose(&candidates, uri, language).map_or(Value::Null, |(candidate, is_pinned)| {
-            let mut all = candidate.to_json();
-            let [name, source, path] = ["name", "source", "path"].map(|field| all[field].take());
-            json!({"name": name, "source": source, "path": path, "chosen": is_pinned})
-        })
-    }
-
-    /// False if there is no such grammar.
-    pub fn pin(&mut self, uri: Uri, name: Option<String>) -> bool {
-        let places = self.places(Some(&uri));
-        self.scan(&places);
-        match name {
-            Some(name) if discovery::named(&self.candidates(&places), &name).is_none() => {
-                return false;
-            }
-            Some(name) => self.pins.insert(uri, name),
-            None => self.pins.remove(&uri),
-        };
-        self.shelf.has_changed = true;
-        self.announce();
-        true
-    }
-
-    fn ask(&mut self, uri: Option<&Uri>) -> Vec<Candidate> {
-        let places = self.places(uri);
-        self.scan(&places);
-        let candidates = self.candidates(&places);
-        for place in &places {
-            let now = || self.shelf.candidates(slice::from_ref(place));
-            self.announced.entry(place.clone()).or_insert_with(now);
-        }
-        self.asked.retain(|earlier| *earlier != places);
-        if self.asked.len() == ASKED_FOLDERS {
-            self.asked.pop_front();
-        }
-        self.asked.push_back(places);
-        candidates
-    }
-
-    fn announce(&self) {
-        if !self.asked.is_empty() {
-            self.editor.client.notify("derilex/grammarsChanged", None);
-        }
-    }
-
     fn places(&self, uri: Option<&Uri>) -> Vec<Place> {
         let folder = uri.and_then(Uri::file).and_then(|file| file.parent().map(PathBuf::from));
         discovery::places(&self.options, folder.as_ref().map_or(&self.roots, slice::from_ref))
@@ -352,13 +300,8 @@ impl Library {
         if is_recoloured {
             self.editor.refresh();
         }
-        let mut is_news = false;
-        for (place, told) in self.announced.iter_mut().filter(|_| has_changed) {
-            let now = self.shelf.candidates(slice::from_ref(place));
-            is_news |= mem::replace(told, now) != *told;
-        }
-        if is_news {
-            self.announce();
-        }
+        if has_changed {
+ self.announce_news();
+ }
     }
 }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use derilex_engine::Diagnostic;
 
-use super::convert::at_start;
-use super::library::Ticket;
-use super::revision::Revision;
-use super::uri::Uri;
+use crate::lsp::convert::at_start;
+use super::Ticket;
+use crate::lsp::revision::Revision;
+use crate::lsp::uri::Uri;
 use crate::discovery::{self, Header};
 use crate::input::{self, Kind, ReadError};
 
@@ -30,6 +30,8 @@ struct Disk {
 
 struct Buffer {
     uri: Uri,
+    /// Of the edit that opened it. An earlier document with this URI may still be heard from.
+    opened: Ticket,
     /// Of the last edit that `revision` does not have yet.
     awaited: Option<Ticket>,
     revision: Option<Arc<Revision>>,
@@ -79,12 +81,13 @@ impl Slot {
     }
 
     pub fn edited(&mut self, uri: &Uri, ticket: Ticket) {
-        let revision = self.buffer.take().and_then(|buffer| buffer.revision);
-        self.buffer = Some(Buffer { uri: uri.clone(), awaited: Some(ticket), revision });
+        self.buffer.take_if(|buffer| buffer.uri != *uri);
+        let new = || Buffer { uri: uri.clone(), opened: ticket, awaited: None, revision: None };
+        self.buffer.get_or_insert_with(new).awaited = Some(ticket);
     }
 
     pub fn parsed(&mut self, uri: &Uri, ticket: Ticket, revision: Arc<Revision>) {
-        if let Some(buffer) = self.buffer.as_mut().filter(|buffer| buffer.uri == *uri) {
+        if let Some(buffer) = self.buffer.as_mut() && buffer.uri == *uri && buffer.opened <= ticket {
             buffer.awaited.take_if(|awaited| *awaited <= ticket);
             buffer.revision = Some(revision);
             self.adopt();
