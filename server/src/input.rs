@@ -30,14 +30,15 @@ impl Kind {
 pub struct Decoded {
     pub text: String,
     /// What had to be guessed or replaced.
-    pub warning: Option<&'static str>,
+    pub warning: Option<String>,
 }
 
 #[derive(Debug)]
 pub enum ReadError {
     Io(io::Error),
     TooLarge(Kind),
-    Binary,
+    /// With the sign that showed it.
+    Binary(String),
     /// An encoding that is recognised and not read.
     Unsupported(&'static str),
 }
@@ -59,7 +60,7 @@ impl fmt::Display for ReadError {
                 };
                 write!(f, "is larger than the limit of {} MiB for a {what}", kind.limit() >> 20)
             }
-            Self::Binary => write!(f, "is a binary file, not text"),
+            Self::Binary(sign) => write!(f, "is a binary file, not text: {sign}"),
             Self::Unsupported(encoding) => write!(f, "looks like {encoding}; save it as UTF-8"),
         }
     }
@@ -105,25 +106,25 @@ fn decode(mut bytes: Vec<u8>) -> Result<Decoded, ReadError> {
         Some((encoding, mark)) => {
             let (text, replaced) = encoding.decode_without_bom_handling(&bytes[mark..]);
             let warning =
-                replaced.then_some("is not valid UTF-16; the bad parts are read as U+FFFD");
+                replaced.then(|| "is not valid UTF-16; the bad parts are read as U+FFFD".into());
             return Ok(Decoded { text: text.into_owned(), warning });
         }
         None => {}
     }
     let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
-    if start.contains(&0) {
+    if let Some(at) = memchr::memchr(0, start) {
         return Err(if is_unmarked_utf16(start) {
             ReadError::Unsupported("UTF-16 without a byte-order mark")
         } else {
-            ReadError::Binary
+            ReadError::Binary(format!("byte {at} is NUL"))
         });
     }
     match String::from_utf8(bytes) {
         Ok(text) => Ok(Decoded { text, warning: None }),
-        Err(error) if is_noise(error.as_bytes()) => Err(ReadError::Binary),
+        Err(error) if is_noise(error.as_bytes()) => Err(ReadError::Binary("it is full of control characters".into())),
         Err(error) => Ok(Decoded {
             text: WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(),
-            warning: Some("is not valid UTF-8; it is read as Windows-1252"),
+            warning: Some(format!("is not valid UTF-8 at byte {}; it is read as Windows-1252", error.utf8_error().valid_up_to())),
         }),
     }
 }

@@ -111,7 +111,7 @@ fn new_writes_a_working_grammar_and_never_overwrites() {
         let path = format!(".derilex/{name}.dlx");
         assert_eq!(project.run(&["new", name]).stdout, format!("{path}\n"));
         project.run(&["check", "--deny-warnings", &path]).says(0, "");
-        project.write(&format!("a.{name}"), "let s = f(\"a\\n\", 1.5) # note\n");
+        project.write(&format!("a.{name}"), "let e\u{301} = f(\"a\\n\", 1.5) # note\n");
         project.run(&["lex", &format!("a.{name}")]).says(0, "");
     }
     let path = project.write(".derilex/toy.dlx", "mine");

@@ -22,11 +22,11 @@ use std::{iter, mem, slice};
 use serde_json::json;
 use tokio::runtime::Handle;
 
+use self::shelf::{Order, Place, Shelf};
+use self::watch::{Interest, Watcher};
 use super::editor::Editor;
 use super::revision::{Choice, Revision};
-use self::shelf::{Order, Place, Shelf};
 use super::uri::Uri;
-use self::watch::{Interest, Watcher};
 use super::worker::Worker;
 use crate::discovery::{self, Candidate, Home};
 
@@ -301,7 +301,7 @@ impl Library {
             self.editor.refresh();
         }
         if has_changed {
- self.announce_news();
- }
+            self.announce_news();
+        }
     }
 }

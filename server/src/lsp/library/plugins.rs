@@ -68,7 +68,7 @@ impl Library {
         }
     }
 
-pub(super) fn announce_news(&mut self) {
+    pub(super) fn announce_news(&mut self) {
         let mut is_news = false;
         for (place, told) in &mut self.announced {
             let now = self.shelf.candidates(slice::from_ref(place));
@@ -77,5 +77,5 @@ pub(super) fn announce_news(&mut self) {
         if is_news {
             self.announce();
         }
-}
+    }
 }

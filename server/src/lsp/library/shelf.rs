@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use derilex_engine::Document;
 
+use super::slot::{Reading, Slot};
+use super::watch::Interest;
+use crate::discovery::{self, Candidate, Home, Origin};
 use crate::lsp::convert::Places;
 use crate::lsp::editor::Editor;
 use crate::lsp::revision::Revision;
-use super::slot::{Reading, Slot};
 use crate::lsp::uri::Uri;
-use super::watch::Interest;
-use crate::discovery::{self, Candidate, Home, Origin};
 
 /// A grammar file or a folder of them.
 pub type Place = (Origin, PathBuf);

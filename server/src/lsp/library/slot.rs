@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use derilex_engine::Diagnostic;
 
-use crate::lsp::convert::at_start;
 use super::Ticket;
-use crate::lsp::revision::Revision;
-use crate::lsp::uri::Uri;
 use crate::discovery::{self, Header};
 use crate::input::{self, Kind, ReadError};
+use crate::lsp::convert::at_start;
+use crate::lsp::revision::Revision;
+use crate::lsp::uri::Uri;
 
 #[derive(Default)]
 pub struct Slot {
@@ -87,7 +87,10 @@ impl Slot {
     }
 
     pub fn parsed(&mut self, uri: &Uri, ticket: Ticket, revision: Arc<Revision>) {
-        if let Some(buffer) = self.buffer.as_mut() && buffer.uri == *uri && buffer.opened <= ticket {
+        if let Some(buffer) = self.buffer.as_mut()
+            && buffer.uri == *uri
+            && buffer.opened <= ticket
+        {
             buffer.awaited.take_if(|awaited| *awaited <= ticket);
             buffer.revision = Some(revision);
             self.adopt();

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 
 use notify::{Config, ErrorKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use crate::lsp::lock;
 use crate::discovery;
+use crate::lsp::lock;
 
 /// Where the operating system gives up on a loop of links, so do we.
 const LINKS: u32 = 40;
