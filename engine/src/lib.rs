@@ -1,6 +1,7 @@
 //! The engine of derilex: grammars, a POSIX lexer built on regex derivatives, and documents that
 //! are re-lexed where they were edited. It does no I/O and knows no LSP types.
 
+mod analysis;
 mod budget;
 mod diagnostic;
 mod document;
@@ -11,6 +12,7 @@ mod navigation;
 mod regex;
 mod style;
 
+pub use analysis::{Explanation, check, describe};
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile};

@@ -20,7 +20,6 @@ pub struct GrammarOption {
 pub struct Loaded {
     pub lexer: Lexer,
     /// The `.dlx` text, into which a rule's span points.
-    #[allow(dead_code)]
     pub source: Source,
 }
 

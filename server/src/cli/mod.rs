@@ -1,6 +1,8 @@
 //! The command line. Each command is a file with its `Args` and a `run`. Results go to standard
 //! output, everything else to standard error, and a closed pipe ends a command quietly.
 
+mod check;
+mod explain;
 mod grammars;
 mod highlight;
 mod html;
@@ -36,6 +38,10 @@ enum Command {
     Highlight(highlight::Args),
     /// Print a file's tokens
     Lex(lex::Args),
+    /// Report a grammar's errors and warnings, and run its tests
+    Check(check::Args),
+    /// Say why the token at a place is what it is
+    Explain(explain::Args),
     /// List the grammars found, where each is from and what it serves
     Grammars(grammars::Args),
     /// Write a starter grammar to .derilex/NAME.dlx
@@ -47,6 +53,8 @@ pub fn run() -> ExitCode {
         Command::Lsp(args) => lsp::run(args),
         Command::Highlight(args) => highlight::run(args),
         Command::Lex(args) => lex::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Grammars(args) => grammars::run(args),
         Command::New(args) => new::run(args),
     };

@@ -1,0 +1,141 @@
+//! Pushed modes that cannot be left.
+//!
+//! A mode's reach is the most frames that can go from the stack, its own first, once it is on top:
+//! by its own `pop`s, by those of a mode that it switches to, or by those of a mode that it pushes.
+//! Reaches only grow from zero, and are never too small, so a frame out of all reach stays for ever.
+
+use std::collections::BTreeMap;
+
+use super::field::Seat;
+use super::{Analysis, words};
+use crate::grammar::{Annotate, ModeId, Move, RuleId, warning};
+
+/// A reach past this is taken to have no end, as with `pop, pop, push` of the same mode.
+const FARTHEST_COUNTED: i64 = 64;
+const ENDLESS: i64 = i64::MAX / 4;
+const RELATED: usize = 10;
+
+/// What a rule's moves do to the stack. The frame that it was matched in has height 1.
+struct Effect {
+    /// The frames that the moves have set, lowest first: the height, the mode and the move's index.
+    frames: Vec<(i64, ModeId, usize)>,
+    /// The height of the stack at the end, and the lowest on the way.
+    height: i64,
+    lowest: i64,
+}
+
+impl Effect {
+    fn of(moves: &[Move]) -> Self {
+        let (mut frames, mut height, mut lowest) = (Vec::new(), 1, 1);
+        for (index, step) in moves.iter().enumerate() {
+            match *step {
+                Move::Push(mode, _) => {
+                    height += 1;
+                    frames.push((height, mode, index));
+                }
+                Move::Switch(mode, _) => {
+                    frames.pop();
+                    frames.push((height, mode, index));
+                }
+                Move::Pop => {
+                    frames.pop();
+                    height -= 1;
+                    lowest = lowest.min(height);
+                }
+            }
+        }
+        Self { frames, height, lowest }
+    }
+
+    /// The lowest that the stack can get by the moves and the modes that they set.
+    fn floor(&self, reach: &[i64]) -> i64 {
+        let from_top = self.frames.iter().rev();
+        let floor = from_top.fold(self.height, |floor, &(height, mode, _)| {
+            if floor <= height { floor.min(height - reach[mode.0 as usize]) } else { floor }
+        });
+        floor.min(self.lowest)
+    }
+
+    /// The new frames that cannot go even once they are on top: each one's mode and move.
+    fn stuck(&self, reach: &[i64]) -> Vec<(ModeId, usize)> {
+        let (mut floor, mut stuck) = (self.height, Vec::new());
+        for &(height, mode, index) in self.frames.iter().rev() {
+            floor = floor.min(height - reach[mode.0 as usize]);
+            stuck.extend((height > self.lowest && floor >= height).then_some((mode, index)));
+        }
+        stuck
+    }
+}
+
+impl Analysis<'_> {
+    pub(super) fn judge_pushes(&mut self, live: &[RuleId]) {
+        let grammar = self.grammar;
+        let effects: Vec<_> = grammar.rules.iter().map(|rule| Effect::of(&rule.moves)).collect();
+        let reach = self.reaches(live, &effects);
+        let mut pushes = BTreeMap::<_, Vec<_>>::new();
+        for rule in live.iter().map(|rule| rule.0 as usize) {
+            for (mode, index) in effects[rule].stuck(&reach) {
+                let span = &self.file.index().rules[rule].moves[index];
+                pushes.entry(mode).or_default().push(span.clone());
+            }
+        }
+        for (mode, spans) in pushes {
+            let moves = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].moves);
+            let why = if moves().any(|step| *step == Move::Pop) {
+                "no rule that pops it can ever win"
+            } else if moves().any(|step| matches!(step, Move::Switch(..))) {
+                "`switch` only replaces it, and nothing that it leads to has a `pop`"
+            } else {
+                "give one of its rules `-> pop`, or end it with `else pop`"
+            };
+            let name = words::mode(grammar, mode);
+            let message = format!("the mode {name} is pushed but cannot be left: {why}");
+            let place = self.file.index().modes[mode.0 as usize].name.as_ref();
+            let mut diagnostic =
+                warning("endless-mode", place.unwrap_or(&spans[0]).clone(), message);
+            for span in spans.iter().skip(usize::from(place.is_none())).take(RELATED) {
+                diagnostic = diagnostic.see(span.clone(), "pushed here");
+            }
+            self.problems.add(diagnostic);
+        }
+    }
+
+    /// By mode.
+    fn reaches(&mut self, live: &[RuleId], effects: &[Effect]) -> Vec<i64> {
+        let modes = &self.grammar.modes;
+        let mut reach: Vec<_> = modes.iter().map(|mode| i64::from(mode.else_pop)).collect();
+        let mut mentions = vec![Vec::new(); modes.len()];
+        for rule in live {
+            for &(_, mode, _) in &effects[rule.0 as usize].frames {
+                mentions[mode.0 as usize].push(*rule);
+            }
+        }
+        // By rule: the reach that it has given the modes in which it can win.
+        let (mut given, mut due) = (vec![0; effects.len()], live.to_vec());
+        let mut is_due = vec![true; effects.len()];
+        while let Some(rule) = due.pop() {
+            let at = rule.0 as usize;
+            is_due[at] = false;
+            let frames = Some(1 - effects[at].floor(&reach)).filter(|&n| n <= FARTHEST_COUNTED);
+            let frames = frames.unwrap_or(ENDLESS);
+            if frames <= std::mem::replace(&mut given[at], frames) {
+                continue;
+            }
+            for seat in self.seats[at].clone() {
+                let mode = seat.mode.0 as usize;
+                if frames > reach[mode] && self.may_win(seat) {
+                    reach[mode] = frames;
+                    let waiting = mentions[mode].iter();
+                    due.extend(
+                        waiting.filter(|r| !std::mem::replace(&mut is_due[r.0 as usize], true)),
+                    );
+                }
+            }
+        }
+        reach
+    }
+
+    fn may_win(&mut self, seat: Seat) -> bool {
+        self.can_win.get(&seat).copied().unwrap_or_else(|| self.takers(seat).is_none())
+    }
+}

@@ -1,0 +1,71 @@
+use super::load;
+
+/// Hovers at the first `at` in `source`.
+#[track_caller]
+fn hover(source: &str, at: &str) -> String {
+    let offset = source.find(at).unwrap();
+    let (range, text) = crate::describe(&load(source).0, offset).unwrap();
+    assert!(range.contains(&offset));
+    text
+}
+
+#[test]
+fn a_rule_shows_matches_and_ties() {
+    let source = "keyword = 'if' | 'else'\nfunction = /[a-z]+/ before '('\n\
+                  variable = /[a-z]+/\nnumber = /[0-9]+/";
+    assert_eq!(
+        hover(source, "function"),
+        "**rule** `function` in mode `main`\n\n\
+         Matches for example `\"a\"`, `\"aa\"`, `\"aaa\"`, `\"aaaa\"`, `\"aaaaa\"`.\n\n\
+         Ties with:\n\n\
+         - `keyword` (line 1) on `\"if\"`: `keyword` comes first and wins\n\
+         - `variable` (line 3) on `\"a\"`: this rule comes first and wins where its guard holds"
+    );
+    assert!(hover(source, "keyword").contains("Matches only `\"if\"`, `\"else\"`."));
+    assert!(hover(source, "number").ends_with("No other rule ties with it."));
+}
+
+#[test]
+fn rules_whose_guards_exclude_each_other_do_not_tie() {
+    assert!(hover("a = 'x' before '('\nb = 'x' before '['", "a").ends_with("ties with it."));
+    assert!(hover("a = /\\r/ $\nb = /\\r/ before /\\n/", "a").ends_with("ties with it."));
+}
+
+#[test]
+fn a_let_shows_the_same_where_it_is_defined_and_used() {
+    let source = "let sign = /[+-]/ | '~'?\nnumber = sign /[0-9]/\noperator = '~'";
+    let text = hover(source, "sign /");
+    assert_eq!(text, hover(source, "/[+-]/"));
+    assert!(text.starts_with("**let** `sign`\n\nMatches for example `\"\"`, "), "{text}");
+    assert!(text.ends_with("- `operator` (line 3) on `\"~\"`"), "{text}");
+}
+
+#[test]
+fn a_mode_shows_what_it_leaves_unmatched() {
+    let mode = |rules: &str| hover(&format!("a = '(' -> push m\nmode m {{\n{rules}\n}}"), "m {");
+    assert!(mode("b = /[^x]/\nc = 'xy'").ends_with("leaves unmatched: `\"x\"`."));
+    assert!(mode("b = /[^x]/\nc = 'x' not before 'yz'").ends_with("unmatched: `\"xyz\"`."));
+    assert!(mode("b = /[^x]/\nc = ^ 'x'").ends_with("unmatched, inside a line: `\"x\"`."));
+    assert!(mode("b = any").ends_with("It leaves no input unmatched."));
+    assert!(mode("b = /[^x]/\nelse pop").ends_with("There `else pop` leaves the mode."));
+}
+
+#[test]
+fn a_parameter_gets_a_value_that_can_be_passed() {
+    let source = "a = '<' (t: /[A-Z]+/) -> push m(t)\nmode m(t) {\nend = t '>' -> pop\n}";
+    let text = hover(source, "end");
+    assert!(text.contains("Supposing that `t` is `\"A\"`:\n\nMatches only `\"A>\"`."), "{text}");
+}
+
+#[test]
+fn the_authors_text_stays_text() {
+    let text = hover("a = \"``<b>[x](y)\\n\\u{1b}`\"", "a");
+    assert!(text.contains("```\"``<b>[x](y)\\n\\u{1b}`\"```"), "{text}");
+}
+
+#[test]
+fn there_is_nothing_to_say_elsewhere() {
+    let (file, _) = load("# comment\n\na = 'x'\n\n");
+    assert_eq!([2, 20, 999].map(|offset| crate::describe(&file, offset)), [None, None, None]);
+    assert_eq!(crate::describe(&crate::GrammarFile::parse("a = (", "test"), 0), None);
+}
