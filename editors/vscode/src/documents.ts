@@ -58,11 +58,13 @@ export class Documents {
 
   /** Moves every document to a server that has just started, or to none. */
   async connect(client: lsp.LanguageClient | undefined): Promise<void> {
-    for (const document of this.attached.keys()) this.detach(document);
+    // A client that stops drops its registrations by itself.
+    this.attached.clear();
     this.client = client;
     this.onChange();
+    if (!client) return;
     // A chosen grammar may be gone by now.
-    await Promise.allSettled([...this.choices].map(([document, name]) => this.choose(document, name)));
+    await Promise.allSettled([...this.choices].map(([{ uri }, name]) => protocol.useGrammar(client, uri.toString(), name)));
     await this.reviewAll();
   }
 

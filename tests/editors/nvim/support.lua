@@ -38,7 +38,7 @@ end
 --- Waits until `observe()` gives the expected value.
 function t.expect(expected, observe)
   local seen
-  local ok = vim.wait(30000, function()
+  local ok = vim.wait(15000, function()
     seen = observe()
     return vim.deep_equal(seen, expected)
   end, 10)

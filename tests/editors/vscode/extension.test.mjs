@@ -10,7 +10,7 @@ const TYPES = legend.match(/\w+/g);
 
 const files = {
   "a.toy": 'let x "a\\n" @\n',
-  "[odd] {näme}.toy": "let 1\r\n# two\r\n",
+  "[odd] {näme}.toy": "let 1\r\n# two :(\r\n",
   "a.json": "[1, @]\n",
   "all.types": TYPES.join("\n"),
 };
@@ -49,7 +49,7 @@ test("the extension", (t) =>
 
     async "a file with CRLF and glob characters in its name"(code) {
       await code.open("[odd] {näme}.toy");
-      await code.expectPainted(undefined, 2, "comment:# two");
+      await code.expectPainted(undefined, 2, "comment:# two :(");
     },
 
     async "a language that VS Code highlights is left alone until asked for"(code) {

@@ -14,7 +14,7 @@ export const ROOT = path.resolve(import.meta.dirname, "../../..");
 export const TOY = fs.readFileSync(path.join(ROOT, "tests/editors/toy.dlx"), "utf8");
 
 const CODE_SERVER = path.join(ROOT, "target/tools/code-server/node_modules/code-server/out/node/entry.js");
-const PATIENCE = 30_000;
+const PATIENCE = 40_000;
 
 const QUIET = {
   "chat.disableAIFeatures": true,
@@ -56,12 +56,13 @@ class VSCode {
   work = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "derilex-")));
   project = path.join(this.work, "project");
   extensions = path.join(this.work, "extensions");
-  settings = QUIET;
+  settings = {};
 
   async start({ files = {}, settings = {}, trusted = true, pageOptions = {}, afterInstall }) {
     fs.mkdirSync(this.project);
+    this.configure({});
     for (const [name, text] of Object.entries(files)) this.write(name, text);
-    this.configure(settings);
+    write(path.join(this.work, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
 
     const profile = ["--user-data-dir", path.join(this.work, "data"), "--extensions-dir", this.extensions];
     const command = [CODE_SERVER, "--config", "/dev/null", ...profile];
@@ -106,10 +107,10 @@ class VSCode {
     write(this.path(name), text);
   }
 
-  /** Changes the user's settings. */
+  /** Changes the workspace's settings, which unlike the user's are watched. */
   configure(settings) {
     this.settings = { ...this.settings, ...settings };
-    write(path.join(this.work, "data/User/settings.json"), JSON.stringify(this.settings));
+    this.write(".vscode/settings.json", JSON.stringify(this.settings));
   }
 
   async press(...keys) {

@@ -14,6 +14,8 @@ const options = {
     "editor.hover.above": false,
     "editor.lineNumbersMinChars": 3,
     "editor.occurrencesHighlight": "off",
+    "editor.matchBrackets": "never",
+    "editor.scrollBeyondLastLine": false,
     "window.commandCenter": false,
     "window.title": "derilex",
     "workbench.activityBar.location": "hidden",
