@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::paint::{Paint, Piece};
+use super::piece::{Paint, Piece};
 
 /// A client falls back to an older answer when it has cancelled newer requests.
 const ANSWERS_KEPT: usize = 8;

@@ -3,7 +3,7 @@
 
 use std::ops::{Add, Range};
 
-use super::paint::Paint;
+use super::piece::Paint;
 use crate::grammar::Grammar;
 use crate::lexer::{Boundary, Checkpoint, Kind, Problem, Run};
 use crate::limits::DIAGNOSTICS;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Position;
 use super::chunk::{Chunk, Summary};
-use super::paint::BREAK;
+use super::piece::BREAK;
 use super::tree::Tree;
 use crate::Style;
 

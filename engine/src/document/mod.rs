@@ -3,11 +3,13 @@
 //! An edit changes the rope and marks the chunks that it damaged; nothing is lexed until someone
 //! asks. Neither an edit nor its delta copies or walks the whole document.
 
+mod brush;
 mod changes;
 mod chunk;
 mod encode;
 mod inspect;
 mod paint;
+mod piece;
 mod position;
 mod relex;
 mod store;

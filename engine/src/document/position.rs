@@ -18,14 +18,6 @@ pub struct Position {
 }
 
 impl Encoding {
-    pub(super) fn columns(self, text: &str) -> usize {
-        match self {
-            Self::Utf8 => text.len(),
-            Self::Utf16 => text.chars().count() + text.bytes().filter(|&byte| byte >= 0xF0).count(),
-            Self::Utf32 => text.chars().count(),
-        }
-    }
-
     fn units_before(self, rope: &Rope, char_index: usize) -> usize {
         match self {
             Self::Utf8 => rope.char_to_byte(char_index),

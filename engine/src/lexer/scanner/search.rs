@@ -149,9 +149,9 @@ impl Scanner<'_> {
         looked: &mut usize,
     ) -> Result<bool, Stopped> {
         let (lookahead, memo) = (&mut self.cache.lookahead, &mut self.memory.guards);
-        let term = lookahead.start(expr, self.boundary.stack.top.param.as_ref());
+        let state = lookahead.start(rule, expr, self.boundary.stack.top.param.as_ref());
         memo.begin(self.at >> self.tuning.memo_shift);
-        let scan = lookahead.scan(term, &mut self.text, at, memo, &mut self.budget);
+        let scan = lookahead.scan(state, &mut self.text, at, memo, &mut self.budget);
         let (outcome, read) = scan.map_err(|stop| Stopped(stop, rule))?;
         self.scanned += read as u64;
         *looked = (*looked).max(outcome.looked as usize);

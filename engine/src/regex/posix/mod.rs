@@ -36,7 +36,7 @@ pub(crate) enum Mark {
 /// A mark and the offset in the text at which it was made.
 pub(crate) type Placed = (Mark, u32);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Transition {
     next: u32,
     program: ProgramId,
@@ -112,10 +112,12 @@ impl PosixLexer {
         let mut state = self.start(expr, param, budget)?;
         self.trail.restart();
         budget.earn(text.len());
-        let width = self.classes.members().len();
-        for (offset, c) in text.char_indices() {
+        let mut offset = 0;
+        loop {
+            offset = self.follow_rows(&mut state, text.as_bytes(), offset);
+            let Some(c) = text[offset..].chars().next() else { break };
             let cached = match self.classes.class_of(c) {
-                Some(class) => Some(self.rows[state as usize * width + class]),
+                Some(class) => Some(self.rows[self.row(state) + class]),
                 None => self.wide.get(&(state, c)).copied(),
             };
             let transition = match cached {
@@ -125,14 +127,36 @@ impl PosixLexer {
             if transition.next == DEAD {
                 return Ok(None);
             }
-            if transition.program != ProgramId::IDENTITY {
-                self.trail.push(transition.program, offset);
-            }
-            state = transition.next;
+            self.trail.push(transition.program, offset);
+            (state, offset) = (transition.next, offset + c.len_utf8());
         }
         let Some(ending) = self.ending(state, budget)? else { return Ok(None) };
         self.trail.push(ending, text.len());
         self.trail.winner(&self.programs, text.len()).map(Some)
+    }
+
+    fn row(&self, state: u32) -> usize {
+        state as usize * self.classes.members().len()
+    }
+
+    /// Takes ASCII characters for as long as they have a transition to a state.
+    fn follow_rows(&mut self, state: &mut u32, bytes: &[u8], mut offset: usize) -> usize {
+        loop {
+            let row = &self.rows[self.row(*state)..];
+            let stay = Transition { next: *state, program: ProgramId::IDENTITY };
+            // Most characters change nothing, and then no look-up waits for the one before.
+            let transition = loop {
+                let class =
+                    bytes.get(offset).and_then(|&byte| self.classes.class_of(char::from(byte)));
+                match class.map(|class| row[class]) {
+                    Some(transition) if transition == stay => offset += 1,
+                    Some(transition) if transition.next < DEAD => break transition,
+                    _ => return offset,
+                }
+            };
+            self.trail.push(transition.program, offset);
+            (*state, offset) = (transition.next, offset + 1);
+        }
     }
 
     fn start(
