@@ -41,6 +41,12 @@ pub(crate) struct Budget<'a> {
 
 pub(crate) static NEVER_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+#[cfg(any(test, fuzzing))]
+thread_local! {
+    /// Lets a seeded test interrupt lexing after this many checks.
+    pub(crate) static INTERRUPT_AFTER: std::cell::Cell<Option<usize>> = const { std::cell::Cell::new(None) };
+}
+
 impl Default for Budget<'_> {
     fn default() -> Self {
         Self::new(Account::default(), &NEVER_INTERRUPTED)
@@ -70,6 +76,13 @@ impl<'a> Budget<'a> {
     pub fn spend(&mut self, steps: u64) -> Result<(), Stop> {
         let left = self.account.steps_left.checked_sub(steps).ok_or(Stop::OverBudget)?;
         self.account.steps_left = left;
+        #[cfg(any(test, fuzzing))]
+        if !std::ptr::eq(self.interrupt, &NEVER_INTERRUPTED) {
+            match INTERRUPT_AFTER.get() {
+                Some(0) => self.interrupt.store(true, Ordering::Relaxed),
+                left => INTERRUPT_AFTER.set(left.map(|checks| checks - 1)),
+            }
+        }
         if self.interrupt.load(Ordering::Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
     }
 }

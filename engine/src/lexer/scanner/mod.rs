@@ -158,6 +158,8 @@ impl<'a> Scanner<'a> {
     fn unmatched_char(&mut self, run: &mut Run) {
         let start = self.at;
         self.at += self.text.char_at(start).map_or(0, char::len_utf8);
+        self.scanned += (self.at - start) as u64;
+        run.looked = run.looked.max(self.at + 1);
         if std::mem::replace(&mut self.boundary.after_unmatched, true) {
             run.tokens.pop();
             match run.problems.last_mut() {
