@@ -1,0 +1,19 @@
+//! Writes a logos lexer for each flat grammar.
+
+use std::path::Path;
+
+fn main() -> std::io::Result<()> {
+    let mut source = String::new();
+    for (language, grammar) in peer_support::FLAT {
+        source += &format!("mod {language} {{\n#[derive(logos::Logos)]\npub enum Kind {{\n");
+        for (rule, pattern) in peer_support::patterns(grammar).iter().enumerate() {
+            let priority = 1000 - rule;
+            source += &format!("#[regex({pattern:?}, priority = {priority}, allow_greedy = true)]");
+            source += &format!(" Rule{rule},\n");
+        }
+        source += "}\n}\n";
+    }
+    println!("cargo::rerun-if-changed=build.rs");
+    let folder = std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
+    std::fs::write(Path::new(&folder).join("logos.rs"), source)
+}

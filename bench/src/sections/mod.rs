@@ -1,0 +1,11 @@
+//! One module for each kind of measurement. Each prints its own table.
+
+pub mod authoring;
+pub mod edit;
+pub mod memory;
+pub mod open;
+pub mod scan;
+pub mod start;
+pub mod typing;
+pub mod value;
+pub mod worst;
