@@ -41,7 +41,7 @@ $(FILES) $(CORPUS)/json-excerpt $(SAMPLES):
 $(CORPUS)/%-excerpt: $(CORPUS)/% $(BUILT)/tree-sitter
 	$(BUILT)/tree-sitter excerpt $* $< > $@
 
-build_peers = cargo build --locked --profile peer --target-dir $(CACHE)/build -p $(1) && touch $@
+build_peers = cargo build --profile peer --target-dir $(CACHE)/build -p $(1) && touch $@
 
 $(BUILT)/translate: $(SUPPORT) $(shell find peers/lexers -type f)
 	$(call build_peers,peer-lexers)

@@ -45,9 +45,17 @@ fn fastest(mut variants: Vec<Peer>) -> Result<Peer> {
     Ok(timed.min_by(|a, b| a.1.total_cmp(&b.1)).context("a peer has not been built")?.0)
 }
 
-fn check_tokens(peer: Peer, expected: &[[u32; 2]]) -> Result<()> {
+fn check_tokens(peer: Peer, expected: &[[u32; 2]], unmatched: u32) -> Result<()> {
     let name = peer.name.clone();
-    let tokens = peer.tokens()?;
+    let mut tokens = peer.tokens()?;
+    // derilex gives a run of unmatched characters as one token.
+    tokens.dedup_by(|next, run| {
+        let joined = next[0] == unmatched && run[0] == unmatched;
+        if joined {
+            *run = *next;
+        }
+        joined
+    });
     if tokens != expected {
         let index = tokens.iter().zip(expected).take_while(|(a, b)| a == b).count();
         let (theirs, ours) = (tokens.get(index), expected.get(index));
@@ -80,7 +88,9 @@ fn measure(file: &File) -> Result<Speeds> {
 
     let mut peers = Vec::new();
     for peer in PEERS {
-        variants(peer, file)?.into_iter().try_for_each(|peer| check_tokens(peer, &expected))?;
+        for variant in variants(peer, file)? {
+            check_tokens(variant, &expected, unmatched)?;
+        }
         peers.push(fastest(variants(peer, file)?)?);
     }
     let best_re2c = peers[1].name.replace("re2c ", "");
