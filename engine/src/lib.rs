@@ -9,6 +9,7 @@ mod grammar;
 mod lexer;
 pub mod limits;
 mod navigation;
+mod reference;
 mod regex;
 mod style;
 
