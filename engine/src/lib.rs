@@ -9,6 +9,10 @@ mod grammar;
 mod lexer;
 pub mod limits;
 mod navigation;
+mod pattern;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod properties;
 mod reference;
 mod regex;
 mod style;
@@ -21,4 +25,5 @@ pub use grammar::{Grammar, GrammarFile};
 pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Token, Tokens};
 pub use navigation::{Completion, Fold, ItemKind, OutlineItem, RenameError};
+pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -27,9 +27,9 @@ pub(crate) mod oracle;
 #[cfg(test)]
 mod ordering;
 #[cfg(any(test, fuzzing))]
-mod posix;
+pub(crate) mod posix;
 pub(crate) mod rectify;
 pub(crate) mod rexp;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 pub(crate) mod value;

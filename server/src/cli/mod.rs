@@ -4,11 +4,13 @@
 mod check;
 mod explain;
 mod grammars;
+mod grep;
 mod highlight;
 mod html;
 mod lex;
 mod load;
 mod lsp;
+mod matching;
 mod new;
 mod render;
 mod source;
@@ -42,6 +44,10 @@ enum Command {
     Check(check::Args),
     /// Say why the token at a place is what it is
     Explain(explain::Args),
+    /// Print the POSIX value of a whole text
+    Match(matching::Args),
+    /// Print the lines in which an expression matches, leftmost and longest
+    Grep(grep::Args),
     /// List the grammars found, where each is from and what it serves
     Grammars(grammars::Args),
     /// Write a starter grammar to .derilex/NAME.dlx
@@ -55,6 +61,8 @@ pub fn run() -> ExitCode {
         Command::Lex(args) => lex::run(args),
         Command::Check(args) => check::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Match(args) => matching::run(args),
+        Command::Grep(args) => grep::run(args),
         Command::Grammars(args) => grammars::run(args),
         Command::New(args) => new::run(args),
     };

@@ -72,9 +72,13 @@ fn strings() -> Vec<Vec<char>> {
     (0..=3).flat_map(|length| (0..1 << length).map(move |bits| spell(length, bits))).collect()
 }
 
-/// Runs `check` on each string of up to three letters with each of the papers' expressions of up to
-/// `nodes` nodes, each extended one of up to `nodes - 2`, and some random ones of `nodes + 3` or so.
 fn for_small_cases(nodes: usize, check: impl Fn(&Rexp, &[char])) {
+    for_small_expressions(nodes, |r, strings| strings.iter().for_each(|s| check(r, s)));
+}
+
+/// Gives `check` the strings of up to three letters with each of the papers' expressions of up to
+/// `nodes` nodes, each extended one of up to `nodes - 2`, and some random ones that are larger.
+pub(crate) fn for_small_expressions(nodes: usize, check: impl Fn(&Rexp, &[Vec<char>])) {
     let extended = Syntax::extended();
     let mut expressions =
         [Syntax::papers().expressions(nodes), extended.expressions(nodes - 2)].concat();
@@ -86,9 +90,7 @@ fn for_small_cases(nodes: usize, check: impl Fn(&Rexp, &[char])) {
         expressions.push(if rng.bool() { build(r1, r2) } else { build(r2, r1) });
     }
     let strings = strings();
-    for r in &expressions {
-        strings.iter().for_each(|s| check(r, s));
-    }
+    expressions.iter().for_each(|r| check(r, &strings));
 }
 
 /// Every `v : r` with `|v| = s` that has empty rounds only while a minimum is not reached. Without
