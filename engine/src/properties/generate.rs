@@ -4,6 +4,8 @@
 use std::fmt::Write;
 
 use super::choices::Choices;
+use crate::lexer::Tuning;
+use crate::limits::CACHE_BYTES;
 
 #[rustfmt::skip]
 const PIECES: &[&str] = &[
@@ -22,7 +24,7 @@ const ATOMS: &[&str] = &[
 const COUNTS: &[&str] = &["*", "+", "?", "*", "+", "?", "{2}", "{0,2}", "{2,}", "{1,3}", "{0}"];
 
 /// `plain` has no colour, `own` has a `paint` line and `tag` is passed to modes.
-const INNER_LABELS: &[&str] = &["tag", "escape", "plain", "own", "type.static", "string"];
+const INNER_LABELS: &[&str] = &["tag", "escape", "plain", "own", "type.static", "string", "_"];
 const RULE_LABELS: &[&str] =
     &["string", "keyword", "_", "comment.documentation", "plain", "own", "string"];
 
@@ -138,4 +140,14 @@ pub(crate) fn text(choices: &mut Choices, mean: usize, limit: usize) -> String {
         text += &piece.repeat(if choices.one_in(16) { choices.below(40) } else { 1 });
     }
     text.chars().take(limit).collect()
+}
+
+/// Mostly sizes so small that a few characters cross chunks, fill the cache and meet the memo.
+pub(crate) fn tuning(choices: &mut Choices) -> Tuning {
+    Tuning {
+        chunk_bytes: choices.pick(&[1, 2, 3, 4, 8, 16, 64, 1024]),
+        cache_bytes: choices.pick(&[CACHE_BYTES, CACHE_BYTES, 0, 1 << 14, 1 << 16]),
+        memo_shift: choices.pick(&[0, 1, 2, 5]),
+        fast_path: !choices.one_in(4),
+    }
 }

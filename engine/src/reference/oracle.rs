@@ -149,10 +149,12 @@ impl Lexing {
 }
 
 impl Token {
-    /// The colour of the byte at `offset`: that of the innermost label around it that has one.
+    /// The colour of the byte at `offset`: that of the innermost label around it that has one or
+    /// is `_`.
     pub fn style_at(&self, grammar: &Grammar, offset: usize) -> Option<Style> {
         let inner = self.captures.iter().filter(|(_, range)| range.contains(&offset));
         let labels = self.label.iter().chain(inner.map(|(label, _)| label));
-        labels.rev().find_map(|name| grammar.labels.iter().find(|l| l.name == **name)?.style)
+        let mut painted = labels.rev().take_while(|name| &***name != "_");
+        painted.find_map(|name| grammar.labels.iter().find(|l| l.name == **name)?.style)
     }
 }
