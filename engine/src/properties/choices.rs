@@ -34,14 +34,17 @@ pub(crate) fn expect_equal<T: PartialEq + std::fmt::Debug>(
     if got == right { Ok(()) } else { Err(format!("{what}\n  got   {got:?}\n  right {right:?}")) }
 }
 
+/// Makes a panic a verdict, so that it is shrunk and shown with its case.
+pub(crate) fn catching_panics(check: impl FnOnce() -> Verdict) -> Verdict {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(check));
+    outcome.unwrap_or_else(|_| Err("a panic, shown above".to_owned()))
+}
+
 /// Checks seeded cases, and panics with a shrunk one if any fails. `DERILEX_CASES` multiplies their
 /// number.
 #[cfg(test)]
 pub(crate) fn for_all(cases: u64, property: fn(&mut Choices) -> Verdict) {
-    let check = |bytes: &[u8]| {
-        let outcome = std::panic::catch_unwind(|| property(&mut Choices(bytes)));
-        outcome.unwrap_or_else(|_| Err("a panic, shown above".to_owned()))
-    };
+    let check = |bytes: &[u8]| catching_panics(|| property(&mut Choices(bytes)));
     let factor = std::env::var("DERILEX_CASES").map_or(1, |n| n.parse().expect("a whole number"));
     for seed in 0..cases * factor {
         let mut bytes = vec![0; 1024];

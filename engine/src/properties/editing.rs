@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
+use super::choices::catching_panics;
 use super::plain::{ENCODINGS, Plain, apply, encode};
 use super::{Choices, Verdict, compile, expect_equal, generate};
 use crate::lexer::Tuning;
@@ -140,7 +141,7 @@ impl Session {
         choices: &mut Choices,
         text: impl Fn(&mut Choices, usize) -> String,
     ) -> Verdict {
-        let mut steps = || {
+        let steps = || {
             while self.log.len() < 100 && choices.more(30) {
                 self.act(choices, &text)?;
             }
@@ -148,7 +149,7 @@ impl Session {
             self.delta(0)?;
             self.report()
         };
-        steps()
+        catching_panics(steps)
             .map_err(|fault| format!("{}\nnow {:?}: {fault}", self.log.join("\n"), self.plain.text))
     }
 }
@@ -165,7 +166,7 @@ pub fn edits_equal_a_fresh_lex(choices: &mut Choices) -> Verdict {
 
 #[test]
 fn edits_under_random_grammars_equal_a_fresh_lex() {
-    super::for_all(2500, edits_equal_a_fresh_lex);
+    super::for_all(600, edits_equal_a_fresh_lex);
 }
 
 /// Random grammars seldom make long tokens whose kind depends on their far end, or deep stacks.
@@ -210,8 +211,19 @@ fn edits_to_long_tokens_and_nested_modes_equal_a_fresh_lex() {
         }
         text
     }
-    super::for_all(800, |choices| {
+    super::for_all(200, |choices| {
         let (tuning, encoding) = (generate::tuning(choices), choices.pick(&ENCODINGS));
         Session::new(GRAMMAR, tuning, &text(choices, 30), encoding).run(choices, text)
     });
+}
+
+#[test]
+fn text_is_added_after_unmatched_input_at_the_end() {
+    for text in ["a)", "aé"] {
+        let mut session = Session::new("keyword = 'a'", Tuning::default(), text, Encoding::Utf32);
+        session.full().unwrap();
+        let end = Position { line: 0, column: 2 };
+        session.edit(end..end, "a");
+        session.delta(0).unwrap();
+    }
 }

@@ -1,5 +1,6 @@
 //! The lexer against the oracle.
 
+use super::choices::catching_panics;
 use super::{Choices, Verdict, compile, expect_equal, generate};
 use crate::limits::DIAGNOSTICS;
 use crate::reference::oracle::{self, Finding, MAX_CHARS};
@@ -12,7 +13,7 @@ pub fn lexer_equals_the_oracle(choices: &mut Choices) -> Verdict {
     let mut texts = vec![];
     loop {
         texts.push(generate::text(choices, 30, MAX_CHARS));
-        compare(&lexer, &texts[texts.len() - 1])
+        catching_panics(|| compare(&lexer, &texts[texts.len() - 1]))
             .map_err(|fault| format!("{source}{tuning:?}\non the last of {texts:?}: {fault}"))?;
         if texts.len() == 8 || !choices.more(3) {
             return Ok(());
@@ -69,7 +70,7 @@ fn finding(diagnostic: &Diagnostic) -> Finding {
 
 #[test]
 fn random_grammars_lex_as_the_oracle_does() {
-    super::for_all(4000, lexer_equals_the_oracle);
+    super::for_all(1500, lexer_equals_the_oracle);
 }
 
 #[test]

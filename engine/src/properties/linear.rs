@@ -148,3 +148,26 @@ fn a_keystroke_reads_a_few_kilobytes_at_any_size() {
         assert!((1..4096).contains(&read), "{read} bytes read in {:?}", &text[..20]);
     }
 }
+
+#[test]
+fn a_stray_character_in_megabytes_of_json_reads_under_four_kilobytes() {
+    let grammar =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../grammars/json.dlx"));
+    let lexer = Lexer::new(compile(&grammar.unwrap()));
+    for separator in ["\n", " "] {
+        let record = format!(r#"{{"name": "a\tb", "sizes": [1, 2.5e3, null]}},{separator}"#);
+        let mut document = lexed(&lexer, &record.repeat(70_000));
+        let offset = 40_000 * record.len();
+        let at = document.position(offset);
+        let after = Position { column: at.column + 1, ..at };
+        for (range, text, right) in [(at..at, "@", Some(offset..offset + 1)), (at..after, "", None)]
+        {
+            let before = document.scanned_bytes();
+            document.edit(range, text).unwrap();
+            let found = document.report().diagnostics.into_iter().map(|d| d.range);
+            assert_eq!(Vec::from_iter(found), Vec::from_iter(right));
+            let read = document.scanned_bytes() - before;
+            assert!((1..4096).contains(&read), "{read} bytes read");
+        }
+    }
+}

@@ -8,6 +8,8 @@ mod field_cases;
 pub(crate) mod generate;
 mod lexing;
 #[cfg(test)]
+mod limits;
+#[cfg(test)]
 mod linear;
 mod plain;
 
