@@ -62,6 +62,7 @@ pub(super) fn lexer(expr: &Expr) -> Lexer {
     Lexer::new(Arc::new(Grammar {
         languages: vec!["pattern".into()],
         files: vec![],
+        source: Default::default(),
         labels: vec![Label { name: "match".into(), style: None }],
         rules: vec![rule],
         modes: vec![main],
