@@ -121,10 +121,15 @@ fn decode(mut bytes: Vec<u8>) -> Result<Decoded, ReadError> {
     }
     match String::from_utf8(bytes) {
         Ok(text) => Ok(Decoded { text, warning: None }),
-        Err(error) if is_noise(error.as_bytes()) => Err(ReadError::Binary("it is full of control characters".into())),
+        Err(error) if is_noise(error.as_bytes()) => {
+            Err(ReadError::Binary("it is full of control characters".into()))
+        }
         Err(error) => Ok(Decoded {
             text: WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(),
-            warning: Some(format!("is not valid UTF-8 at byte {}; it is read as Windows-1252", error.utf8_error().valid_up_to())),
+            warning: Some(format!(
+                "is not valid UTF-8 at byte {}; it is read as Windows-1252",
+                error.utf8_error().valid_up_to()
+            )),
         }),
     }
 }

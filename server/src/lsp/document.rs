@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use derilex_engine::{Diagnostic, Document, Encoding, GrammarFile, Position, TooLarge};
 use serde_json::{Value, json};
 
+use super::authoring;
 use super::convert::{Places, to_range};
 use super::editor::Editor;
 use super::revision::{Revision, internal_error};
 use super::sync::{Change, Changes};
 use super::uri::Uri;
-use super::{authoring, lsp_types};
 use crate::discovery;
 
 /// The work that must be done before a request can be answered at once.
@@ -179,19 +179,27 @@ impl OpenDocument {
         })
     }
 
+    /// The answer to `derilex.explainToken`.
     pub fn explain(&mut self, position: Position) -> Option<Value> {
-        let _ = (position, json!(0), to_range, lsp_types::Url::parse);
-        None
+        let explanation = self.text.explain(self.text.offset(position))?;
+        let rule = explanation.rule.and_then(|rule| {
+            let grammar = self.grammar.as_ref()?;
+            let uri = grammar.uri.as_ref()?;
+            let source = Document::new(&grammar.text, self.editor.encoding).ok()?;
+            Some(json!({"uri": uri.as_str(), "range": to_range(&source, &rule)}))
+        });
+        let range = to_range(&self.text, &explanation.range);
+        Some(json!({"text": explanation.text, "range": range, "rule": rule}))
     }
 }
 
 impl Parsed {
     /// Adds the analysis's verdicts, once. False if it was interrupted.
     fn check(&mut self, interrupt: &AtomicBool) -> bool {
-        if let (false, Some(_file), Some(_lexer)) =
+        if let (false, Some(file), Some(lexer)) =
             (self.is_checked, &self.file, &self.revision.lexer)
         {
-            let verdicts: Vec<Diagnostic> = Vec::new();
+            let verdicts = derilex_engine::check(file, lexer, interrupt);
             if interrupt.load(Ordering::Relaxed) {
                 return false;
             }
