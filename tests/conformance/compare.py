@@ -13,7 +13,6 @@ from references import Span
 
 KINDS = ("string", "comment", "number", "regexp")
 WANTED = re.compile(rb'"label":(null|"(%s))' % "|".join(KINDS).encode())
-HEADER_NAME = re.compile(rb"[ \t]*#[ \t]*(include|include_next|import|embed)[ \t]*<[^>]*")
 
 
 @dataclass
@@ -72,10 +71,5 @@ def check(derilex: str, language: Language, path: Path) -> Outcome:
         elif span.kind in KINDS:
             actual.append(span)
     for how, span in differences(expected, actual) if language.compared else []:
-        line_start = text.rfind(b"\n", 0, span.start) + 1
-        if language.grammar == "c" and HEADER_NAME.fullmatch(text, line_start, span.start):
-            outcome.explained["inside `#include <…>`, which raw tokens split"] += 1
-            outcome.counts["different"] += 1
-        else:
-            fault("different", f"{how} {span.kind}", span)
+        fault("different", f"{how} {span.kind}", span)
     return outcome
