@@ -1,5 +1,6 @@
 //! `derilex lsp`, driven as editors drive it and as they should not.
 
+mod authoring;
 mod clients;
 mod edits;
 mod grammars;

@@ -173,7 +173,6 @@ impl OpenDocument {
         let parsed = self.parsed.as_ref()?;
         Some(authoring::Context {
             file: parsed.file.as_ref()?,
-            source: &parsed.revision.text,
             diagnostics: &parsed.diagnostics,
             places: self.places(),
         })

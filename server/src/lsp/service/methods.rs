@@ -282,15 +282,16 @@ impl LanguageServer for Methods {
         &self,
         at: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        let answer = move |context: &Context| authoring::prepare_rename(context, at.position);
-        self.author(at.text_document.uri, Need::Syntax, answer).await
+        let answer = move |context: &Context| Some(authoring::prepare_rename(context, at.position));
+        let range = self.author(at.text_document.uri, Need::Syntax, answer).await?;
+        range.transpose().map_err(|reason| error(REQUEST_FAILED, reason.to_string()))
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let (at, name) = (params.text_document_position, params.new_name);
-        let answer = move |context: &Context| authoring::rename(context, at.position, &name);
+        let answer = move |context: &Context| Some(authoring::rename(context, at.position, &name));
         let edit = self.author(at.text_document.uri, Need::Syntax, answer).await?;
-        edit.transpose().map_err(|reason| error(REQUEST_FAILED, reason))
+        edit.transpose().map_err(|reason| error(REQUEST_FAILED, reason.to_string()))
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
