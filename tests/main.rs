@@ -1,6 +1,7 @@
 //! Whole-product tests: each drives the real `derilex` binary.
 
 mod cli;
+mod docs;
 mod languages;
 mod limits;
 mod protocol;
