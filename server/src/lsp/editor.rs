@@ -84,7 +84,7 @@ impl Editor {
         let registration = |Feature { name, options }| {
             let mut options = if options.is_object() { options } else { json!({}) };
             options["documentSelector"] =
-                json!([{"language": "derilex"}, {"pattern": "**/*.[dD][lL][xX]"}]);
+                json!([{"language": "derilex"}, {"pattern": "**/*.{dlx,DLX}"}]);
             json!({"id": name, "method": format!("textDocument/{name}"), "registerOptions": options})
         };
         let registrations: Vec<_> = self.features(true).map(registration).collect();
