@@ -126,26 +126,42 @@ class VSCode {
     }, text);
   }
 
-  /** Types into the quick pick that is open, and takes the row with that label. */
+  row(label) {
+    return this.page.locator(".quick-input-list .label-name:visible").getByText(label, { exact: true }).first();
+  }
+
+  /** Types into the quick pick that a command opens, and takes the row with that label. */
   async pick(typed, label = typed) {
+    await expect(/^(?!>)/, () => this.page.locator(".quick-input-box input:focus").inputValue());
     await this.page.locator(".quick-input-box input").fill(typed);
-    await this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true }).first().click();
+    await this.row(label).click();
+  }
+
+  /** The palette lists what there was when it opened, so it is opened until the row is there. */
+  async palette(typed, label) {
+    await expect(undefined, async () => {
+      await this.press("F1");
+      await this.page.locator(".quick-input-box input:focus").fill(typed);
+      await this.row(label).waitFor({ timeout: 3000 }).catch(async (error) => {
+        await this.press("Escape");
+        throw error;
+      });
+    });
+    await this.row(label).click();
   }
 
   async run(command) {
-    await this.press("F1");
-    await this.pick(`>${command}`, command);
+    await this.palette(`>${command}`, command);
   }
 
   async open(name) {
-    await this.press("Control+p");
-    await this.pick(this.path(name), path.basename(name));
+    await this.palette(this.path(name), path.basename(name));
     await this.editor(name).and(this.page.locator(".focused")).waitFor();
   }
 
   async goTo(line, column = 1) {
     await this.press("Control+g");
-    await this.page.locator(".quick-input-box input").fill(`:${line}:${column}`);
+    await this.page.locator(".quick-input-box input:focus").fill(`:${line}:${column}`);
     await this.press("Enter");
     await expect(new RegExp(`^Ln ${line}, Col ${column}\\b`), () => this.status("status.editor.selection"));
   }
