@@ -34,7 +34,7 @@ function M.check()
     if grammar then
       local from = type(grammar.path) == 'string' and grammar.path or grammar.source
       health.ok(('%s: %s (%s)'):format(name, grammar.name, from))
-    elseif name ~= '' then
+    elseif name ~= '' and vim.bo[buffer.bufnr].buftype == '' then
       health.info(name .. ': no grammar serves it, or Neovim highlights it already')
     end
   end

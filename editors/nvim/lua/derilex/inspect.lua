@@ -40,6 +40,8 @@ function M.why()
         vim.api.nvim_win_close(float, true)
       end
     end
+    vim.wo[float].linebreak = true
+    vim.api.nvim_win_set_height(float, vim.api.nvim_win_text_height(float, {}).all)
     vim.api.nvim_set_current_win(float)
     vim.api.nvim_create_autocmd('WinLeave', { buffer = buf, once = true, callback = vim.schedule_wrap(close) })
     vim.keymap.set('n', '<Esc>', close, { buffer = buf })
