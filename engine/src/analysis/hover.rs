@@ -1,27 +1,25 @@
 //! What hovering over a rule, a `let` or a mode shows.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::bounds::{Bound, Follow};
+use super::examples::{Examples, examples};
 use super::field::Seat;
 use super::solver::Solver;
 use super::{seats, words};
 use crate::GrammarFile;
 use crate::budget::{NEVER_INTERRUPTED, Stop};
+use crate::grammar::syntax::{Statement, StatementKind};
 use crate::grammar::{ModeId, RuleId, Symbol};
 use crate::regex::{Expr, TermId};
 
 /// Hover cannot be interrupted, so it gets less than `check` does.
 const STEPS_PER_QUESTION: u64 = 600_000;
-const EXAMPLES: usize = 5;
-/// Prefixes that are tried on the way to the examples.
-const PREFIXES: usize = 60;
 const TIES: usize = 8;
 const OUT_OF_BUDGET: &str = "The work budget ran out before";
 
 /// What there is to say, in Markdown, about the rule, `let` or mode at byte `offset`, and the range
-/// that it is about. `None` while the file has errors.
+/// that it is about. The `language` line stands for `main`. `None` while the file has errors.
 pub fn describe(file: &GrammarFile, offset: usize) -> Option<(Range<usize>, String)> {
     let (grammar, index) = (file.grammar()?, file.index());
     let mut solver = Solver::with_allowance(grammar, &NEVER_INTERRUPTED, STEPS_PER_QUESTION);
@@ -31,8 +29,13 @@ pub fn describe(file: &GrammarFile, offset: usize) -> Option<(Range<usize>, Stri
         Some((span, Symbol::Mode(mode))) => (span, describe_mode(&mut solver, mode)),
         _ => {
             let holds = |span: &Range<usize>| (span.start..=span.end).contains(&offset);
+            let is_language_line = |statement: &&Statement| {
+                matches!(statement.kind, StatementKind::Language(_)) && holds(&statement.span)
+            };
             if let Some(id) = index.lets.iter().position(|it| holds(&it.span)) {
                 (index.lets[id].span.clone(), describe_let(&mut solver, file, id))
+            } else if let Some(line) = file.tree().statements.iter().find(is_language_line) {
+                (line.span.clone(), describe_mode(&mut solver, ModeId::MAIN))
             } else {
                 let id = grammar.rules.iter().position(|rule| holds(&rule.span))?;
                 let seat = seats(grammar)[id][0];
@@ -205,45 +208,10 @@ fn tie_list(title: &str, mut lines: Vec<String>, more: Result<bool, Stop>) -> Op
     (!lines.is_empty()).then(|| format!("{title}\n\n{}", lines.join("\n")))
 }
 
-/// A shortest match, then others that take different turns as early as they can. With them, whether
-/// they are all that there are.
-fn examples(solver: &mut Solver, term: TermId) -> Result<(Vec<String>, bool), Stop> {
-    let mut found = Vec::from_iter(solver.shortest(term)?);
-    if found.is_empty() {
-        return Ok((found, true));
-    }
-    let more = |solver: &mut Solver, found: &mut Vec<String>| {
-        let mut prefixes = VecDeque::from([(String::new(), term)]);
-        for _ in 0..PREFIXES {
-            let Some((prefix, rest)) = prefixes.pop_front() else { break };
-            for c in solver.letters(rest, &[]) {
-                let next = solver.derive(rest, c)?;
-                let is_new_turn = !prefixes.iter().any(|(other, queued)| {
-                    *queued == next && next != TermId::EMPTY && other.starts_with(&prefix)
-                });
-                if is_new_turn && let Some(ending) = solver.shortest(next)? {
-                    let example = format!("{prefix}{c}{ending}");
-                    found.extend((!found.contains(&example)).then_some(example));
-                    if found.len() == EXAMPLES {
-                        return Ok(false);
-                    }
-                    prefixes.push_back((format!("{prefix}{c}"), next));
-                }
-            }
-        }
-        let listed: Vec<_> = found.iter().map(|text| solver.literal(text)).collect();
-        let listed = solver.terms.alt(listed);
-        let others = solver.minus(term, listed);
-        solver.is_inhabited(others).map(|inhabited| !inhabited)
-    };
-    let complete = more(solver, &mut found).unwrap_or(false);
-    Ok((found, complete))
-}
-
-fn matches(examples: Result<(Vec<String>, bool), Stop>) -> String {
+fn matches(examples: Result<Examples, Stop>) -> String {
     match examples {
-        Ok((texts, _)) if texts.is_empty() => "Matches nothing.".into(),
-        Ok((texts, complete)) => {
+        Ok(Examples { texts, .. }) if texts.is_empty() => "Matches nothing.".into(),
+        Ok(Examples { texts, complete }) => {
             let texts: Vec<_> = texts.iter().map(|text| code(text)).collect();
             let how = if complete { "only" } else { "for example" };
             format!("Matches {how} {}.", texts.join(", "))

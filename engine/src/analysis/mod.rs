@@ -5,6 +5,7 @@
 
 mod bounds;
 mod endless;
+mod examples;
 mod expectations;
 mod explain;
 mod field;

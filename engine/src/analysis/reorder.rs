@@ -3,13 +3,15 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::field::{Defeat, Seat};
 use super::rules::Takers;
 use super::solver::Solver;
 use super::words;
 use crate::budget::Stop;
 use crate::grammar::{ModeItem, RuleId, line_break};
-use crate::{Edit, Fix, GrammarFile};
+use crate::{Edit, Fix, Grammar, GrammarFile};
 
 /// Places that are tried for one rule.
 const TRIED: usize = 4;
@@ -27,14 +29,14 @@ pub(super) fn fix(
     for (seat, takers, taker) in ties.take(TRIED) {
         let rule = grammar[seat];
         let home = index.rules[rule.0 as usize].mode;
-        let brings_taker = |item: &ModeItem| match *item {
-            ModeItem::Rule(listed) => listed == taker,
-            // Another mode may have come by the included rules first, whatever their place here.
-            ModeItem::Include(mode) => seat.mode == home && grammar[mode].rules.contains(&taker),
+        // Another mode may have come by the included rules first, whatever their place here.
+        let brings_taker = |item: &ModeItem| {
+            (seat.mode == home || matches!(item, ModeItem::Rule(_)))
+                && rules_of(grammar, item).contains(&taker)
         };
         let items = &index.modes[home.0 as usize].items;
-        let earlier = items.iter().take_while(|(item, _)| *item != ModeItem::Rule(rule));
-        let Some(target) = earlier.clone().position(|(item, _)| brings_taker(item)) else {
+        let mut earlier = items.iter().take_while(|(item, _)| *item != ModeItem::Rule(rule));
+        let Some(target) = earlier.position(|(item, _)| brings_taker(item)) else {
             continue;
         };
         let (item, target_span) = &items[target];
@@ -44,17 +46,11 @@ pub(super) fn fix(
         let (above, what) = match *item {
             ModeItem::Rule(_) => (place_of(&taker), words::label(grammar, taker)),
             ModeItem::Include(mode) => {
-                let brought_before = |listed: &RuleId| {
-                    items[..target].iter().any(|(item, _)| match *item {
-                        ModeItem::Rule(own) => own == *listed,
-                        ModeItem::Include(other) => grammar[other].rules.contains(listed),
-                    })
-                };
-                let first_new = grammar[mode].rules.iter().find(|listed| !brought_before(listed));
-                (
-                    first_new.and_then(place_of),
-                    format!("the include of {}", words::mode(grammar, mode)),
-                )
+                let brought = items[..target].iter().flat_map(|(item, _)| rules_of(grammar, item));
+                let brought: FxHashSet<_> = brought.collect();
+                let first_new = grammar[mode].rules.iter().find(|rule| !brought.contains(rule));
+                let what = format!("the include of {}", words::mode(grammar, mode));
+                (first_new.and_then(place_of), what)
             }
         };
         if let Some(above) = above
@@ -65,6 +61,13 @@ pub(super) fn fix(
         }
     }
     Ok(None)
+}
+
+fn rules_of<'a>(grammar: &'a Grammar, item: &'a ModeItem) -> &'a [RuleId] {
+    match item {
+        ModeItem::Rule(rule) => std::slice::from_ref(rule),
+        ModeItem::Include(mode) => &grammar[*mode].rules,
+    }
 }
 
 fn helps(solver: &mut Solver, seat: Seat, above: u32, takers: &Takers) -> Result<bool, Stop> {

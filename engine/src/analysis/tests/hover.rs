@@ -16,7 +16,7 @@ fn a_rule_shows_matches_and_ties() {
     assert_eq!(
         hover(source, "function"),
         "**rule** `function` in mode `main`\n\n\
-         Matches for example `\"a\"`, `\"aa\"`, `\"aaa\"`, `\"aaaa\"`, `\"aaaaa\"`.\n\n\
+         Matches for example `\"a\"`, `\"ab\"`, `\"abc\"`, `\"abcd\"`, `\"abcde\"`.\n\n\
          Ties with:\n\n\
          - `keyword` (line 1) on `\"if\"`: `keyword` comes first and wins\n\
          - `variable` (line 3) on `\"a\"`: this rule comes first and wins where its guard holds"
@@ -46,6 +46,7 @@ fn a_mode_shows_what_it_leaves_unmatched() {
     assert!(mode("b = /[^x]/\nc = 'xy'").ends_with("leaves unmatched: `\"x\"`."));
     assert!(mode("b = /[^x]/\nc = 'x' not before 'yz'").ends_with("unmatched: `\"xyz\"`."));
     assert!(mode("b = /[^x]/\nc = ^ 'x'").ends_with("unmatched, inside a line: `\"x\"`."));
+    assert!(hover("language l\nb = /[^x]/", "language").ends_with("unmatched: `\"x\"`."));
     assert!(mode("b = any").ends_with("It leaves no input unmatched."));
     assert!(mode("b = /[^x]/\nelse pop").ends_with("There `else pop` leaves the mode."));
 }
