@@ -1,5 +1,7 @@
 //! `lex`, `highlight`, `grammars` and `new`, and what all commands share.
 
+mod check;
+mod explain;
 mod files;
 mod highlight;
 

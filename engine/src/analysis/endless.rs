@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::field::Seat;
+use super::contest::Seat;
 use super::{Analysis, words};
 use crate::grammar::{Annotate, ModeId, Move, RuleId, warning};
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::bounds::{Bound, Follow};
+use super::contest::Seat;
 use super::examples::{Examples, examples};
-use super::field::Seat;
 use super::solver::Solver;
 use super::{seats, words};
 use crate::GrammarFile;
@@ -38,8 +38,10 @@ pub fn describe(file: &GrammarFile, offset: usize) -> Option<(Range<usize>, Stri
                 (line.span.clone(), describe_mode(&mut solver, ModeId::MAIN))
             } else {
                 let id = grammar.rules.iter().position(|rule| holds(&rule.span))?;
-                let seat = seats(grammar)[id][0];
-                (grammar.rules[id].span.clone(), describe_rule(&mut solver, seat))
+                let home = index.rules[id].mode;
+                let seats = seats(grammar).swap_remove(id).into_iter();
+                let seat = seats.min_by_key(|seat| (seat.mode != home, seat.mode))?;
+                (grammar.rules[id].span.clone(), describe_rule(&mut solver, seat, home))
             }
         }
     };
@@ -74,11 +76,12 @@ fn rules_like(solver: &mut Solver, expr: &Expr) -> Option<String> {
     tie_list(title, lines, outcome)
 }
 
-fn describe_rule(solver: &mut Solver, seat: Seat) -> Vec<String> {
+fn describe_rule(solver: &mut Solver, seat: Seat, home: ModeId) -> Vec<String> {
     let grammar = solver.grammar;
     let (id, mode) = (grammar[seat], words::mode(grammar, seat.mode));
     let rule = &grammar[id];
-    let mut paragraphs = vec![format!("**rule** {} in mode {mode}", words::label(grammar, id))];
+    let how = if seat.mode == home { "in" } else { "as included in" };
+    let mut paragraphs = vec![format!("**rule** {} {how} mode {mode}", words::label(grammar, id))];
     if rule.expr.has_param() {
         paragraphs.extend(supposing(solver, seat.mode));
     }

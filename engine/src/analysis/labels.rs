@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::field::{Contest, Seat};
+use super::contest::{Contest, Seat};
 use super::route::{Priority, Route};
 use super::solver::Solver;
 use super::{Analysis, words};

@@ -4,6 +4,7 @@
 //! is silence, and where the budget does, a diagnostic that says so.
 
 mod bounds;
+mod contest;
 mod endless;
 mod examples;
 mod expectations;
@@ -25,8 +26,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
+use self::contest::Seat;
 pub use self::explain::Explanation;
-use self::field::Seat;
 pub use self::hover::describe;
 use self::solver::Solver;
 use crate::budget::Stop;
@@ -108,8 +109,8 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// For each rule, its seats in the modes that lexing can be in, that in its own mode first. A mode
-/// that is only included never lexes, and counts only for rules that have no other.
+/// For each rule, its seats in the modes that lexing can be in. A mode that is only included
+/// never lexes, and counts only for rules that have no other.
 fn seats(grammar: &Grammar) -> Vec<Vec<Seat>> {
     let mut entered = vec![false; grammar.modes.len()];
     entered[ModeId::MAIN.0 as usize] = true;
@@ -128,7 +129,7 @@ fn seats(grammar: &Grammar) -> Vec<Vec<Seat>> {
         if seats.iter().any(|seat| entered[seat.mode.0 as usize]) {
             seats.retain(|seat| entered[seat.mode.0 as usize]);
         }
-        // A mode has at least the rules of any that it includes.
+        // Where there are fewest rivals, a rule is likeliest to win.
         seats.sort_by_key(|seat| grammar[seat.mode].rules.len());
     }
     seats

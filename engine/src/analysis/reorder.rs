@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::field::{Defeat, Seat};
+use super::contest::{Defeat, Seat};
 use super::rules::Takers;
 use super::solver::Solver;
 use super::words;

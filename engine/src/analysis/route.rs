@@ -7,7 +7,8 @@
 //! can win at all.
 
 use super::bounds::Bound;
-use super::field::{Contest, FieldId};
+use super::contest::Contest;
+use super::field::FieldId;
 use super::search::{Space, Visit, search};
 use super::solver::Solver;
 use crate::budget::Stop;
@@ -278,7 +279,7 @@ impl<const GREED: u64> Space for Walk<'_, GREED> {
             false
         } else if let Some((contest, field)) = self.contest.as_mut().zip(state.field) {
             match contest.foregone(solver, field, need)? {
-                Some(false) => return Ok(Visit::Hopeless),
+                Some(false) => return Ok(Visit::Replaced(Vec::new())),
                 Some(true) => true,
                 None => may_end && contest.wins(solver, field, state.after_cr)?,
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::field::{Contest, Defeat, Seat};
+use super::contest::{Contest, Defeat, Seat};
 use super::route::{Priority, Route};
 use super::solver::Solver;
 use super::{Analysis, reorder, words};
@@ -28,6 +28,9 @@ impl Solver<'_> {
         let route = Route::new(self, expr, &[], upper, Priority::Posix)?;
         let mut contest = Contest::new(self, seat)?;
         contest.moved = moved;
+        if let Some(place) = contest.original(self)? {
+            return Ok(Some(Takers::from([(place, Defeat::Tie)])));
+        }
         Ok((!route.is_taken(self, Some(&mut contest))?).then_some(contest.takers))
     }
 

@@ -20,7 +20,8 @@ const STATE_BYTES: usize = 200;
 
 pub(super) enum Visit<State> {
     Goal,
-    Hopeless,
+    /// These states, which may be none, take its place.
+    Replaced(Vec<State>),
     /// With the states that follow without reading a character.
     Open(Vec<State>),
 }
@@ -126,13 +127,16 @@ pub(super) fn search<S: Space>(
         let letters = match entry.effort {
             _ if frontier.shortest[&state] < length => continue,
             Effort::Guess => {
-                let skips = match space.visit(solver, &state)? {
+                let (skips, reads_on) = match space.visit(solver, &state)? {
                     Visit::Goal => return Ok(Some(frontier.text(at))),
-                    Visit::Hopeless => continue,
-                    Visit::Open(skips) => skips,
+                    Visit::Replaced(cases) => (cases, false),
+                    Visit::Open(skips) => (skips, true),
                 };
                 for state in skips {
                     frontier.add(solver, space, Node { state, length, from: Some((at, None)) })?;
+                }
+                if !reads_on {
+                    continue;
                 }
                 frontier.queue.push(Reverse(Entry { effort: Effort::EveryLetter, ..entry }));
                 Vec::from_iter(solver.least(term).first)
@@ -165,7 +169,12 @@ impl Space for Matches {
     }
 
     fn visit(&mut self, solver: &mut Solver, &term: &TermId) -> Result<Visit<TermId>, Stop> {
-        Ok(if solver.terms.nullable(term) { Visit::Goal } else { Visit::Open(Vec::new()) })
+        if solver.terms.nullable(term) {
+            return Ok(Visit::Goal);
+        }
+        // A term whose shortest match is known needs no search.
+        let cases = if solver.least(term).exact { None } else { solver.terms.cases(term) };
+        Ok(cases.map_or(Visit::Open(Vec::new()), Visit::Replaced))
     }
 
     fn step(solver: &mut Solver, &term: &TermId, c: char) -> Result<Option<TermId>, Stop> {

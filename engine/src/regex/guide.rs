@@ -38,6 +38,8 @@ pub(crate) struct Guide {
 const LEGIBLE: [(u8, u8); 7] =
     [(b'a', b'z'), (b'A', b'Z'), (b'0', b'9'), (b'!', b'~'), (b' ', b' '), (9, 10), (0, 127)];
 
+const WIDEST_SPLIT: usize = 32;
+
 impl Guide {
     pub fn bytes(&self) -> usize {
         self.least.len() * 2 * size_of::<(TermId, Least)>() + self.wide_bytes
@@ -148,6 +150,26 @@ impl Guide {
         letters.sort_by_key(|c| !c.is_alphabetic());
         self.wide_bytes += 128 + 4 * (sets.len() + letters.len());
         self.wide.entry(sets).or_insert(letters.into()).clone()
+    }
+}
+
+impl Terms {
+    /// Simpler terms whose union is `id`, if it has a narrow alternation at or near its top. Searched
+    /// one by one (as Antimirov's partial derivatives), they spare a search all their subsets. Wide
+    /// alternations are lists of words, which are better searched together.
+    pub fn cases(&mut self, id: TermId) -> Option<Vec<TermId>> {
+        let narrow = |id| match &self.node(id).term {
+            Term::Alt(items) if items.len() <= WIDEST_SPLIT => Some(items.to_vec()),
+            _ => None,
+        };
+        let Term::And(items) = &self.node(id).term else { return narrow(id) };
+        let (at, cases) = items.iter().enumerate().find_map(|(at, &it)| Some((at, narrow(it)?)))?;
+        let mut items = items.to_vec();
+        let with_case = |case| {
+            items[at] = case;
+            self.and(items.iter().copied())
+        };
+        Some(cases.into_iter().map(with_case).filter(|&case| case != TermId::NOTHING).collect())
     }
 }
 

@@ -26,6 +26,17 @@ fn a_rule_shows_matches_and_ties() {
 }
 
 #[test]
+fn a_class_is_shown_by_its_members() {
+    assert!(hover("a = /[-+*]/", "a").contains("Matches only `\"*\"`, `\"+\"`, `\"-\"`."));
+}
+
+#[test]
+fn ties_are_decided_without_building_the_automaton() {
+    let source = "a = /[ab]*a[ab]{24}c/\nb = /[ab]*b[ab]{24}c/";
+    assert!(hover(source, "a").ends_with("No other rule ties with it."));
+}
+
+#[test]
 fn rules_whose_guards_exclude_each_other_do_not_tie() {
     assert!(hover("a = 'x' before '('\nb = 'x' before '['", "a").ends_with("ties with it."));
     assert!(hover("a = /\\r/ $\nb = /\\r/ before /\\n/", "a").ends_with("ties with it."));
@@ -36,7 +47,7 @@ fn a_let_shows_the_same_where_it_is_defined_and_used() {
     let source = "let sign = /[+-]/ | '~'?\nnumber = sign /[0-9]/\noperator = '~'";
     let text = hover(source, "sign /");
     assert_eq!(text, hover(source, "/[+-]/"));
-    assert!(text.starts_with("**let** `sign`\n\nMatches for example `\"\"`, "), "{text}");
+    assert!(text.starts_with("**let** `sign`\n\nMatches only `\"\"`, `\"+\"`, "), "{text}");
     assert!(text.ends_with("- `operator` (line 3) on `\"~\"`"), "{text}");
 }
 

@@ -79,6 +79,8 @@ fn a_parameter_is_whatever_can_be_passed() {
         format!("o = '<' (t: {passed}) -> push m(t); mode m(t) {{; {rules}; else pop; }}")
     };
     unreachable(&grammar("/[A-Z]+/", "a = /.+/; b = ^ t $"), "b = ^ t $", "A", &["a"]);
+    unreachable(&grammar("any+", "a = t '>' $; b = ^ t '>' $"), "b = ^ t '>' $", "a>", &["a"]);
+    clean(&grammar("any+", "a = ^ t '>'; b = t '>' $; c = t '>' before t; d = t 'p'; e = t t"));
     clean(&grammar("any+", "a = /.+/; b = ^ t $"));
     clean(&grammar("/[A-Z]+/", "b = t; a = 'A'"));
     clean(&grammar("/[A-Z]*/", "b = t; a = /[A-Z]/ - t"));
