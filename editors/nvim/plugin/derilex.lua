@@ -8,7 +8,7 @@ if vim.fn.has('nvim-0.11.2') == 0 then
   return
 end
 
-vim.filetype.add({ extension = { dlx = 'derilex' } })
+vim.filetype.add({ extension = { dlx = 'derilex', DLX = 'derilex' } })
 
 vim.api.nvim_create_user_command('Derilex', function(command)
   require('derilex.commands').run(command.fargs)

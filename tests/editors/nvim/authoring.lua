@@ -74,12 +74,18 @@ tests['hover, definition, rename, completion, outline, folds and comments'] = fu
     return vim.fn.getline(2)
   end)
 
-  local offered = t.client():request_sync('textDocument/completion', {
-    textDocument = vim.lsp.util.make_text_document_params(),
-    position = { line = 1, character = 11 },
-  }, 30000, 0).result
-  t.contains(vim.inspect(offered), '"figures"')
-  t.equal('v:lua.vim.lsp.omnifunc', vim.bo.omnifunc)
+  -- Insert mode has to last until the answer comes.
+  local leave = vim.fn.timer_start(15000, function()
+    vim.api.nvim_input('<Esc>')
+  end)
+  vim.api.nvim_create_autocmd({ 'TextChangedI', 'TextChangedP' }, {
+    callback = function()
+      return vim.fn.getline('.'):find('figures$') and vim.api.nvim_input('<Esc>') > 0
+    end,
+  })
+  vim.api.nvim_feedkeys(vim.keycode('Gostring = fig<C-x><C-o>'), 'tx!', false)
+  vim.fn.timer_stop(leave)
+  t.equal('string = figures', vim.fn.getline('$'))
 
   t.keys('2Ggcc')
   t.equal('# number = figures -> push rest', vim.fn.getline(2))

@@ -123,8 +123,11 @@ test("writing a grammar", (t) =>
       await expect(/mode nested \{\n +comment = "\/\*" -> push nested\n/, () => code.text(GRAMMAR));
       await code.press("Escape", "Control+Shift+o");
       await code.pick("@nested", "nested");
-      await code.run("Fold");
-      await expect(/mode nested \{\s*\}?$/, () => code.text(GRAMMAR));
+      // The ranges to fold come a moment after an edit.
+      await expect(/mode nested \{\s*\}$/, async () => {
+        await code.press("Control+Shift+BracketLeft");
+        return code.text(GRAMMAR);
+      });
     },
 
     async "snippets make a clean grammar"(code) {

@@ -185,7 +185,7 @@ function M.watch()
   on('FileType', detach)
   on('BufWipeout', function(buf)
     unpin(buf)
-    buffers[buf].choice = nil
+    buffers[buf] = nil
   end)
 
   -- Files that were opened before the plugin was loaded.
