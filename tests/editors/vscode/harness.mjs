@@ -19,6 +19,8 @@ const PATIENCE = 40_000;
 const QUIET = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
+  // Otherwise a paste takes a while, and the next key cancels it.
+  "editor.pasteAs.enabled": false,
   "extensions.autoCheckUpdates": false,
   "extensions.autoUpdate": false,
   "files.autoSave": "off",
