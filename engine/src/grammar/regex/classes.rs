@@ -85,7 +85,7 @@ impl Builder<'_> {
             ClassSet::Item(item) => {
                 let mut members = vec![];
                 self.gather(item, depth, &mut members)?;
-                self.folded(ClassUnicode::new(members))
+                self.folded(ClassUnicode::new(members), set.span())?
             }
             ClassSet::BinaryOp(operation) => {
                 let mut left = self.set(&operation.lhs, depth + 1)?;
@@ -113,7 +113,7 @@ impl Builder<'_> {
             ClassSetItem::Literal(it) => members.push(ClassUnicodeRange::new(it.c, it.c)),
             ClassSetItem::Range(it) => members.push(ClassUnicodeRange::new(it.start.c, it.end.c)),
             ClassSetItem::Ascii(it) => {
-                let class = self.folded(ascii_class(it.kind.clone(), it.span));
+                let class = self.folded(ascii_class(it.kind.clone(), it.span), &it.span)?;
                 members.extend(negated(class, it.negated).iter());
             }
             ClassSetItem::Unicode(it) => members.extend(self.unicode(it)?.iter()),
@@ -141,10 +141,11 @@ impl Builder<'_> {
     fn unicode(&mut self, class: &ast::ClassUnicode) -> Built<ClassUnicode> {
         // Case is folded before a class is negated.
         let positive = negated(self.named(&Ast::class_unicode(class.clone()))?, class.is_negated());
-        Ok(negated(self.folded(positive), class.is_negated()))
+        Ok(negated(self.folded(positive, &class.span)?, class.is_negated()))
     }
 
     fn named(&mut self, class: &Ast) -> Built<ClassUnicode> {
+        // Past the limit, not even the table is looked up.
         self.charge(0, class.span())?;
         let built = translate(class).map_err(|fault| {
             let message = format!("{}: {}", quote(self.pattern.text(class.span())), fault.kind());
@@ -154,17 +155,16 @@ impl Builder<'_> {
         Ok(built)
     }
 
-    fn folded(&mut self, class: ClassUnicode) -> ClassUnicode {
+    fn folded(&mut self, class: ClassUnicode, span: &ast::Span) -> Built<ClassUnicode> {
         if !self.flags.ignore_case {
-            return class;
+            return Ok(class);
         }
         if !class.is_ascii() {
             // Folding walks over the cased characters one by one.
             let size = class.iter().map(ClassUnicodeRange::len).sum::<usize>();
-            *self.ranges =
-                (*self.ranges + size.min(CASED_CHARACTERS)).min(CLASS_RANGES.max(*self.ranges));
+            self.charge(size.min(CASED_CHARACTERS), span)?;
         }
-        fold(class, self.flags)
+        Ok(fold(class, self.flags))
     }
 
     fn charge(&mut self, ranges: usize, span: &ast::Span) -> Built<()> {

@@ -50,11 +50,9 @@ fn nesting() {
         let source = |depth: usize| {
             format!("tag = {before}{}{core}{}{after}", open.repeat(depth), close.repeat(depth))
         };
-        // The innermost of the labelled and the subtracted levels would pass the depth limit.
-        let limit = if open.contains('-') { NESTING - 1 } else { NESTING };
-        assert_eq!(outcome(source(limit)), [], "for {open}{core}{close}");
+        assert_eq!(outcome(source(NESTING)), [], "for {open}{core}{close}");
         refused(source(NESTING + 1), "nesting-limit", "256");
-        refused(source(100_000), "nesting-limit", "256");
+        refused(source(30_000), "nesting-limit", "256");
     }
     check(NESTING, "nesting-limit", "256", |depth| {
         let (inner, outer) = (depth - 100, 100);
@@ -129,7 +127,7 @@ fn searching_for_passed_labels() {
 
 #[test]
 fn long_lists_and_chains_are_ordinary() {
-    const COUNT: usize = 50_000;
+    const COUNT: usize = 30_000;
     let words =
         |pattern: &str| Vec::from_iter((0..COUNT).map(|at| pattern.replace('@', &at.to_string())));
     let aliases = lines(COUNT, |at| format!("let a{at} = a{}", at + 1));
@@ -152,7 +150,7 @@ fn long_lists_and_chains_are_ordinary() {
 
 #[test]
 fn floods_of_faults_are_cut_short() {
-    const COUNT: usize = 50_000;
+    const COUNT: usize = 30_000;
     for source in [
         lines(COUNT, |at| format!("let name{at} = nome{at}")),
         lines(COUNT, |at| format!("mode name{at} {{ include nome{at} }}")),

@@ -137,13 +137,17 @@ fn each_fix_removes_its_diagnostic() {
             };
             for fix in &diagnostic.fixes {
                 let after = parse(&fixed(&source, fix));
-                // A fault like it may come to light further on in the statement.
-                let is_moved_on = |it: &Diagnostic| {
-                    it.message != diagnostic.message || it.range.start != diagnostic.range.start
-                };
+                // Only the first of these is reported in a statement or a regex, so mending one
+                // may bring another like it to light.
+                let hides_others = matches!(diagnostic.code, "syntax-error" | "invalid-regex");
+                let start = diagnostic.range.start;
+                let earlier = fix.edits.iter().filter(|edit| edit.range.end <= start);
+                let moved = earlier.fold(start, |at, edit| at + edit.text.len() - edit.range.len());
+                let is_another =
+                    |it: &Diagnostic| it.message != diagnostic.message || it.range.start != moved;
                 assert!(
                     count(after.diagnostics()) < count(file.diagnostics())
-                        || after.diagnostics().iter().all(is_moved_on),
+                        || (hides_others && after.diagnostics().iter().all(is_another)),
                     "{:?} for {diagnostic:?} in\n{source}",
                     fix.title
                 );
