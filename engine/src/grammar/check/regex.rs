@@ -4,6 +4,7 @@ use regex_syntax::ast::{self, Ast, Flag, RepetitionKind, RepetitionRange};
 
 use super::Checker;
 use super::expression::Place;
+use crate::Diagnostic;
 use crate::grammar::problems::error;
 use crate::grammar::regex::{Flags, Habits, Opener, Pattern};
 use crate::grammar::syntax::Span;
@@ -26,7 +27,10 @@ impl Checker<'_> {
         ignore_case: bool,
         place: Place,
     ) -> Expr {
-        let pattern = Pattern::new(self.source, inside.clone());
+        let pattern = match Pattern::new(self.source, inside.clone()) {
+            Ok(pattern) => pattern,
+            Err(diagnostic) => return self.refuse_regex(*diagnostic, inside),
+        };
         let parsed = pattern.parse();
         let items = match &parsed {
             Ok(Ast::Concat(sequence)) => &sequence.asts[..],
@@ -43,12 +47,14 @@ impl Checker<'_> {
                 lazy.iter().for_each(|it| self.problems.add(habits.lazy(it, lazy.len() == 1)));
                 expr
             }
-            Err(fault) => {
-                self.problems.add(habits.refusal(fault));
-                self.index.unread.push(inside.clone());
-                self.empty.clone()
-            }
+            Err(fault) => self.refuse_regex(habits.refusal(fault), inside),
         }
+    }
+
+    fn refuse_regex(&mut self, diagnostic: Diagnostic, inside: &Span) -> Expr {
+        self.problems.add(diagnostic);
+        self.index.unread.push(inside.clone());
+        self.empty.clone()
     }
 }
 

@@ -7,10 +7,16 @@ use std::borrow::Cow;
 
 use regex_syntax::ast::{self, Ast, GroupKind};
 
+use crate::Diagnostic;
+use crate::grammar::problems::nesting_limit;
 use crate::grammar::syntax::Span;
 use crate::grammar::tokens::name_length;
+use crate::limits::NESTING;
 
 const PLAIN: &str = "(?:";
+/// Open brackets at which a regex is refused unparsed, since regex-syntax spends 300 bytes on each.
+/// They are counted roughly, so this is far past the limit; nearer cases are left to the checker.
+const HOPELESS: usize = 16 * NESTING;
 
 #[derive(Clone, Debug)]
 pub(in crate::grammar) enum Opener {
@@ -38,10 +44,10 @@ pub(in crate::grammar) struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    pub fn new(source: &'a str, span: Span) -> Self {
+    pub fn new(source: &'a str, span: Span) -> Result<Self, Box<Diagnostic>> {
         let original = &source[span.clone()];
         let (mut text, mut replacements) = (String::new(), vec![]);
-        let (mut at, mut copied, mut open_classes) = (0, 0, 0usize);
+        let (mut at, mut copied, mut open_classes, mut open_groups) = (0, 0, 0usize, 0usize);
         while let Some(byte) = original.as_bytes().get(at) {
             match byte {
                 b'\\' => at += 1,
@@ -52,7 +58,9 @@ impl<'a> Pattern<'a> {
                     at += ["]", "^]"].iter().find(|s| rest.starts_with(**s)).map_or(0, |s| s.len());
                 }
                 b']' => open_classes = open_classes.saturating_sub(1),
+                b')' if open_classes == 0 => open_groups = open_groups.saturating_sub(1),
                 b'(' if open_classes == 0 => {
+                    open_groups += 1;
                     if let Some((opener, length)) = read_opener(&original[at..], span.start + at) {
                         text.push_str(&original[copied..at]);
                         let offset = text.len();
@@ -67,10 +75,13 @@ impl<'a> Pattern<'a> {
                 }
                 _ => {}
             }
+            if open_groups + open_classes == HOPELESS {
+                return Err(nesting_limit(span).into());
+            }
             at += 1;
         }
         let text = if copied == 0 { original.into() } else { (text + &original[copied..]).into() };
-        Self { span, text, replacements }
+        Ok(Self { span, text, replacements })
     }
 
     pub fn parse(&self) -> Result<Ast, Box<ast::Error>> {

@@ -54,6 +54,9 @@ fn nesting() {
         refused(source(NESTING + 1), "nesting-limit", "256");
         refused(source(30_000), "nesting-limit", "256");
     }
+    for bracket in ["(", "["] {
+        refused(format!("tag = /{}/", bracket.repeat(GRAMMAR_BYTES - 8)), "nesting-limit", "256");
+    }
     check(NESTING, "nesting-limit", "256", |depth| {
         let (inner, outer) = (depth - 100, 100);
         let regex = format!("/{}a{}/", "(".repeat(inner), ")".repeat(inner));
