@@ -4,6 +4,7 @@ mod cli;
 mod docs;
 mod languages;
 mod limits;
+mod patterns;
 mod protocol;
 mod soak;
 mod support;

@@ -43,10 +43,10 @@ pub(crate) fn catching_panics(check: impl FnOnce() -> Verdict) -> Verdict {
 /// Checks seeded cases, and panics with a shrunk one if any fails. `DERILEX_CASES` multiplies their
 /// number.
 #[cfg(test)]
-pub(crate) fn for_all(cases: u64, property: fn(&mut Choices) -> Verdict) {
+pub(crate) fn for_all(cases: u32, property: fn(&mut Choices) -> Verdict) {
     let check = |bytes: &[u8]| catching_panics(|| property(&mut Choices(bytes)));
-    let factor = std::env::var("DERILEX_CASES").map_or(1, |n| n.parse().expect("a whole number"));
-    for seed in 0..cases * factor {
+    let factor = std::env::var("DERILEX_CASES").map_or(1.0, |n| n.parse().expect("a number"));
+    for seed in 0..(f64::from(cases) * factor) as u64 {
         let mut bytes = vec![0; 1024];
         fastrand::Rng::with_seed(seed).fill(&mut bytes);
         if check(&bytes).is_err() {

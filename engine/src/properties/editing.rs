@@ -80,7 +80,10 @@ impl Session {
 
     pub fn report(&mut self) -> Verdict {
         self.log.push("report".into());
-        expect_equal("report", self.document.report(), self.fresh.tokens(&self.plain.text).finish())
+        let (got, right) = (self.document.report(), self.fresh.tokens(&self.plain.text).finish());
+        let mut pairs = got.diagnostics.iter().zip(&right.diagnostics);
+        pairs.try_for_each(|(got, right)| expect_equal("a diagnostic", got, right))?;
+        expect_equal("report", got, right)
     }
 
     /// Mostly a place in the text; else one past a line's end, inside a character or past the end.

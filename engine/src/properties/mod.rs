@@ -1,6 +1,7 @@
 //! What must hold for every grammar, text and series of edits. The tests here check it on seeded
 //! cases, and the targets in `tests/fuzz` on a fuzzer's. It is in no ordinary build.
 
+mod authoring;
 mod choices;
 mod editing;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub(crate) use choices::expect_equal;
 #[cfg(test)]
 pub(crate) use choices::for_all;
 pub use choices::{Choices, Verdict};
+pub use authoring::any_text_can_be_read_as_a_grammar;
 pub use editing::edits_equal_a_fresh_lex;
 pub use lexing::lexer_equals_the_oracle;
 
