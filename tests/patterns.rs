@@ -45,7 +45,8 @@ fn match_reads_standard_input_and_every_algorithm_agrees() {
 #[test]
 fn only_the_papers_lexers_refuse_a_long_text() {
     let (project, text) = (Project::new(), "a".repeat(50_000));
-    let run = |name| project.run_with_input(&["match", "/(a|aa)*/", "-", "--algorithm", name], &text);
+    let run =
+        |name| project.run_with_input(&["match", "/(a|aa)*/", "-", "--algorithm", name], &text);
     assert_eq!(run("engine").stdout.matches("Right(Seq(Char(a), Char(a)))").count(), 25_000);
     run("blexer-simp").says(2, "limited to 10000 characters of text");
 }

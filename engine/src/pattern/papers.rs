@@ -91,7 +91,7 @@ fn measure(
     within(EXPRESSION_NODES, pattern.expr.size(), "nodes in the expression")?;
     let s: Vec<char> = text.chars().take(TEXT_CHARS + 1).collect();
     within(TEXT_CHARS, s.len(), "characters of text")?;
-    let r = Rexp::new(&pattern.expr, &|id| pattern.label(id));
+    let r = Rexp::new(&pattern.expr, "", &|id| pattern.label(id));
     // `until` doubles its operand, so nesting it makes a large tree of a small expression.
     within(DERIVATIVE_NODES, r.nodes().take(DERIVATIVE_NODES + 1).count(), "nodes in a tree")?;
     within(PADDING_NODES, padding(&r).saturating_mul(s.len() + 1), "nodes of empty rounds")?;

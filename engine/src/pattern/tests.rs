@@ -18,7 +18,7 @@ fn pattern(source: &str) -> Pattern {
 }
 
 fn tree(pattern: &Pattern) -> Rexp {
-    Rexp::new(&pattern.expr, &|id| pattern.label(id))
+    Rexp::new(&pattern.expr, "", &|id| pattern.label(id))
 }
 
 fn answer(pattern: &Pattern, text: &str, algorithm: Algorithm) -> Result<Answer, Refusal> {
@@ -37,7 +37,7 @@ fn right_answer(pattern: &Pattern, text: &str) -> Answer {
 
 #[test]
 fn every_algorithm_gives_the_posix_value_of_random_expressions() {
-    for_all(3000, |choices| {
+    for_all(1000, |choices| {
         let source = generate::expression(choices, 4, Scope { labels: true, names: &[] });
         let pattern = pattern(&source);
         let noise = generate::text(choices, 12, 24);

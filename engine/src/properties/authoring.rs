@@ -43,7 +43,11 @@ pub fn any_text_can_be_read_as_a_grammar(source: &str) -> Verdict {
             expect_equal(&format!("renamed to {renamed:?}"), has_errors || still_compiles, true)?;
         }
     }
-    expect_equal("a bad range", ranges.iter().find(|&range| source.get(range.clone()).is_none()), None)
+    expect_equal(
+        "a bad range",
+        ranges.iter().find(|&range| source.get(range.clone()).is_none()),
+        None,
+    )
 }
 
 fn edited(source: &str, mut edits: Vec<Edit>) -> Result<String, String> {
@@ -63,11 +67,13 @@ fn half_typed_grammars_are_survived() {
         let mut chars: Vec<char> = super::generate::grammar(choices).chars().collect();
         while choices.more(1) {
             let at = choices.below(256) * chars.len() / 256;
-            let typed = choices.pick(&["", "(", ")", "\"", "/", "\n", "{", "}", "\\", "é", "->", "?"]);
+            let typed =
+                choices.pick(&["", "(", ")", "\"", "/", "\n", "{", "}", "\\", "é", "->", "?"]);
             chars.splice(at..(at + choices.below(3)).min(chars.len()), typed.chars());
         }
         let source = String::from_iter(chars);
-        let verdict = super::choices::catching_panics(|| any_text_can_be_read_as_a_grammar(&source));
+        let verdict =
+            super::choices::catching_panics(|| any_text_can_be_read_as_a_grammar(&source));
         verdict.map_err(|fault| format!("{source}\n{fault}"))
     });
 }

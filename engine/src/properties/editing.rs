@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::choices::catching_panics;
 use super::plain::{ENCODINGS, Plain, apply, encode};
 use super::{Choices, Verdict, compile, expect_equal, generate};
+use crate::budget::INTERRUPT_AFTER;
 use crate::lexer::Tuning;
 use crate::{Document, Encoding, Lexer, Position};
 
@@ -130,7 +131,9 @@ impl Session {
                 let looks = choices.below(256) >> choices.below(8);
                 let end = if choices.one_in(2) { at } else { Position { line: u32::MAX, ..at } };
                 self.log.push(format!("lex_to {end:?}, interrupted after {looks} looks"));
-                self.document.lex_to(end, &AtomicBool::new(looks % 2 == 0));
+                INTERRUPT_AFTER.set(Some(looks));
+                self.document.lex_to(end, &AtomicBool::new(false));
+                INTERRUPT_AFTER.set(None);
             }
         }
         let offset = self.plain.offset(at);
@@ -229,4 +232,13 @@ fn text_is_added_after_unmatched_input_at_the_end() {
         session.edit(end..end, "a");
         session.delta(0).unwrap();
     }
+}
+
+#[test]
+fn messages_do_not_depend_on_the_size_of_the_cache() {
+    let source = "string = (until 'aa') before ('a' - 'a')\nstring = 'a'*";
+    let tuning = Tuning { cache_bytes: 1 << 14, chunk_bytes: 1, memo_shift: 0, fast_path: true };
+    let mut session = Session::new(source, tuning, &"\na".repeat(60), Encoding::Utf8);
+    session.full().unwrap();
+    session.report().unwrap();
 }

@@ -107,7 +107,7 @@ fn without_modes_and_guards_the_tokens_are_one_posix_value() {
         let record = |label: &str, r: Rexp| Rexp::Rec(label.into(), r.into());
         let unmatched = record("unmatched", Rexp::Char(crate::regex::CharSet::any()));
         let one_token = grammar.rules.iter().rfold(unmatched, |later, rule| {
-            alt(record(&grammar[rule.label].name, Rexp::new(&rule.expr, &|_| "")), later)
+            alt(record(&grammar[rule.label].name, Rexp::new(&rule.expr, "", &|_| "")), later)
         });
         let chars: Vec<char> = text.chars().collect();
         let value = posix_value(&star(one_token, Count::STAR), &chars).unwrap();

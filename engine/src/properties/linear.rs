@@ -94,23 +94,22 @@ fn a_hundred_thousand_heredoc_tags_stay_linear_and_within_the_cache() {
     let text = |tags: usize| -> String {
         (100_000..100_000 + tags).map(|tag| format!("<<T{tag}\nT{tag}x\nT{tag}\n")).collect()
     };
-    assert_linear(HEREDOCS, 100_000, text);
-
-    // A small cache is filled many times over, so its limit is what holds it.
-    for (cache_bytes, tags) in [(CACHE_BYTES, 100_000), (1 << 20, 10_000)] {
+    let read = |tags: usize, cache_bytes| {
         let tuning = Tuning { cache_bytes, ..Tuning::default() };
         let lexer = Lexer::with_tuning(compile(HEREDOCS), tuning);
-        let (mut document, mut most) = (Document::new(&text(tags), Encoding::Utf8).unwrap(), 0);
+        let mut document = Document::new(&text(tags), Encoding::Utf8).unwrap();
         document.set_lexer(Some(lexer.clone()));
         for line in (0..3 * tags as u32).step_by(300) {
             let closer = Position { line: line + 2, column: 0 };
             let tokens = document.range(closer..Position { column: 7, ..closer });
             assert_eq!(crate::TOKEN_TYPES[tokens[3] as usize], "keyword");
-            most = most.max(lexer.cache_bytes());
+            assert!(lexer.cache_bytes() <= cache_bytes, "{} bytes cached", lexer.cache_bytes());
         }
-        assert!(most <= cache_bytes, "{most} bytes in a cache of {cache_bytes}");
         assert_eq!(document.report().diagnostics, []);
-    }
+        document.scanned_bytes()
+    };
+    // Both caches are filled several times over.
+    assert!(read(100_000, CACHE_BYTES) <= 12 * read(10_000, 1 << 20));
 }
 
 #[test]

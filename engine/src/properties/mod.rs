@@ -16,11 +16,11 @@ mod plain;
 
 use std::sync::Arc;
 
+pub use authoring::any_text_can_be_read_as_a_grammar;
 pub(crate) use choices::expect_equal;
 #[cfg(test)]
 pub(crate) use choices::for_all;
 pub use choices::{Choices, Verdict};
-pub use authoring::any_text_can_be_read_as_a_grammar;
 pub use editing::edits_equal_a_fresh_lex;
 pub use lexing::lexer_equals_the_oracle;
 

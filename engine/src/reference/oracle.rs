@@ -49,7 +49,7 @@ pub(crate) fn lex(grammar: &Grammar, text: &str) -> Lexing {
     while start < chars.len() {
         let top = stack.last().expect("the bottom is never popped");
         let (mode, param) = (&grammar[top.mode], top.param.clone());
-        let tree = |expr: &Expr| Rexp::new(&expr.with_param(&param), &|id| &grammar[id].name);
+        let tree = |expr: &Expr| Rexp::new(expr, &param, &|id| &grammar[id].name);
 
         let mut winner: Option<(&Rule, usize)> = None;
         for rule in mode.rules.iter().map(|&id| &grammar[id]) {

@@ -107,10 +107,11 @@ pub(crate) fn ders(s: &[char], r: &Rexp) -> Rexp {
 }
 
 impl Rexp {
-    /// The tree of an expression that has no parameter. Lists nest to the right.
-    pub fn new<'a>(expr: &Expr, name: &impl Fn(LabelId) -> &'a str) -> Self {
+    /// The tree of an expression, with `param` as the parameter's text. Lists nest to the right.
+    pub fn new<'a>(expr: &Expr, param: &str, name: &impl Fn(LabelId) -> &'a str) -> Self {
+        let tree = |expr: &Expr| Self::new(expr, param, name);
         let nest = |items: &[Expr], join: fn(Self, Self) -> Self| {
-            let items = items.iter().rev().map(|item| Self::new(item, name));
+            let items = items.iter().rev().map(tree);
             items.reduce(|right, left| join(left, right)).expect("a list has two or more items")
         };
         match expr.kind() {
@@ -120,13 +121,13 @@ impl Rexp {
             ExprKind::Seq(items) => nest(items, seq),
             ExprKind::Alt(items) => nest(items, alt),
             ExprKind::And(items) => nest(items, and),
-            &ExprKind::Repeat { ref body, min, max } => {
-                star(Self::new(body, name), Count { min, max })
+            &ExprKind::Repeat { ref body, min, max } => star(tree(body), Count { min, max }),
+            ExprKind::Label(id, body) => Self::Rec(name(*id).into(), tree(body).into()),
+            ExprKind::Not(body) => not(tree(body)),
+            ExprKind::Until(body) => until(tree(body)),
+            ExprKind::Param => {
+                param.chars().rfold(Self::One, |rest, c| seq(Self::Char(CharSet::single(c)), rest))
             }
-            ExprKind::Label(id, body) => Self::Rec(name(*id).into(), Self::new(body, name).into()),
-            ExprKind::Not(body) => not(Self::new(body, name)),
-            ExprKind::Until(body) => until(Self::new(body, name)),
-            ExprKind::Param => unreachable!("the parameter is replaced first"),
         }
     }
 
