@@ -64,7 +64,7 @@ fn grep_prints_lines_matches_counts_and_numbers() {
     project.write("a", "ab abab\n\nx\r\nab\r\nxab\rlast ab");
     let run = |options: &[&str]| grep(&project, &[options, &["/a|(?<g>ab)+/", "a"]].concat());
     assert_eq!(run(&[]), found("ab abab\nab\r\nxab\nlast ab\n"));
-    assert_eq!(run(&["-on"]), found("1:ab\n1:abab\n4:ab\n5:ab\n6:ab\n"));
+    assert_eq!(run(&["-on"]), found("1:ab\n1:abab\n4:ab\n5:ab\n6:a\n6:ab\n"));
     assert_eq!(run(&["-c", "-o"]), found("4\n"));
     assert_eq!(run(&["-xn"]), found("4:ab\r\n"));
     assert_eq!(grep(&project, &["'b' any 'x'", "a"]), (1, "".into()));
