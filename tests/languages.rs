@@ -256,8 +256,10 @@ fn a_heredoc_is_the_lines_from_the_next_one_to_its_tag() {
         "cat <<E >out\nx\nE\n",
         &[(">", "operator"), ("out", ""), ("x", "string")],
     );
-    for text in ["a <<A <<'B'\nA\nx\nB\necho", "a <<E\n\tE\nx\nE\necho", "a <<-E\nx\n\tE\necho"] {
-        check_colours("shell", text, &[("x", "string"), ("echo", "function")]);
+    for start in ["a <<A <<'E'\nA", "a <<E\n\tE", "(a <<E) | b", "a <<\\E | (b)"] {
+        let text = format!("{start}\nx\nE\necho");
+        check_colours("shell", &text, &[("x", "string"), ("echo", "function")]);
+        assert_eq!(lexer("shell").tokens(&text).finish().diagnostics, [], "{text}");
     }
 }
 

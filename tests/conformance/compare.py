@@ -18,14 +18,14 @@ WANTED = re.compile(rb'"label":(null|"(%s))' % "|".join(KINDS).encode())
 @dataclass
 class Outcome:
     counts: Counter[str] = field(default_factory=Counter)
-    # Differences that are no fault of the grammar, by kind.
-    explained: Counter[str] = field(default_factory=Counter)
+    # Regular expressions that a lexer can only guess at, by the bracket before them.
+    guessed: Counter[str] = field(default_factory=Counter)
     rejected: list[Path] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
     def add(self, other: "Outcome") -> None:
         self.counts += other.counts
-        self.explained += other.explained
+        self.guessed += other.guessed
         self.rejected += other.rejected
         self.faults += other.faults
 
@@ -72,4 +72,7 @@ def check(derilex: str, language: Language, path: Path) -> Outcome:
             actual.append(span)
     for how, span in differences(expected, actual) if language.compared else []:
         fault("different", f"{how} {span.kind}", span)
+    for start in (span.start for span in expected if span.kind == "regexp"):
+        if (last := text[max(start - 200, 0) : start].rstrip()[-1:]) in (b")", b"}"):
+            outcome.guessed[last.decode()] += 1
     return outcome

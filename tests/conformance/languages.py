@@ -57,7 +57,7 @@ PYTHON = Path(sysconfig.get_path("stdlib"))
 JSON_ACCEPTED = ROOT.parent / "shared" / "data" / "json-accepted"
 SYSTEM = [Path("/usr", folder) for folder in ("bin", "sbin", "lib", "share")]
 INI_NAMES = r"\.(ini|cfg|env|editorconfig|gitmodules|desktop|service|socket|timer)"
-LOGS = ["/var/log/*.log", "/var/log/apt/*.log", "/var/log/postgresql/*.log"]
+LOGS: list[Source] = ["/var/log/*.log", "/var/log/apt/*.log", "/var/log/postgresql/*.log"]
 
 LANGUAGES = [
     Language("python", "`tokenize`", references.cpython, r"\.py", [PYTHON], compared=True),
@@ -85,6 +85,6 @@ LANGUAGES = [
     Language("lua", "", references.accept, r"\.lua", [NEOVIM, *SYSTEM]),
     Language("sql", "", references.accept, r"\.sql", [SQL, *SYSTEM]),
     Language("ini", "", references.accept, INI_NAMES, [PYTHON, *SYSTEM, *C], optional=True),
-    Language("log", "", references.accept, r"\.log", [*LOGS], optional=True),
+    Language("log", "", references.accept, r"\.log", LOGS, optional=True),
     Language("derilex", "", references.accept, r"\.dlx", [ROOT / "grammars"]),
 ]

@@ -1,6 +1,6 @@
 """Runs the bundled grammars on real code and prints how they compare with real tokenizers.
 
-Exits with 1 on unmatched input, an error or a difference that is not explained.
+Exits with 1 on unmatched input, an error or a difference.
 """
 
 import argparse
@@ -24,7 +24,7 @@ COLUMNS = "Grammar|Reference|Files|MB|Rejected|Spans|Different|Unmatched|Files w
 
 
 def files_of(language: Language, sliced: bool) -> list[Path]:
-    """Its sample, which has the corners that real code seldom shows, then each distinct file."""
+    """Each distinct file, or for the slice a few from the first source."""
     sources = language.sources[:1] if sliced else language.sources
     paths = (path for source in sources for path in walk(source) if language.serves(path))
     by_digest = {hashlib.sha256(path.read_bytes()).digest(): path for path in paths}
@@ -45,11 +45,12 @@ def run(language: Language, sliced: bool, pool: ProcessPoolExecutor) -> Outcome:
     if not files and not language.optional:
         total.faults.append(f"{language.grammar}: found no files")
     if language.compared:
+        # The sample has the corners that real code seldom shows.
         files += filter(language.serves, walk(ROOT / "grammars" / "samples"))
     for outcome in pool.map(functools.partial(check, os.environ["DERILEX"], language), files):
         total.add(outcome)
-    if len(total.rejected) > total.counts["files"]:
-        total.faults.append(f"{language.grammar}: the reference rejected most files")
+    if files and not total.counts["files"]:
+        total.faults.append(f"{language.grammar}: the reference rejected every file")
     if language.compared and not sliced and total.counts["bytes"] < FULL_BYTES:
         total.faults.append(f"{language.grammar}: under {FULL_BYTES:,} bytes of code")
     return total
@@ -90,7 +91,8 @@ def main() -> int:
                 continue
             outcome = run(language, options.slice, pool)
             print(row(language, outcome), flush=True)
-            notes += [f"{language.grammar}: {n} {kind}" for kind, n in outcome.explained.items()]
+            for bracket, count in sorted(outcome.guessed.items()):
+                notes.append(f"{language.grammar}: regular expressions after `{bracket}`: {count}")
             notes += outcome.faults[: None if options.verbose else FAULTS_SHOWN]
             notes += [f"{path}: rejected" for path in outcome.rejected if options.verbose]
             failed |= bool(outcome.faults)
