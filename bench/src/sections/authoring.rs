@@ -1,9 +1,8 @@
 //! From an unsaved edit in a grammar to its diagnostics and the new colours of a document.
 
-use std::collections::BTreeSet;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use derilex_engine::Position;
 
 use crate::client::{Client, Project};
@@ -13,17 +12,22 @@ use crate::table::{self, time, verdict};
 
 const ROUNDS: usize = 15;
 
-/// Different words that are each a token of the document, with no quote or comment around them.
-fn words(sample: &Sample) -> Result<BTreeSet<&str>> {
+/// A word or comma of the document that a new first rule would take.
+fn word(sample: &Sample) -> Result<&str> {
     let lexer = corpus::lexer(sample.grammar)?;
-    let tokens = lexer.tokens(&sample.text);
-    let code = tokens.filter(|token| token.label.is_some_and(|label| label.starts_with("keyword")));
-    let words = code.map(|token| &sample.text[token.range]);
-    Ok(words.filter(|word| word.bytes().all(|byte| byte.is_ascii_alphabetic())).collect())
+    let tokens = lexer.tokens(&sample.text).map(|token| &sample.text[token.range]);
+    for word in tokens.filter(|&word| word == "," || word.chars().all(char::is_alphabetic)) {
+        let lexer = corpus::lexer(&format!("link = '{word}'\n{}", sample.grammar))?;
+        if lexer.tokens(&sample.text).any(|token| token.label == Some("link")) {
+            return Ok(word);
+        }
+    }
+    bail!("the document has no word to recolour")
 }
 
 /// The seconds until the document's colours have arrived, and until the diagnostics have too.
-fn medians(sample: &Sample, words: &BTreeSet<&str>) -> Result<[f64; 2]> {
+fn medians(sample: &Sample) -> Result<[f64; 2]> {
+    let word = word(sample)?;
     let project = Project::new()?;
     let grammar = format!("\n\n{}", sample.grammar);
     let name = project.add_grammar(sample.language, &grammar)?;
@@ -34,11 +38,11 @@ fn medians(sample: &Sample, words: &BTreeSet<&str>) -> Result<[f64; 2]> {
 
     let first_lines = Position::default()..Position { line: 2, column: 0 };
     let mut samples = [Vec::new(), Vec::new()];
-    for (round, word) in words.iter().cycle().take(ROUNDS).enumerate() {
+    for (round, label) in ["link", "heading"].iter().cycle().take(ROUNDS).enumerate() {
         // The first rule changes colours, and only the full analysis can warn of the second.
         // No version comes twice, so no cache can have seen it.
         let witness = format!("{word}_{round}_");
-        let rules = format!("invalid = '{word}' | '{witness}'\ninvalid = '{witness}'\n");
+        let rules = format!("{label} = '{word}' | '{witness}'\n{label} = '{witness}'\n");
         let start = Instant::now();
         client.edit(&name, first_lines.clone(), &rules)?;
         client.await_refresh()?;
@@ -58,12 +62,8 @@ pub fn run() -> Result<()> {
     let columns = ["Grammar", "Colours", "Colours and diagnostics"];
     table::heading("From an edit in a grammar to a recoloured 100 KB, over the protocol", &columns);
     for sample in corpus::samples(100_000)? {
-        let words = words(&sample)?;
-        // JSON has no keywords.
-        if words.len() > 1 {
-            let [colours, both] = medians(&sample, &words).context(sample.language)?;
-            table::row(&sample.title, &[time(colours), verdict(&time(both), both < 0.05)]);
-        }
+        let [colours, both] = medians(&sample).context(sample.language)?;
+        table::row(&sample.title, &[time(colours), verdict(&time(both), both < 0.05)]);
     }
     table::target("under 50 ms for the largest bundled grammar.");
     Ok(())
