@@ -44,12 +44,15 @@ impl Follow {
     pub const ANYTHING: Self = Self::Text(TermId::EVERYTHING);
 }
 
+/// A rule that passes an argument, and a mode that holds it.
+type Caller = (ModeId, RuleId, Argument);
+
 #[derive(Default)]
 pub(super) struct Bounds {
     bounded: FxHashMap<(usize, Bound), TermId>,
     passed: FxHashMap<ModeId, TermId>,
-    /// For each mode, who passes it what: the mode they are in, the rule and its argument.
-    callers: Option<FxHashMap<ModeId, Vec<(ModeId, RuleId, Argument)>>>,
+    /// By the mode that is called.
+    callers: Option<FxHashMap<ModeId, Vec<Caller>>>,
 }
 
 impl Bounds {
@@ -195,7 +198,7 @@ impl Solver<'_> {
         Ok(passed)
     }
 
-    fn callers(&mut self, callee: ModeId) -> Vec<(ModeId, RuleId, Argument)> {
+    fn callers(&mut self, callee: ModeId) -> Vec<Caller> {
         let grammar = self.grammar;
         let callers = self.bounds.callers.get_or_insert_with(|| {
             let mut callers = FxHashMap::<_, Vec<_>>::default();

@@ -78,8 +78,8 @@ impl<'a> Analysis<'a> {
 
     fn judge(&mut self) {
         let rules = (0..self.grammar.rules.len() as u32).map(RuleId);
-        let mut fixes_left = crate::limits::DIAGNOSTICS;
-        let live: Vec<_> = rules.filter(|&rule| self.judge_rule(rule, &mut fixes_left)).collect();
+        let mut room = crate::limits::DIAGNOSTICS;
+        let live: Vec<_> = rules.filter(|&rule| self.judge_rule(rule, &mut room)).collect();
         self.judge_pushes(&live);
         self.judge_labels(&live);
     }

@@ -10,6 +10,7 @@ use crate::budget::Stop;
 use crate::grammar::{Annotate, RuleId, warning};
 use crate::{Diagnostic, Grammar};
 
+const UNREACHABLE: &str = "unreachable-rule";
 /// Rules that one diagnostic points to, and that its message names.
 const RELATED: usize = 10;
 const NAMED: usize = 3;
@@ -60,8 +61,9 @@ impl Solver<'_> {
 }
 
 impl Analysis<'_> {
-    /// Returns false if the rule is proved to make no token.
-    pub(super) fn judge_rule(&mut self, id: RuleId, fixes_left: &mut usize) -> bool {
+    /// Returns false if the rule is proved to make no token. `room` is for how many more
+    /// unreachable rules can be listed.
+    pub(super) fn judge_rule(&mut self, id: RuleId, room: &mut usize) -> bool {
         let (rule, seats) = (&self.grammar[id], self.seats[id.0 as usize].clone());
         let name = words::label(self.grammar, id);
         let alone = self.decide(id, "matches anything", |solver| {
@@ -90,15 +92,17 @@ impl Analysis<'_> {
             let Some(takers) = self.takers(seat) else { return true };
             losses.push((seat, takers));
         }
+        let Some(fewer) = room.checked_sub(1) else {
+            // It will be counted, but not listed.
+            self.problems.add(warning(UNREACHABLE, rule.span.clone(), ""));
+            return false;
+        };
+        *room = fewer;
         // The verdict stands without these, so running out of budget only leaves them out.
         let witness = self.solver.ask(|solver| solver.witness(seats[0])).unwrap_or(None);
-        let mut diagnostic = unreachable(self.grammar, id, &losses, witness);
-        if let Some(fewer) = fixes_left.checked_sub(1) {
-            *fixes_left = fewer;
-            let fix = self.solver.ask(|solver| reorder::fix(solver, self.file, &losses));
-            diagnostic.fixes.extend(fix.unwrap_or(None));
-        }
-        self.problems.add(diagnostic);
+        let fix = self.solver.ask(|solver| reorder::fix(solver, self.file, &losses));
+        let fixes = Vec::from_iter(fix.unwrap_or(None));
+        self.problems.add(Diagnostic { fixes, ..unreachable(self.grammar, id, &losses, witness) });
         false
     }
 
@@ -130,7 +134,11 @@ fn unreachable(
         1 => format!(" in mode {modes}"),
         _ => format!(" in modes {modes}"),
     };
-    let rivals = words::list(takers.iter().map(|&(rule, _)| words::label(grammar, rule)), NAMED);
+    let name = |&(rule, _): &(RuleId, _)| match grammar[rule].label == grammar[id].label {
+        true => words::rule(grammar, rule),
+        false => words::label(grammar, rule),
+    };
+    let rivals = words::list(takers.iter().map(name), NAMED);
     let take = if takers.len() == 1 { "takes" } else { "take" };
     let example = witness.iter().map(|text| format!(", such as {}", words::excerpt(text.chars())));
     let message = format!(
@@ -138,7 +146,7 @@ fn unreachable(
         words::label(grammar, id),
         example.collect::<String>(),
     );
-    let mut diagnostic = warning("unreachable-rule", grammar[id].span.clone(), message);
+    let mut diagnostic = warning(UNREACHABLE, grammar[id].span.clone(), message);
     for &(rule, how) in takers.iter().take(RELATED) {
         let why = match how {
             Defeat::Tie => "matches the same text and comes first",

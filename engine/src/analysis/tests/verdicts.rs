@@ -38,6 +38,18 @@ fn a_rule_is_unreachable_if_others_take_all_its_matches() {
 }
 
 #[test]
+fn a_taker_with_the_same_label_is_named_by_its_line() {
+    assert!(check("a = /[a-z]/\na = 'x'")[0].message.contains(": `a` (line 1) takes all"));
+}
+
+#[test]
+fn only_a_hundred_verdicts_are_listed() {
+    let found = check(&"a = 'x'\n".repeat(151));
+    assert!(found[..99].iter().all(|it| it.witness.as_deref() == Some("x")));
+    assert_eq!((found.len(), &*found[99].message), (100, "51 more problems are not listed"));
+}
+
+#[test]
 fn guards_count() {
     clean("a = /[a-z]+/ before '('; b = 'if'");
     clean("a = 'x' $; b = 'x'");
