@@ -5,9 +5,20 @@ use std::ops::Range;
 
 use derilex_engine::{Document, Position};
 
+/// An answer that grows to `LARGE` bytes moves to a buffer of `MAPPED` bytes, which costs only as
+/// much as is written to it. glibc always gives one so big back to the system; smaller ones it keeps.
+const LARGE: usize = 256 << 10;
+const MAPPED: usize = 32 << 20;
+
 pub fn full(document: &mut Document) -> Vec<u8> {
     let mut json = Vec::from(r#"{"data":["#);
-    let id = document.full(|integers| push_integers(&mut json, integers));
+    let id = document.full(|integers| {
+        if (LARGE..MAPPED).contains(&json.capacity()) {
+            // Without it, the buffer merely grows by steps.
+            let _ = json.try_reserve(MAPPED);
+        }
+        push_integers(&mut json, integers);
+    });
     close_list(&mut json);
     with_result_id(json, id)
 }
