@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::CharSet;
 
 /// An index into a grammar's labels.
@@ -71,10 +69,6 @@ impl Expr {
         }
     }
 
-    pub fn literal(text: &str) -> Self {
-        Self::seq(text.chars().map(|c| Self::new(ExprKind::Set(CharSet::single(c)))).collect())
-    }
-
     pub fn kind(&self) -> &ExprKind {
         &self.0.kind
     }
@@ -99,37 +93,6 @@ impl Expr {
     /// Identifies this node for as long as it lives.
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0) as usize
-    }
-
-    /// This expression with `text` in place of the parameter.
-    pub fn with_param(&self, text: &str) -> Self {
-        if !self.has_param() {
-            return self.clone();
-        }
-        self.substitute(&Self::literal(text), &mut FxHashMap::default())
-    }
-
-    fn substitute(&self, value: &Self, done: &mut FxHashMap<usize, Self>) -> Self {
-        if !self.has_param() {
-            return self.clone();
-        }
-        if let Some(known) = done.get(&self.address()) {
-            return known.clone();
-        }
-        let mut kind = self.kind().clone();
-        match &mut kind {
-            ExprKind::Empty | ExprKind::Set(_) | ExprKind::Param => return value.clone(),
-            ExprKind::Seq(items) | ExprKind::Alt(items) | ExprKind::And(items) => {
-                items.iter_mut().for_each(|item| *item = item.substitute(value, done));
-            }
-            ExprKind::Repeat { body, .. }
-            | ExprKind::Label(_, body)
-            | ExprKind::Not(body)
-            | ExprKind::Until(body) => *body = body.substitute(value, done),
-        }
-        let result = Self::new(kind);
-        done.insert(self.address(), result.clone());
-        result
     }
 }
 

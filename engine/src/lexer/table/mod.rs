@@ -147,7 +147,7 @@ impl Table {
 
     /// Runs over `bytes`, which start at `offset` in the text, and returns how many it took. It
     /// stops before a trap, and before the end of the token under way unless `fold` is set.
-    #[inline]
+    #[inline(never)]
     pub fn run(
         &self,
         state: &mut StateId,
@@ -162,32 +162,32 @@ impl Table {
         let columns = &self.columns.0;
         let first = tokens.spare_capacity_mut().as_mut_ptr().cast::<RawToken>();
         let (mut out, mut current, mut index) = (first, state.index(), 0);
-        while index < bytes.len() {
+        // The last skip stays in registers. Fetching it anew would make each skip wait for the state,
+        // and so for the skip before it; a well-predicted branch lets them overlap.
+        let (mut skip, mut skip_of) = (Skip::default(), usize::MAX);
+        while let Some(&byte) = bytes.get(index) {
             // SAFETY: by the invariant `current` is a row, so it is inside every column.
             let (next, info) = unsafe {
-                let entry = columns[usize::from(bytes[index])].add(current);
+                let entry = columns[usize::from(byte)].add(current);
                 ((*entry).next, (*entry).info)
             };
-            let token = RawToken { end: offset + index as u32, tag: info.into() };
-            let mut take = || {
-                // SAFETY: `out` has moved at most once for each earlier byte, and not at all without
-                // `fold`, so it is within the room reserved above.
-                unsafe {
-                    out.write(token);
-                    out = out.add(usize::from(info & EMIT));
-                }
-                (current, index) = (next.index(), index + 1);
-            };
+            // SAFETY: `out` has moved at most once for each earlier byte, and not at all without
+            // `fold`, so it is within the room reserved above.
+            unsafe { out.write(RawToken { end: offset + index as u32, tag: info.into() }) };
+            let taken = (out.wrapping_add(usize::from(info & EMIT)), next.index(), index + 1);
             if info & (stop_on | SKIP) == 0 {
-                take();
-            } else if info & stop_on == 0 {
-                take();
-                if let Some(skip) = &self.skips[current] {
-                    index = skip.next_exit(bytes, index);
-                }
-            } else {
+                (out, current, index) = taken;
+                continue;
+            }
+            if info & stop_on != 0 {
                 break;
             }
+            (out, current, index) = taken;
+            if current != skip_of {
+                let Some(other) = self.skips[current] else { continue };
+                (skip, skip_of) = (other, current);
+            }
+            index = skip.next_exit(bytes, index);
         }
         // SAFETY: each slot that `out` has moved past was written first.
         unsafe { tokens.set_len(tokens.len() + out.offset_from_unsigned(first)) };

@@ -1,19 +1,21 @@
 //! Skips, sixteen bytes at a time, through states that few bytes leave: comments and strings.
 //!
-//! A skip may stop early, at a byte that stays in the state; the table then takes that byte.
+//! A skip may stop early, at a byte that stays in the state; the table then takes that byte. The
+//! vectors are SSE2 or NEON where the processor has them and plain arrays elsewhere.
+
+use wide::i8x16;
 
 /// Printable bytes that may leave a state that is skipped through.
 const EXITS: usize = 4;
 
-#[derive(Clone)]
-#[repr(align(16))]
+/// Each field is one byte, repeated.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Skip {
-    /// Each repeated across a vector, like the fields below.
-    exits: [[u8; 16]; EXITS],
+    exits: [i8x16; EXITS],
     /// A byte also stops the skip if `byte ^ flip < below` as signed numbers. That takes in the
     /// control characters up to some point and, if `flip` is 0, all bytes beyond ASCII.
-    flip: [u8; 16],
-    below: [u8; 16],
+    flip: i8x16,
+    below: i8x16,
 }
 
 impl Skip {
@@ -29,59 +31,39 @@ impl Skip {
         } else {
             u32::BITS - (exits as u32).leading_zeros()
         };
-        let mut listed = (controls as u8..128).filter(|&byte| exits >> byte & 1 == 1);
-        let flip = if passes_wide { 0x80 } else { 0 };
+        let mut listed = (controls as i8..=i8::MAX).filter(|&byte| exits >> byte & 1 == 1);
+        let flip = if passes_wide { i8::MIN } else { 0 };
         // 0xFF is never in UTF-8.
-        let exits = std::array::from_fn(|_| [listed.next().unwrap_or(0xFF); 16]);
-        Self { exits, flip: [flip; 16], below: [controls as u8 ^ flip; 16] }
+        let exits = std::array::from_fn(|_| i8x16::splat(listed.next().unwrap_or(-1)));
+        Self { exits, flip: i8x16::splat(flip), below: i8x16::splat(controls as i8 ^ flip) }
     }
 
     pub fn passes_wide(&self) -> bool {
-        self.flip[0] != 0
+        self.flip.to_array()[0] != 0
     }
 
     /// The index of the first byte from `from` on that stops the skip, or the length.
     #[inline(always)]
-    pub fn next_exit(&self, bytes: &[u8], from: usize) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        return self.next_exit_sse2(bytes, from);
-        #[cfg(not(target_arch = "x86_64"))]
-        return self.next_exit_portable(bytes, from);
-    }
-
-    fn next_exit_portable(&self, bytes: &[u8], from: usize) -> usize {
-        let stops = |byte: u8| {
-            let low = ((byte ^ self.flip[0]) as i8) < self.below[0] as i8;
-            self.exits.iter().fold(low, |stops, exit| stops | (exit[0] == byte))
-        };
-        // Without an early exit inside a block, compilers vectorise it.
-        let blocks = bytes[from..].as_chunks::<16>().0.iter();
-        let clear =
-            blocks.take_while(|block| !block.iter().fold(false, |any, &byte| any | stops(byte)));
-        let from = from + 16 * clear.count();
-        from + bytes[from..].iter().take_while(|&&byte| !stops(byte)).count()
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn next_exit_sse2(&self, bytes: &[u8], mut from: usize) -> usize {
-        use std::arch::x86_64::*;
-
-        while let Some(block) = bytes.get(from..).and_then(<[u8]>::first_chunk::<16>) {
-            // SAFETY: every x86-64 processor has SSE2, and each load is of a whole `[u8; 16]`.
-            let stops = unsafe {
-                let load = |vector: &[u8; 16]| _mm_loadu_si128(vector.as_ptr().cast());
-                let block = load(block);
-                let low = _mm_cmplt_epi8(_mm_xor_si128(block, load(&self.flip)), load(&self.below));
-                let hits = self.exits.iter().map(|exit| _mm_cmpeq_epi8(block, load(exit)));
-                _mm_movemask_epi8(hits.fold(low, |any, hit| _mm_or_si128(any, hit)))
-            };
-            if stops != 0 {
-                return from + stops.trailing_zeros() as usize;
+    pub fn next_exit(self, bytes: &[u8], mut from: usize) -> usize {
+        let [a, b, c, d] = self.exits;
+        while let Some(block) = bytes.get(from..from + 16).and_then(<[u8]>::first_chunk::<16>) {
+            let block = i8x16::from(block.map(u8::cast_signed));
+            let listed =
+                (block.simd_eq(a) | block.simd_eq(b)) | (block.simd_eq(c) | block.simd_eq(d));
+            match (listed | self.below.simd_gt(block ^ self.flip)).to_bitmask() {
+                0 => from += 16,
+                stops => return from + stops.trailing_zeros() as usize,
             }
-            from += 16;
         }
-        self.next_exit_portable(bytes, from)
+        self.next_exit_plain(bytes, from)
+    }
+
+    #[inline(always)]
+    fn next_exit_plain(self, bytes: &[u8], from: usize) -> usize {
+        let first = |vector: i8x16| vector.to_array()[0];
+        let (exits, flip, below) = (self.exits.map(first), first(self.flip), first(self.below));
+        let stays = |byte: i8| (byte ^ flip) >= below && !exits.contains(&byte);
+        from + bytes[from..].iter().take_while(|&&byte| stays(byte as i8)).count()
     }
 }
 
@@ -90,7 +72,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn vector_and_portable_skips_agree_and_never_pass_an_exit() {
+    fn vector_and_plain_skips_agree_and_never_pass_an_exit() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
             let controls =
@@ -105,7 +87,7 @@ mod tests {
             let from = rng.usize(..=bytes.len());
 
             let stop = skip.next_exit(&bytes, from);
-            assert_eq!(stop, skip.next_exit_portable(&bytes, from));
+            assert_eq!(stop, skip.next_exit_plain(&bytes, from));
             let leaves = |byte: u8| if byte < 128 { exits >> byte & 1 == 1 } else { !passes_wide };
             assert!(!bytes[from..stop].iter().any(|&byte| leaves(byte)));
             assert!(bytes.get(stop).is_none_or(|&byte| leaves(byte) || byte < 32));
