@@ -42,6 +42,8 @@ for crate in derilex derilex-engine derilex-grammars; do
   [[ $crate == derilex ]] ||
     patches+=(--config "patch.crates-io.$crate.path='$scratch/sources/$crate-$version'")
 done
-install packages --path "$scratch/sources/derilex-$version" "${patches[@]}"
+# A package has no profiles, and the dependencies were built with the workspace's.
+sed -n '/^\[profile/,$p' Cargo.toml >"$scratch/profiles.toml"
+install packages --path "$scratch/sources/derilex-$version" --config "$scratch/profiles.toml" "${patches[@]}"
 rm -rf "$scratch/sources"
 check packages
