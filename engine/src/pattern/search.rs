@@ -1,13 +1,17 @@
-//! Leftmost-longest search is lexing with one rule: the matches are its tokens, and the text between
-//! them is unmatched. So it takes linear time for the reasons that lexing does.
+//! Leftmost-longest search is lexing with two rules: the pattern, and one for the text between its
+//! matches. So it takes linear time for the reasons that lexing does.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
 use super::{Pattern, Refusal};
 use crate::grammar::{Label, Mode, Rule, RuleId};
-use crate::regex::{Expr, ExprKind, LabelId, Terms};
+use crate::regex::{CharSet, Expr, ExprKind, LabelId, TermId, Terms};
 use crate::{Grammar, Lexer};
+
+const MATCH: &str = "match";
 
 impl Pattern {
     /// The matches in `text` that are not empty, each the leftmost and longest after the one before.
@@ -25,7 +29,7 @@ impl Pattern {
                     return Some(Err(Refusal::over_budget()));
                 };
                 read = token.range.end;
-                if token.label.is_some() {
+                if token.label == Some(MATCH) {
                     return Some(Ok(token.range));
                 }
             }
@@ -49,24 +53,43 @@ impl Grammar {
 }
 
 pub(super) fn lexer(expr: &Expr) -> Lexer {
-    let rule = Rule {
-        label: LabelId(0),
+    let rule = |label, expr| Rule {
+        label: LabelId(label),
         at_line_start: false,
-        expr: unlabelled(expr),
+        expr,
         guard: None,
         moves: vec![],
         messages: vec![],
         span: 0..0,
     };
-    let main = Mode { name: "main".into(), param: None, rules: vec![RuleId(0)], else_pop: false };
+    let main = Mode {
+        name: "main".into(),
+        param: None,
+        rules: vec![RuleId(0), RuleId(1)],
+        else_pop: false,
+    };
     Lexer::new(Arc::new(Grammar {
         languages: vec!["pattern".into()],
         files: vec![],
         source: Default::default(),
-        labels: vec![Label { name: "match".into(), style: None }],
-        rules: vec![rule],
+        labels: [MATCH, "_"].map(|name| Label { name: name.into(), style: None }).into(),
+        rules: vec![rule(0, unlabelled(expr)), rule(1, between_matches(expr))],
         modes: vec![main],
     }))
+}
+
+/// One character, or a run of ASCII ones with which no match starts. Either loses to a match.
+/// Leaving them unmatched would mean the same, but unmatched text is off the lexer's fast path.
+fn between_matches(expr: &Expr) -> Expr {
+    let mut terms = Terms::default();
+    let term = terms.lower(expr, None);
+    let idle = ('\0'..='\x7f').filter(|&c| terms.derive(term, c) == Ok(TermId::NOTHING));
+    let idle = ClassUnicode::new(idle.map(|c| ClassUnicodeRange::new(c, c)));
+    let [idle, any] = [(&idle).into(), CharSet::any()].map(|set| Expr::new(ExprKind::Set(set)));
+    Expr::new(ExprKind::Alt(vec![
+        Expr::new(ExprKind::Repeat { body: idle, min: 1, max: None }),
+        any,
+    ]))
 }
 
 fn unlabelled(expr: &Expr) -> Expr {
