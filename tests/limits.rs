@@ -210,9 +210,15 @@ fn work_budget() {
 #[test]
 #[ignore = "needs a release build"]
 fn a_large_document_takes_3_times_its_text_and_8_at_the_peak() {
+    check_memory(include_str!("../grammars/samples/sample.json"));
+    check_memory(
+        "    {\"name\": \"an \\\"entry\\\"\", \"sizes\": [1, 20, 300], \"valid\": true},\n",
+    );
+}
+
+fn check_memory(entry: &str) {
     let project = Project::new();
     let mut server = Server::start(&project);
-    let entry = include_str!("../grammars/samples/sample.json");
     Buffer::open(&mut server, &project.uri("small.json"), entry).fetch(&mut server);
     let before = server.memory("VmRSS");
     let text = entry.repeat(10 * MIB / entry.len());

@@ -27,25 +27,11 @@ impl Splice {
     /// tokens before it. It takes in one more on each side: the one before can have changed in length,
     /// and the one after in position.
     pub fn between(old: &[&Paint], new: &[&Paint], before: u32, total: u32) -> Option<Self> {
-        fn pieces<'a>(chunks: &[&'a Paint]) -> impl DoubleEndedIterator<Item = &'a Piece> {
-            chunks.iter().flat_map(|paint| &paint.pieces)
-        }
-        fn shared<'a>(pairs: impl Iterator<Item = (&'a Piece, &'a Piece)>) -> (usize, u32) {
-            let equal = pairs.take_while(|(old, new)| old == new);
-            equal.fold((0, 0), |(pieces, tokens), (piece, _)| {
-                (pieces + 1, tokens + u32::from(piece.is_token()))
-            })
-        }
-        let count =
-            |chunks: &[&Paint]| chunks.iter().map(|paint| paint.pieces.len()).sum::<usize>();
-        let tokens = |chunks: &[&Paint]| chunks.iter().map(|paint| paint.tokens).sum::<u32>();
-
-        let (prefix, prefix_tokens) = shared(pieces(old).zip(pieces(new)));
-        if prefix == count(old).max(count(new)) {
-            return None;
-        }
-        let rest = count(old).min(count(new)) - prefix;
-        let (_, suffix_tokens) = shared(pieces(old).rev().zip(pieces(new).rev()).take(rest));
+        let tokens = |paints: &[&Paint]| paints.iter().map(|paint| paint.tokens).sum::<u32>();
+        let (prefix_tokens, suffix_tokens) = match (old, new) {
+            ([old], [new]) => shared_tokens(&old.pieces(), &new.pieces())?,
+            _ => shared_tokens(&joined(old), &joined(new))?,
+        };
         let after = total - before - tokens(old);
         let (earlier, later) = ((before + prefix_tokens).min(1), (after + suffix_tokens).min(1));
         let differing = |chunks| tokens(chunks) - prefix_tokens - suffix_tokens + earlier + later;
@@ -55,6 +41,20 @@ impl Splice {
             added: differing(new),
         })
     }
+}
+
+fn joined(paints: &[&Paint]) -> Vec<Piece> {
+    paints.iter().map(|paint| paint.pieces()).collect::<Vec<_>>().concat()
+}
+
+/// How many tokens both start with, and how many others both end with. `None` if they are equal.
+fn shared_tokens(old: &[Piece], new: &[Piece]) -> Option<(u32, u32)> {
+    let tokens = |pieces: &[Piece]| pieces.iter().map(|piece| u32::from(piece.is_token())).sum();
+    let prefix = old.iter().zip(new).take_while(|(old, new)| old == new).count();
+    let ends = old[prefix..].iter().rev().zip(new[prefix..].iter().rev());
+    let suffix = ends.take_while(|(old, new)| old == new).count();
+    (prefix < old.len().max(new.len()))
+        .then(|| (tokens(&old[..prefix]), tokens(&old[old.len() - suffix..])))
 }
 
 #[derive(Default)]

@@ -80,7 +80,7 @@ fn encode_pieces(
     out: &mut [Encoded],
 ) -> (u32, u32) {
     let mut count = 0;
-    for piece in &chunk.paint.pieces {
+    for piece in chunk.paint.pieces().iter() {
         let (style, length) = (Style::from_bits(piece.look), u32::from(piece.columns));
         out[count] = [lines, columns, length, style.token_type(), style.modifiers()];
         let (is_token, is_break) = (u32::from(piece.is_token()), u32::from(piece.look == BREAK));

@@ -73,8 +73,9 @@ impl Document {
 
     /// Clamps positions and puts a reversed range in order. On `Err` nothing has changed.
     pub fn edit(&mut self, range: Range<Position>, text: &str) -> Result<(), TooLarge> {
-        let start = self.offset(range.start);
-        let end = if range.end == range.start { start } else { self.offset(range.end) };
+        let index = |position| self.encoding.char_index(&self.rope, position);
+        let start = index(range.start);
+        let end = if range.end == range.start { start } else { index(range.end) };
         self.replace(start.min(end)..start.max(end), text)
     }
 
@@ -92,16 +93,18 @@ impl Document {
         while !rest.is_char_boundary(rest.len() - suffix) {
             suffix -= 1;
         }
-        self.replace(prefix..len - suffix, &rest[..rest.len() - suffix])
+        let chars = self.rope.byte_to_char(prefix)..self.rope.byte_to_char(len - suffix);
+        self.replace(chars, &rest[..rest.len() - suffix])
     }
 
-    fn replace(&mut self, range: Range<usize>, text: &str) -> Result<(), TooLarge> {
+    fn replace(&mut self, chars: Range<usize>, text: &str) -> Result<(), TooLarge> {
+        let start = self.rope.char_to_byte(chars.start);
+        let range = start..if chars.is_empty() { start } else { self.rope.char_to_byte(chars.end) };
         check_size(self.rope.len_bytes() - range.len() + text.len())?;
-        let start = self.rope.byte_to_char(range.start);
-        if !range.is_empty() {
-            self.rope.remove(start..self.rope.byte_to_char(range.end));
+        if !chars.is_empty() {
+            self.rope.remove(chars.clone());
         }
-        self.rope.insert(start, text);
+        self.rope.insert(chars.start, text);
         if let Some(store) = &mut self.store {
             store.damage(range, text.len());
         }

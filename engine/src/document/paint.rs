@@ -26,24 +26,17 @@ pub(super) struct Painter<'a> {
     grammar: &'a Grammar,
     looks: &'a [u16],
     encoding: Encoding,
-    text: Cursor<'a>,
     canvas: Canvas,
     spans: Vec<Span>,
     stretches: Stretches,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(
-        grammar: &'a Grammar,
-        looks: &'a [u16],
-        encoding: Encoding,
-        text: Cursor<'a>,
-    ) -> Self {
+    pub fn new(grammar: &'a Grammar, looks: &'a [u16], encoding: Encoding) -> Self {
         Self {
             grammar,
             looks,
             encoding,
-            text,
             canvas: Canvas::default(),
             spans: Vec::new(),
             stretches: Vec::new(),
@@ -53,8 +46,9 @@ impl<'a> Painter<'a> {
     /// Paints a run of short tokens, as far as their inner labels can be found.
     pub fn tokens(&mut self, run: &Run, scanner: &mut Scanner) -> (Paint, Option<Halt>) {
         let range = run.start..run.tokens.last().map_or(run.start, |token| token.end as usize);
+        let bytes = range.len();
         let (mut brush, looks) =
-            (self.canvas.brush(&mut self.text, range, self.encoding), self.looks);
+            (self.canvas.brush(scanner.text(), range, self.encoding), self.looks);
         for &token in &run.tokens {
             let look = looks[token.kind().index()];
             if look != MIXED {
@@ -65,24 +59,30 @@ impl<'a> Painter<'a> {
             if let Err(reason) =
                 scanner.captures(kind, range.clone(), run.param_of(token), &mut self.spans)
             {
-                return (Paint::new(brush.pieces()), Some(Halt { at: range.start, reason }));
+                return (Paint::new(brush.pieces(), bytes), Some(Halt { at: range.start, reason }));
             }
             paint_token(self.grammar, kind.rule(), range, &self.spans, &mut self.stretches);
             for (stretch, style) in &self.stretches {
                 brush.paint_to(stretch.end as u32, look_of(*style));
             }
         }
-        (Paint::new(brush.pieces()), None)
+        (Paint::new(brush.pieces(), bytes), None)
     }
 
     /// Paints `range`, a part of a long token. `inside` says that the first of the token's
     /// `stretches` began earlier than it says.
-    pub fn part(&mut self, range: Range<usize>, stretches: &Stretches, inside: bool) -> Paint {
+    pub fn part(
+        &mut self,
+        text: &mut Cursor,
+        range: Range<usize>,
+        stretches: &Stretches,
+        inside: bool,
+    ) -> Paint {
         let first = stretches.partition_point(|(stretch, _)| stretch.end <= range.start);
-        let mid_line = !matches!(self.text.byte_before(range.start), Some(b'\r' | b'\n'));
+        let mid_line = !matches!(text.byte_before(range.start), Some(b'\r' | b'\n'));
         let goes_on =
             mid_line && (stretches[first].0.start < range.start || (first == 0 && inside));
-        let mut brush = self.canvas.brush(&mut self.text, range.clone(), self.encoding);
+        let mut brush = self.canvas.brush(text, range.clone(), self.encoding);
         for (stretch, style) in
             stretches[first..].iter().take_while(|(stretch, _)| stretch.start < range.end)
         {
@@ -92,6 +92,6 @@ impl<'a> Painter<'a> {
         if let Some(piece) = pieces.first_mut().filter(|piece| goes_on && piece.is_token()) {
             piece.look = MORE;
         }
-        Paint::new(pieces)
+        Paint::new(pieces, range.len())
     }
 }

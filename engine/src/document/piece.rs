@@ -1,5 +1,7 @@
 //! A chunk's colours, cut at line breaks and measured in the editor's columns, four bytes a piece.
 
+use std::borrow::Cow;
+
 use crate::Style;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +32,9 @@ pub(super) fn look_of(style: Option<Style>) -> u16 {
 
 #[derive(Default)]
 pub(super) struct Paint {
-    pub pieces: Box<[Piece]>,
+    /// The pieces; or, if there are `indices`, what those refer to.
+    pieces: Box<[Piece]>,
+    indices: Box<[u8]>,
     pub tokens: u32,
     pub more: u32,
     pub lines: u32,
@@ -38,18 +42,72 @@ pub(super) struct Paint {
 }
 
 impl Paint {
-    pub fn new(pieces: &[Piece]) -> Self {
+    /// `pieces` are those of so many `bytes` of text.
+    pub fn new(pieces: &[Piece], bytes: usize) -> Self {
         let last_line =
             &pieces[pieces.iter().rposition(|piece| piece.look == BREAK).unwrap_or(0)..];
+        let (tokens, lines) = pieces.iter().fold((0, 0), |(tokens, lines), piece| {
+            (tokens + u32::from(piece.is_token()), lines + u32::from(piece.look == BREAK))
+        });
+        let indexed = (pieces.len() * DENSE > bytes).then(|| index(pieces)).flatten();
+        let (stored, indices) = indexed.unwrap_or_else(|| (pieces.into(), Box::default()));
         Self {
-            tokens: pieces.iter().map(|piece| u32::from(piece.is_token())).sum(),
+            pieces: stored,
+            indices,
+            tokens,
             more: pieces
                 .first()
                 .filter(|piece| piece.look == MORE)
                 .map_or(0, |piece| piece.columns.into()),
-            lines: pieces.iter().map(|piece| u32::from(piece.look == BREAK)).sum(),
+            lines,
             columns: last_line.iter().map(|piece| u32::from(piece.columns)).sum(),
-            pieces: pieces.into(),
+        }
+    }
+
+    pub fn pieces(&self) -> Cow<'_, [Piece]> {
+        if self.indices.is_empty() {
+            return Cow::Borrowed(&self.pieces);
+        }
+        self.indices.iter().map(|&index| self.pieces[usize::from(index)]).collect()
+    }
+}
+
+/// With a piece in fewer bytes than this, pieces would outweigh their text. Such short pieces are
+/// much alike, so each becomes a one-byte index into the chunk's own list.
+const DENSE: usize = 3;
+
+/// `None` if too many pieces differ.
+fn index(pieces: &[Piece]) -> Option<(Box<[Piece]>, Box<[u8]>)> {
+    // Two pieces that share a slot are only listed more than once.
+    let mut slots = [0u8; 1024];
+    let (mut distinct, mut indices) = (Vec::with_capacity(256), Vec::with_capacity(pieces.len()));
+    for &piece in pieces {
+        let hash =
+            (u32::from(piece.look) << 16 | u32::from(piece.columns)).wrapping_mul(0x9e37_79b1);
+        let slot = &mut slots[hash as usize >> 22];
+        if distinct.get(usize::from(*slot)) != Some(&piece) {
+            *slot = u8::try_from(distinct.len()).ok()?;
+            distinct.push(piece);
+        }
+        indices.push(*slot);
+    }
+    Some((distinct[..].into(), indices.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_come_back_however_they_are_stored() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (looks, is_indexed) in [(1, true), (20, true), (2000, false)] {
+            let pieces: Vec<_> = (0..1000)
+                .map(|_| Piece { columns: rng.u16(1..4), look: rng.u16(..looks) })
+                .collect();
+            let (dense, sparse) = (Paint::new(&pieces, 2000), Paint::new(&pieces, 3000));
+            assert_eq!((!dense.indices.is_empty(), sparse.indices.len()), (is_indexed, 0));
+            assert!(dense.pieces() == pieces && sparse.pieces() == pieces);
         }
     }
 }

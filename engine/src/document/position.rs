@@ -18,6 +18,15 @@ pub struct Position {
 }
 
 impl Encoding {
+    /// Whether every character of the text is one column.
+    fn counts_chars(self, rope: &Rope) -> bool {
+        match self {
+            Self::Utf8 => rope.len_bytes() == rope.len_chars(),
+            Self::Utf16 => rope.len_utf16_cu() == rope.len_chars(),
+            Self::Utf32 => true,
+        }
+    }
+
     fn units_before(self, rope: &Rope, char_index: usize) -> usize {
         match self {
             Self::Utf8 => rope.char_to_byte(char_index),
@@ -33,8 +42,9 @@ impl Encoding {
         if line >= rope.len_lines() {
             return rope.len_chars();
         }
-        let units = self.units_before(rope, rope.line_to_char(line)) + position.column as usize;
-        let index = match self {
+        let encoding = if self.counts_chars(rope) { Self::Utf32 } else { self };
+        let units = encoding.units_before(rope, rope.line_to_char(line)) + position.column as usize;
+        let index = match encoding {
             Self::Utf8 => rope.byte_to_char(units.min(rope.len_bytes())),
             Self::Utf16 => rope.utf16_cu_to_char(units.min(rope.len_utf16_cu())),
             Self::Utf32 => units,

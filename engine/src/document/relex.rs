@@ -18,7 +18,7 @@ use super::paint::{Painter, Stretches};
 use super::tree::Tree;
 use crate::grammar::Grammar;
 use crate::lexer::{
-    Boundary, Checkpoint, Cursor, Halt, HaltReason, Kind, Memory, Run, Scanner, paint_token,
+    Boundary, Checkpoint, Halt, HaltReason, Kind, Memory, Run, Scanner, paint_token,
 };
 
 /// Clean parts of a long token at which an edit's effect may die down before the rest is scanned.
@@ -38,7 +38,6 @@ pub(super) enum Outcome {
 pub(super) struct Pass<'a> {
     pub grammar: &'a Grammar,
     pub tree: &'a Tree,
-    pub text: Cursor<'a>,
     pub scanner: Scanner<'a>,
     pub painter: Painter<'a>,
     pub chunk_bytes: usize,
@@ -119,7 +118,7 @@ impl Pass<'_> {
     /// Makes one dirty chunk of all the text from `at` on. It shows the short tokens that were
     /// found before the halt.
     fn give_up(&mut self, lexed: usize, at: usize, start: Boundary) -> u32 {
-        let mut rest = Chunk::unlexed(self.text.len() - at, start);
+        let mut rest = Chunk::unlexed(self.scanner.text().len() - at, start);
         if let Some(found) = self.chunks.drain(lexed..).find(|chunk| chunk.part.is_none()) {
             (rest.paint, rest.notes) = (found.paint, found.notes);
         }
@@ -190,9 +189,13 @@ impl Pass<'_> {
         let (mut part, mut start) = (first, range.start);
         loop {
             let is_last = 2 * (range.end - start) <= 3 * self.chunk_bytes;
-            let end =
-                if is_last { range.end } else { self.text.boundary_from(start + self.chunk_bytes) };
-            let paint = self.painter.part(start..end, stretches, !first.is_first);
+            let end = if is_last {
+                range.end
+            } else {
+                self.scanner.text().boundary_from(start + self.chunk_bytes)
+            };
+            let paint =
+                self.painter.part(self.scanner.text(), start..end, stretches, !first.is_first);
             self.chunks
                 .push(Chunk { part: Some(part), ..Chunk::new(end - start, before.clone(), paint) });
             if end == range.end {

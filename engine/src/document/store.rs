@@ -84,7 +84,6 @@ impl Store {
             let mut pass = Pass {
                 grammar,
                 tree: &self.tree,
-                text: rope.into(),
                 scanner: Scanner::new(
                     &self.lexer,
                     rope.into(),
@@ -93,7 +92,7 @@ impl Store {
                     memory,
                     interrupt,
                 ),
-                painter: Painter::new(grammar, &self.looks, encoding, rope.into()),
+                painter: Painter::new(grammar, &self.looks, encoding),
                 chunk_bytes: self.lexer.tuning().chunk_bytes,
                 chunks: Vec::new(),
             };
@@ -105,7 +104,10 @@ impl Store {
             match outcome {
                 Outcome::Joined => {}
                 Outcome::Ended(boundary) => self.end = boundary,
-                Outcome::Halted(halt) if halt.reason == HaltReason::Interrupted => return false,
+                Outcome::Halted(halt) if halt.reason == HaltReason::Interrupted => {
+                    self.memory.refund();
+                    return false;
+                }
                 Outcome::Halted(halt) => self.halt = Some(halt),
                 Outcome::WholeToken => self.tree.update(
                     |before, stretch| {

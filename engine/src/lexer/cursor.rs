@@ -10,18 +10,32 @@ pub(crate) struct Cursor<'a> {
     /// Whole characters.
     piece: &'a str,
     piece_start: usize,
+    /// Other pieces that were read lately, with their starts. Painting reads again what was just scanned.
+    recent: [(&'a str, usize); 2],
     len: usize,
 }
 
 impl<'a> From<&'a str> for Cursor<'a> {
     fn from(text: &'a str) -> Self {
-        Self { rope: None, piece: text, piece_start: 0, len: text.len() }
+        Self {
+            rope: None,
+            piece: text,
+            piece_start: 0,
+            recent: Default::default(),
+            len: text.len(),
+        }
     }
 }
 
 impl<'a> From<&'a Rope> for Cursor<'a> {
     fn from(rope: &'a Rope) -> Self {
-        Self { rope: Some(rope), piece: "", piece_start: 0, len: rope.len_bytes() }
+        Self {
+            rope: Some(rope),
+            piece: "",
+            piece_start: 0,
+            recent: Default::default(),
+            len: rope.len_bytes(),
+        }
     }
 }
 
@@ -41,9 +55,16 @@ impl<'a> Cursor<'a> {
 
     #[inline(never)]
     fn fetch(&mut self, offset: usize) {
-        if let Some(rope) = self.rope {
-            (self.piece, self.piece_start, _, _) = rope.chunk_at_byte(offset);
-        }
+        let Some(rope) = self.rope else { return };
+        let holds = |(piece, start): &(&str, usize)| offset.wrapping_sub(*start) < piece.len();
+        let slot = self.recent.iter().position(holds).unwrap_or_else(|| {
+            let (piece, start, _, _) = rope.chunk_at_byte(offset);
+            let oldest = usize::from(self.recent[1].1 < self.recent[0].1);
+            self.recent[oldest] = (piece, start);
+            oldest
+        });
+        (self.piece, self.piece_start) =
+            std::mem::replace(&mut self.recent[slot], (self.piece, self.piece_start));
     }
 
     /// Some bytes from `offset` on; none only at the end of the text.

@@ -34,6 +34,13 @@ pub(crate) struct Memory {
     account: Account,
 }
 
+impl Memory {
+    /// An interrupted token is scanned again from its start, and must not pay twice.
+    pub fn refund(&mut self) {
+        self.account = Account::default();
+    }
+}
+
 pub(crate) struct Scanner<'a> {
     grammar: &'a Grammar,
     tuning: Tuning,
@@ -85,6 +92,10 @@ impl<'a> Scanner<'a> {
 
     pub fn is_done(&self) -> bool {
         self.at == self.text.len()
+    }
+
+    pub fn text(&mut self) -> &mut Cursor<'a> {
+        &mut self.text
     }
 
     pub fn boundary(&self) -> &Boundary {
