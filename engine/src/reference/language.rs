@@ -11,13 +11,16 @@ use super::rexp::{Count, Rexp};
 /// Bit `j` stands for the place before character `j`.
 type Places = u128;
 
+/// An expression, or so many rounds of it, from a place on.
+type Question = (*const Rexp, Option<Count>, usize);
+
 pub(crate) const MAX_CHARS: usize = Places::BITS as usize - 1;
 
 /// A string, and what is known of how its substrings match the expressions that live for `'r`.
 pub(crate) struct Subject<'r> {
     pub chars: &'r [char],
-    known_rounds: RefCell<FxHashMap<(*const Rexp, Count, usize), Places>>,
-    /// Keeps `'r` from shrinking, so that an address in `known_rounds` is never used twice.
+    known: RefCell<FxHashMap<Question, Places>>,
+    /// Keeps `'r` from shrinking, so that an address in `known` is never used twice.
     expressions: PhantomData<fn(&'r Rexp) -> &'r Rexp>,
 }
 
@@ -34,7 +37,7 @@ fn each(places: Places) -> impl Iterator<Item = usize> {
 impl<'r> Subject<'r> {
     pub fn new(chars: &'r [char]) -> Self {
         assert!(chars.len() <= MAX_CHARS, "the oracle is for short strings");
-        Self { chars, known_rounds: RefCell::default(), expressions: PhantomData }
+        Self { chars, known: RefCell::default(), expressions: PhantomData }
     }
 
     /// Whether `chars[i..j]` is in `L(r)`.
@@ -60,7 +63,9 @@ impl<'r> Subject<'r> {
                 Some(&c) if set.contains(c) => 1 << (i + 1),
                 _ => 0,
             },
-            Rexp::Seq(r1, r2) => each(self.ends(r1, i)).fold(0, |all, j| all | self.ends(r2, j)),
+            Rexp::Seq(r1, r2) => self.remember((r, None, i), || {
+                each(self.ends(r1, i)).fold(0, |all, j| all | self.ends(r2, j))
+            }),
             Rexp::Alt(r1, r2) => self.ends(r1, i) | self.ends(r2, i),
             Rexp::Star(r, count) => self.rounds(r, *count, i),
             Rexp::Rec(_, r) => self.ends(r, i),
@@ -72,18 +77,34 @@ impl<'r> Subject<'r> {
     }
 
     fn rounds(&self, r: &'r Rexp, count: Count, i: usize) -> Places {
-        let key = (std::ptr::from_ref(r), count, i);
-        if let Some(&places) = self.known_rounds.borrow().get(&key) {
+        self.remember((r, Some(count), i), || {
+            let mut places = if count.min == 0 { 1 << i } else { 0 };
+            if let Some(rest) = count.after_round() {
+                // Past the minimum, an empty round adds no string.
+                for j in each(self.ends(r, i)).filter(|&j| j > i || count.min > 0) {
+                    places |= self.rounds(r, rest, j);
+                }
+            }
+            places
+        })
+    }
+
+    /// Without this, each level of nesting would multiply the time by the string's length.
+    fn remember(&self, question: Question, answer: impl FnOnce() -> Places) -> Places {
+        if let Some(&places) = self.known.borrow().get(&question) {
             return places;
         }
-        let mut places = if count.min == 0 { 1 << i } else { 0 };
-        if let Some(rest) = count.after_round() {
-            // Past the minimum, an empty round adds no string.
-            for j in each(self.ends(r, i)).filter(|&j| j > i || count.min > 0) {
-                places |= self.rounds(r, rest, j);
-            }
-        }
-        self.known_rounds.borrow_mut().insert(key, places);
+        let places = answer();
+        self.known.borrow_mut().insert(question, places);
         places
     }
+}
+
+#[test]
+fn a_long_sequence_of_stars_is_decided_in_polynomial_time() {
+    use super::rexp::{seq, star};
+
+    let anything = || star(Rexp::Char(crate::regex::CharSet::any()), Count::STAR);
+    let r = (0..20).fold(Rexp::Zero, |rest, _| seq(anything(), rest));
+    assert!(!in_language(&['a'; MAX_CHARS], &r));
 }
