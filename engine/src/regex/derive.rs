@@ -94,6 +94,7 @@ impl Terms {
                 _ => union.push(self.derive_within(term, c, limit)?),
             }
         }
+        self.merge_counters(&mut union);
         Ok(self.alt(union))
     }
 

@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod charset;
+mod counters;
 mod derive;
 mod expected;
 mod expr;
