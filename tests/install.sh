@@ -8,9 +8,12 @@ source scripts/lib/tools.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# The dev profile and the checkout's build folder, so that the dependencies are not built again.
+# The checkout's build folder and dev profile, which a package lacks, so that the dependencies are
+# not built again. The engine is, and need not be fast here.
+sed -n '/^\[profile/,$p' Cargo.toml >"$scratch/profiles.toml"
 install() {
-  (cd "$scratch" && cargo install --quiet --debug --target-dir "$target" --root "$scratch/$1" "${@:2}")
+  env -C "$scratch" cargo install --debug --target-dir "$target" --root "$scratch/$1" \
+    --config profiles.toml --config profile.dev.package.derilex-engine.opt-level=0 "${@:2}"
 }
 
 check() {
@@ -42,8 +45,6 @@ for crate in derilex derilex-engine derilex-grammars; do
   [[ $crate == derilex ]] ||
     patches+=(--config "patch.crates-io.$crate.path='$scratch/sources/$crate-$version'")
 done
-# A package has no profiles, and the dependencies were built with the workspace's.
-sed -n '/^\[profile/,$p' Cargo.toml >"$scratch/profiles.toml"
-install packages --path "$scratch/sources/derilex-$version" --config "$scratch/profiles.toml" "${patches[@]}"
+install packages --path "$scratch/sources/derilex-$version" "${patches[@]}"
 rm -rf "$scratch/sources"
 check packages
