@@ -8,11 +8,14 @@ source scripts/lib/tools.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# The checkout's build folder and dev profile, which a package lacks, so that the dependencies are
-# not built again. The engine is, and need not be fast here.
+# A copy of the built dependencies, and the profile that they were built with, save building them
+# again. In the checkout's own build folder, Cargo would also reuse the crates under test.
+mkdir -p "$scratch/target" "$target/debug"
+tar -cf - --format=posix -C "$target" --exclude=incremental --exclude='*derilex*' debug |
+  tar -xf - -C "$scratch/target"
 sed -n '/^\[profile/,$p' Cargo.toml >"$scratch/profiles.toml"
 install() {
-  env -C "$scratch" cargo install --debug --target-dir "$target" --root "$scratch/$1" \
+  env -C "$scratch" cargo install --debug --target-dir target --root "$scratch/$1" \
     --config profiles.toml --config profile.dev.package.derilex-engine.opt-level=0 "${@:2}"
 }
 
