@@ -50,10 +50,11 @@ impl Paint {
             (tokens + u32::from(piece.is_token()), lines + u32::from(piece.look == BREAK))
         });
         let indexed = (pieces.len() * DENSE > bytes).then(|| index(pieces)).flatten();
-        let (stored, indices) = indexed.unwrap_or_else(|| (pieces.into(), Box::default()));
+        let (stored, indices) =
+            indexed.as_ref().map_or((pieces, &[][..]), |(list, indices)| (list, indices));
         Self {
-            pieces: stored,
-            indices,
+            pieces: stored.into(),
+            indices: indices.into(),
             tokens,
             more: pieces
                 .first()
@@ -77,7 +78,7 @@ impl Paint {
 const DENSE: usize = 3;
 
 /// `None` if too many pieces differ.
-fn index(pieces: &[Piece]) -> Option<(Box<[Piece]>, Box<[u8]>)> {
+fn index(pieces: &[Piece]) -> Option<(Vec<Piece>, Vec<u8>)> {
     // Two pieces that share a slot are only listed more than once.
     let mut slots = [0u8; 1024];
     let (mut distinct, mut indices) = (Vec::with_capacity(256), Vec::with_capacity(pieces.len()));
@@ -91,7 +92,7 @@ fn index(pieces: &[Piece]) -> Option<(Box<[Piece]>, Box<[u8]>)> {
         }
         indices.push(*slot);
     }
-    Some((distinct[..].into(), indices.into()))
+    Some((distinct, indices))
 }
 
 #[cfg(test)]

@@ -21,11 +21,13 @@ pub struct Frames<R> {
     /// From the header that is being read.
     length: Option<u64>,
     to_skip: Option<u64>,
+    /// The start of the line in which a skipped body ended, which may be a header's.
+    begun: Vec<u8>,
 }
 
 impl<R: BufRead> Frames<R> {
     pub fn new(input: R, cap: usize) -> Self {
-        Self { input, cap, length: None, to_skip: None }
+        Self { input, cap, length: None, to_skip: None, begun: Vec::new() }
     }
 
     /// JSON cannot hold a header line, so meeting one shows that the length was wrong.
@@ -33,11 +35,15 @@ impl<R: BufRead> Frames<R> {
         let mut body = (&mut self.input).take(length);
         let mut ends = Vec::new();
         while self.length.is_none()
-            && let Some(line) = read_line(&mut body)
+            && let Some(line) = read_line(&mut body, Vec::new())
         {
-            self.length = content_length(&line);
-            ends.extend(line);
+            ends.extend(&line);
             keep_ends(&mut ends);
+            if line.ends_with(b"\n") {
+                self.length = content_length(&line);
+            } else {
+                self.begun = line;
+            }
         }
         Frame::Skipped(ends)
     }
@@ -51,7 +57,7 @@ impl<R: BufRead> Iterator for Frames<R> {
             return Some(self.skip(length));
         }
         let length = loop {
-            let line = read_line(&mut self.input)?;
+            let line = read_line(&mut self.input, std::mem::take(&mut self.begun))?;
             match self.length {
                 Some(length) if line.trim_ascii().is_empty() => break length,
                 _ => self.length = content_length(&line).or(self.length),
@@ -68,9 +74,8 @@ impl<R: BufRead> Iterator for Frames<R> {
     }
 }
 
-/// The two ends of the next line, with its LF. `None` at the end of the input.
-fn read_line(input: &mut impl BufRead) -> Option<Vec<u8>> {
-    let mut line = Vec::new();
+/// The two ends of the line that starts with `line`, with its LF. `None` at the end of the input.
+fn read_line(input: &mut impl BufRead, mut line: Vec<u8>) -> Option<Vec<u8>> {
     while !line.ends_with(b"\n") {
         let chunk = match input.fill_buf() {
             Err(error) if error.kind() == ErrorKind::Interrupted => continue,
@@ -119,5 +124,15 @@ fn the_cap_is_exact_and_frames_survive_any_chunking() {
             Frame::Body(b"z".into()),
         ];
         assert_eq!(frames.collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
+fn a_false_length_past_the_cap_loses_no_message_wherever_it_ends() {
+    let good = "xContent-Length: 10\r\n\r\n0123456789";
+    for length in 11..good.len() + 5 {
+        let input = format!("Content-Length: {length}\r\n\r\n{good}");
+        let last = Frames::new(input.as_bytes(), 10).last();
+        assert_eq!(last, Some(Frame::Body(b"0123456789".into())), "{length}");
     }
 }

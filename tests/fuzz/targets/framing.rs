@@ -37,11 +37,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
 
     // Whatever came before, good messages are read again once the longest body could have ended.
-    // One is lost if a false length past the cap happens to end inside its header.
     let good = br#"{"method":"exit"}"#;
     let header = format!("\r\nContent-Length: {}\r\n\r\n", good.len());
     let framed = [header.as_bytes(), good].concat();
-    let stream = [input, b"\r\n\r\n", &[b'x'; CAP], &framed, &framed].concat();
+    let stream = [input, b"\r\n\r\n", &[b'x'; CAP], &framed].concat();
     assert_eq!(frames(&stream, 4096).last(), Some(&Frame::Body(good.to_vec())));
 
     // As a body of its own, too: a fuzzer seldom keeps a length right.
