@@ -19,8 +19,11 @@ test("the extension", (t) =>
   runSteps(t, { files }, {
     async "a grammar dropped into the project colours an open file"(code) {
       await code.open("a.toy");
-      await code.run("derilex: Show Log");
-      await expect(/Starting .*extensions.*bin\/derilex/s, () => code.visibleText(".panel .view-lines"));
+      await expect(/Starting .*extensions.*bin\/derilex/s, async () => {
+        await code.run("derilex: Show Log");
+        await code.page.locator(".panel .view-line").first().waitFor({ timeout: 5000 });
+        return code.visibleText(".panel .view-lines");
+      });
       await code.run("View: Toggle Panel Visibility");
       await code.expectPainted("a.toy", 1, "");
       code.write(".derilex/toy.dlx", TOY);

@@ -139,17 +139,18 @@ class VSCode {
     await this.row(label).click();
   }
 
-  /** The palette lists what there was when it opened, so it is opened until the row is there. */
+  /** Tries until it works: while VS Code starts, the palette may lack the row or lose the focus. */
   async palette(typed, label) {
     await expect(undefined, async () => {
-      await this.press("F1");
-      await this.page.locator(".quick-input-box input:focus").fill(typed);
-      await this.row(label).waitFor({ timeout: 3000 }).catch(async (error) => {
+      try {
+        await this.press("F1");
+        await this.page.locator(".quick-input-box input:focus").fill(typed, { timeout: 5000 });
+        await this.row(label).click({ timeout: 5000 });
+      } catch (error) {
         await this.press("Escape");
         throw error;
-      });
+      }
     });
-    await this.row(label).click();
   }
 
   async run(command) {
