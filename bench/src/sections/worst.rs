@@ -12,7 +12,7 @@ use crate::measure::median;
 use crate::table::{self, at_most, size, time};
 
 const SIZES: [usize; 2] = [1_000_000, 10_000_000];
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 struct Case {
     title: &'static str,

@@ -1,8 +1,8 @@
 //! Splits text into tokens: which way each token is found, and what its actions do.
 //!
 //! The table finds tokens for as long as each ends where its automaton stops. A token that needs
-//! going back is found by the plain loop in `search`, and so are all tokens that start inside the
-//! text that it read in vain, because only that loop knows the memo.
+//! going back is found by the plain loop in `search`, and so are all tokens that start inside a
+//! long stretch that it read in vain, because only that loop knows the memo.
 
 mod long;
 mod search;

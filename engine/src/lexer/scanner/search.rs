@@ -11,6 +11,10 @@ use crate::lexer::memo::Outcome;
 use crate::lexer::table::{Entry, StateId};
 use crate::regex::Expr;
 
+/// After a failure this short, such as a string that is not closed on its line, the table reads the
+/// text again. That is faster than the memo, and costs each token only a bounded amount.
+const BLOCKS_READ_AGAIN: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Match {
     pub kind: Kind,
@@ -94,6 +98,8 @@ impl Scanner<'_> {
             if let Some(winner) = self.winner(state, at, &mut looked)? {
                 (kind, end) = (winner, at);
                 self.memory.tokens.forget_trail();
+            } else if self.tuning.fast_path && at >> shift == block {
+                at = self.skip_in_vain(state, at..(block + 1) << shift);
             }
             if at >> shift != block {
                 self.spend(1 << shift, state, at)?;
@@ -106,10 +112,26 @@ impl Scanner<'_> {
         }
         self.scanned += (at - self.at) as u64;
         looked = looked.max(at + 1);
-        if self.memory.tokens.end(Outcome { looked: looked as u32, matched: false }) {
+        let is_noted = self.memory.tokens.end(Outcome { looked: looked as u32, matched: false });
+        if is_noted && at - end > BLOCKS_READ_AGAIN << shift {
             self.memory.horizon = self.memory.horizon.max(at);
         }
         Ok(Match { kind, end, looked })
+    }
+
+    /// Skips what it can of `range` if no rule matches in `state`, and returns where it got to.
+    #[inline]
+    fn skip_in_vain(&mut self, state: StateId, range: Range<usize>) -> usize {
+        let automaton = &self.cache.automaton;
+        match automaton.table.skip(state).filter(|_| automaton.state(state).accepts.is_empty()) {
+            Some(skip) => {
+                let bytes = self.text.bytes_from(range.start);
+                // Whole vectors may be read, past the end of the range.
+                let skipped = skip.next_exit(&bytes[..bytes.len().min(range.len() + 16)], 0);
+                self.text.boundary_from(range.end.min(range.start + skipped))
+            }
+            None => range.start,
+        }
     }
 
     /// The rule that wins if the token ends at `at`, in `state`.

@@ -124,6 +124,11 @@ impl Table {
             self.column_of.map(|column| base.wrapping_add(usize::from(column) * stride));
     }
 
+    #[inline]
+    pub fn skip(&self, state: StateId) -> Option<&Skip> {
+        self.skips[state.index()].as_ref()
+    }
+
     pub fn entry_to(&self, next: StateId) -> Entry {
         Entry { next, info: if self.skips[next.index()].is_some() { SKIP } else { 0 } }
     }
