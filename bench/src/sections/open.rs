@@ -44,7 +44,7 @@ pub fn against_tree_sitter() -> Result<()> {
     let columns = ["File", "derilex", "tree-sitter", "Ratio"];
     table::heading("Opening 1 MB with a bundled grammar, MB/s", &columns);
     for file in corpus::excerpts()? {
-        let speeds = speeds(&file, 9, &mut [tree_sitter(&file)?])?;
+        let speeds = speeds(&file, 21, &mut [tree_sitter(&file)?])?;
         let cells = [figure(speeds[0]), figure(speeds[1]), at_least(25.0, speeds[0] / speeds[1])];
         table::row(file.title, &cells);
     }

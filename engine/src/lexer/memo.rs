@@ -14,6 +14,10 @@ use rustc_hash::FxHashMap;
 /// Notes beyond the first of each block that are kept before every other block is forgotten.
 const MOST_EXTRA_NOTES: usize = 1 << 20;
 
+/// A failure this short, such as a string that is not closed on its line, is not noted. Reading it
+/// again is faster, and costs each scan only a bounded amount.
+const BLOCKS_READ_AGAIN: usize = 3;
+
 /// How a scan ended.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
@@ -64,12 +68,19 @@ impl Memo {
         self.trail.clear();
     }
 
-    /// Notes how the scan ended. Returns whether it had passed any block that is now noted.
+    /// Notes how the scan ended, if it went far enough for that to pay, and says whether it did.
     #[inline]
     pub fn end(&mut self, outcome: Outcome) -> bool {
-        let Some(&(last, _)) = self.trail.last() else { return false };
+        if self.trail.len() <= BLOCKS_READ_AGAIN {
+            return false;
+        }
+        self.note_trail(outcome);
+        true
+    }
+
+    fn note_trail(&mut self, outcome: Outcome) {
+        let (scan_start, last) = (self.trail[0].0, self.trail[self.trail.len() - 1].0);
         self.firsts.resize(self.firsts.len().max(last + 1 - self.first_block), None);
-        let scan_start = self.trail[0].0;
         for (block, state) in self.trail.drain(..) {
             match &mut self.firsts[block - self.first_block] {
                 first @ None => *first = Some((state, outcome)),
@@ -87,6 +98,5 @@ impl Memo {
                 self.extras.retain(|&(block, _), _| block & self.thinned == 0);
             }
         }
-        true
     }
 }

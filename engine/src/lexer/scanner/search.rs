@@ -11,10 +11,6 @@ use crate::lexer::memo::Outcome;
 use crate::lexer::table::{Entry, StateId};
 use crate::regex::Expr;
 
-/// After a failure this short, such as a string that is not closed on its line, the table reads the
-/// text again. That is faster than the memo, and costs each token only a bounded amount.
-const BLOCKS_READ_AGAIN: usize = 4;
-
 #[derive(Clone, Copy)]
 pub(super) struct Match {
     pub kind: Kind,
@@ -112,8 +108,7 @@ impl Scanner<'_> {
         }
         self.scanned += (at - self.at) as u64;
         looked = looked.max(at + 1);
-        let is_noted = self.memory.tokens.end(Outcome { looked: looked as u32, matched: false });
-        if is_noted && at - end > BLOCKS_READ_AGAIN << shift {
+        if self.memory.tokens.end(Outcome { looked: looked as u32, matched: false }) {
             self.memory.horizon = self.memory.horizon.max(at);
         }
         Ok(Match { kind, end, looked })
