@@ -59,8 +59,21 @@ fn compare(source: &str, test: &Test, actual: &[Listed]) -> Option<Diagnostic> {
         around(&expected, first),
         around(actual, first),
     );
+    let failure = error(CODE, span, message);
+    if actual.is_empty() && would_join_next_line(&source[test.span.end..]) {
+        return Some(failure);
+    }
     let (list, accepted) = (test.arrow.end..test.span.end, accepted(source, test, actual));
-    Some(error(CODE, span, message).fix("Accept the actual tokens", list, &accepted))
+    Some(failure.fix("Accept the actual tokens", list, &accepted))
+}
+
+/// A line that ends in `=>` goes on, unless the next can only start a statement. These can also
+/// start a list of tokens, since any name can be a label.
+fn would_join_next_line(rest: &str) -> bool {
+    let mut lines = rest.split(['\r', '\n']).map(str::trim_start);
+    let next = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
+    let word = next.split(|c: char| !c.is_alphanumeric()).next();
+    matches!(word, Some("files" | "language" | "include" | "else"))
 }
 
 fn show((label, text): &Listed) -> String {

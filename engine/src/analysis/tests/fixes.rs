@@ -52,3 +52,15 @@ fn a_failed_test_accepts_the_actual_tokens() {
     let text = format!("{word} {word}");
     fixed(&test(&text, ""), &test(&text, &format!(" w \"{word}\",\n  w \"{word}\"")));
 }
+
+#[test]
+fn accepting_no_tokens_never_swallows_the_next_statement() {
+    let start = "w = 'a' -> push m\n_ = ' '\nmode m { w = 'b' -> pop }\ntest ' ' =>";
+    for next in ["files '*.x'", "language x", "include m"] {
+        let found = check(&format!("{start} w 'a' # why\n\n{next}\n"));
+        assert_eq!((found[0].code, found[0].fixes.len()), ("test-failed", 0), "{next}");
+    }
+    for next in ["w = 'c'", "paint w as string", "test 'a' => w 'a'"] {
+        fixed(&format!("{start} w 'a'\n{next}\n"), &format!("{start}\n{next}\n"));
+    }
+}
