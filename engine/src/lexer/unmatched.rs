@@ -28,7 +28,7 @@ pub(super) struct Explainer<'a> {
 
 impl<'a> Explainer<'a> {
     pub fn new(lexer: &'a Lexer, text: Cursor<'a>) -> Self {
-        let budget = Budget::new(Account::new(STEPS), &NEVER_INTERRUPTED);
+        let budget = Budget::new(lexer.tuning().allowing(Account::new(STEPS)), &NEVER_INTERRUPTED);
         Self {
             grammar: lexer.grammar(),
             cache: lexer.cache(),

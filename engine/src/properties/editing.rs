@@ -16,7 +16,6 @@ pub(super) struct Session {
     pub plain: Plain,
     /// Shares no cache with the document's lexer, and takes no fast path.
     fresh: Lexer,
-    has_small_cache: bool,
     /// Result ids and their tokens, oldest first.
     answers: Vec<(u64, Vec<u32>)>,
     /// What was done, to show when it fails.
@@ -32,7 +31,6 @@ impl Session {
             document,
             plain: Plain { text: text.into(), encoding },
             fresh: Lexer::with_tuning(grammar, Tuning { fast_path: false, ..Tuning::default() }),
-            has_small_cache: tuning.cache_bytes < Tuning::default().cache_bytes,
             answers: vec![],
             log: vec![format!("{source}{tuning:?} {encoding:?}\nopen {text:?}")],
         }
@@ -83,16 +81,9 @@ impl Session {
 
     pub fn report(&mut self) -> Verdict {
         self.log.push("report".into());
-        let (mut got, right) =
-            (self.document.report(), self.fresh.tokens(&self.plain.text).finish());
-        for (got, right) in got.diagnostics.iter_mut().zip(&right.diagnostics) {
-            // Saying what a rule expected has a budget, which a cache that keeps filling uses up.
-            let is_cut_short =
-                got.message.split(" (and ").next() == right.message.split(": ").next();
-            if self.has_small_cache && got.code == "unmatched" && is_cut_short {
-                got.message.clone_from(&right.message);
-            }
-            expect_equal("a diagnostic", &*got, right)?;
+        let (got, right) = (self.document.report(), self.fresh.tokens(&self.plain.text).finish());
+        for (got, right) in got.diagnostics.iter().zip(&right.diagnostics) {
+            expect_equal("a diagnostic", got, right)?;
         }
         expect_equal("report", got, right)
     }
@@ -242,4 +233,15 @@ fn text_is_added_after_unmatched_input_at_the_end() {
         session.edit(end..end, "a");
         session.delta(0).unwrap();
     }
+}
+
+#[test]
+fn a_cache_that_holds_nothing_changes_only_the_work() {
+    let source = "comment = /.+/ (tag: 'bb')+";
+    // Each character asks for a new transition, which empties the cache.
+    let text = "ab".repeat(500);
+    let tuning = Tuning { cache_bytes: 0, memo_shift: 11, fast_path: false, ..Tuning::default() };
+    let session = |tuning| Session::new(source, tuning, &text, Encoding::Utf8);
+    assert!(session(tuning).document.report().halted);
+    session(Tuning { limits_work: false, ..tuning }).report().unwrap();
 }

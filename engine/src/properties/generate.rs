@@ -144,10 +144,12 @@ pub(crate) fn text(choices: &mut Choices, mean: usize, limit: usize) -> String {
 
 /// Mostly sizes so small that a few characters cross chunks, fill the cache and meet the memo.
 pub(crate) fn tuning(choices: &mut Choices) -> Tuning {
-    Tuning {
+    let tuning = Tuning {
         chunk_bytes: choices.pick(&[1, 2, 3, 4, 8, 16, 64, 1024]),
         cache_bytes: choices.pick(&[CACHE_BYTES, CACHE_BYTES, 0, 1 << 14, 1 << 16]),
         memo_shift: choices.pick(&[0, 1, 2, 5]),
         fast_path: !choices.one_in(4),
-    }
+        limits_work: true,
+    };
+    Tuning { limits_work: tuning.cache_bytes == CACHE_BYTES, ..tuning }
 }

@@ -68,7 +68,7 @@ impl<'a> Scanner<'a> {
         memory: Memory,
         interrupt: &'a AtomicBool,
     ) -> Self {
-        let mut budget = Budget::new(memory.account, interrupt);
+        let mut budget = Budget::new(lexer.tuning().allowing(memory.account), interrupt);
         budget.skip_to(at);
         Self {
             grammar: lexer.grammar(),
