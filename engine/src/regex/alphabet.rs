@@ -15,8 +15,7 @@ pub(crate) struct AsciiClasses {
 
 impl AsciiClasses {
     pub fn new<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Self {
-        // Line breaks matter to `^` and `$`.
-        let mut masks = FxHashSet::from_iter([1 << b'\n', 1 << b'\r']);
+        let mut masks = FxHashSet::default();
         let (mut pending, mut seen) = (Vec::from_iter(exprs), FxHashSet::default());
         while let Some(expr) = pending.pop() {
             match expr.kind() {
@@ -27,16 +26,7 @@ impl AsciiClasses {
                 _ => {}
             }
         }
-        let mut members = vec![u128::MAX];
-        for mask in masks {
-            for index in 0..members.len() {
-                let (inside, outside) = (members[index] & mask, members[index] & !mask);
-                if inside != 0 && outside != 0 {
-                    members[index] = inside;
-                    members.push(outside);
-                }
-            }
-        }
+        let mut members = split_ascii(masks);
         members.sort_unstable_by_key(|class| (class.count_zeros(), *class));
         let mut class_of = [0; 128];
         for (index, &class) in members.iter().enumerate() {
@@ -59,10 +49,26 @@ impl AsciiClasses {
     }
 }
 
+/// The classes, as bit sets, that no mask cuts through. CR and LF are alone, for `^` and `$`.
+pub(super) fn split_ascii(masks: impl IntoIterator<Item = u128>) -> Vec<u128> {
+    let mut classes = vec![1 << b'\n', 1 << b'\r', !(1u128 << b'\n' | 1 << b'\r')];
+    for mask in masks.into_iter().filter(|&mask| mask != 0) {
+        for index in 0..classes.len() {
+            let (inside, outside) = (classes[index] & mask, classes[index] & !mask);
+            if inside != 0 && outside != 0 {
+                classes[index] = inside;
+                classes.push(outside);
+            }
+        }
+    }
+    classes
+}
+
 impl Terms {
     /// A partition of all characters such that, within a class, each of `terms` has one derivative.
     pub fn next_classes(&mut self, terms: &[TermId]) -> Vec<CharSet> {
-        let sets = self.leading_sets(terms);
+        let leading = Leading::of(self, terms.iter().copied());
+        let sets: Vec<_> = leading.sets.iter().map(|&id| self.as_set(id).clone()).collect();
         let after = |c: char| (c..=char::MAX).nth(1);
         let ranges = sets.iter().flat_map(CharSet::ranges);
         let mut starts: Vec<char> =
@@ -97,19 +103,45 @@ impl Terms {
         members.into_iter().map(CharSet::from_sorted).collect()
     }
 
-    /// The sets that the first character is tested against.
-    fn leading_sets(&mut self, terms: &[TermId]) -> Vec<CharSet> {
-        let (mut pending, mut seen, mut sets) = (terms.to_vec(), FxHashSet::default(), Vec::new());
+    /// One of [`Leading::sets`].
+    pub(super) fn as_set(&self, id: TermId) -> &CharSet {
+        match &self.node(id).term {
+            Term::Set(set) => set,
+            _ => unreachable!("only sets lead"),
+        }
+    }
+}
+
+/// The sets that some terms test their first character against.
+#[derive(Clone, Default)]
+pub(crate) struct Leading {
+    pub sets: Vec<TermId>,
+    /// Whether a character outside all of them can start a match.
+    pub(super) open: bool,
+}
+
+impl Leading {
+    pub fn of(terms: &mut Terms, roots: impl IntoIterator<Item = TermId>) -> Self {
+        let (mut pending, mut seen) = (Vec::from_iter(roots), FxHashSet::default());
+        let mut leading = Self::default();
         while let Some(id) = pending.pop() {
-            self.work += 1;
-            match &self.node(id).term {
+            terms.work += 1;
+            match &terms.node(id).term {
                 _ if !seen.insert(id) => {}
-                Term::Set(set) => sets.push(set.clone()),
-                Term::Suffix(param, from) => sets.push(CharSet::single(first_char(param, *from))),
-                &Term::Seq(head, _) if !self.nullable(head) => pending.push(head),
-                term => term.each_child(|child| pending.push(child)),
+                Term::Set(_) => leading.sets.push(id),
+                Term::Suffix(param, from) => {
+                    let next = CharSet::single(first_char(param, *from));
+                    pending.push(terms.set(&next));
+                }
+                &Term::Seq(head, _) if !terms.nullable(head) => pending.push(head),
+                term => {
+                    leading.open |= matches!(term, Term::Not(_));
+                    term.each_child(|child| pending.push(child));
+                }
             }
         }
-        sets
+        // The order in which they were written.
+        leading.sets.sort_unstable();
+        leading
     }
 }

@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::alphabet::{Leading, split_ascii};
 use super::terms::{Term, first_char};
 use super::{CharSet, TermId, Terms};
 
@@ -16,14 +17,6 @@ pub(crate) struct Least {
     pub exact: bool,
     /// A good guess at its first character.
     pub first: Option<char>,
-}
-
-/// The sets that some terms test their first character against.
-#[derive(Clone, Default)]
-pub(crate) struct Leading {
-    pub sets: Vec<TermId>,
-    /// Whether a character outside all of them can start a match.
-    open: bool,
 }
 
 #[derive(Default)]
@@ -102,25 +95,13 @@ impl Guide {
     /// One character of each class that can lead `own` on and that `own` and the `others`, which
     /// are sets, cannot tell apart. Line breaks have classes of their own. The most legible first.
     pub fn letters(&mut self, terms: &mut Terms, own: &Leading, others: &[TermId]) -> Vec<char> {
-        let set = |id: &TermId| match &terms.node(*id).term {
-            Term::Set(set) => set,
-            _ => unreachable!("only sets lead"),
-        };
+        let set = |id: &TermId| terms.as_set(*id);
         let singles = own.sets.iter().map(|id| only_member(set(id))).collect::<Option<Vec<_>>>();
         if let Some(singles) = singles.filter(|_| !own.open) {
             return singles;
         }
         let all = || own.sets.iter().chain(others);
-        let mut classes = vec![1 << b'\n', 1 << b'\r', !(1u128 << b'\n' | 1 << b'\r')];
-        for mask in all().map(|id| set(id).ascii_mask()).filter(|&mask| mask != 0) {
-            for index in 0..classes.len() {
-                let (inside, outside) = (classes[index] & mask, classes[index] & !mask);
-                if inside != 0 && outside != 0 {
-                    classes[index] = inside;
-                    classes.push(outside);
-                }
-            }
-        }
+        let classes = split_ascii(all().map(|id| set(id).ascii_mask()));
         let mut ascii: Vec<_> = classes.into_iter().filter_map(most_legible).collect();
         ascii.sort_unstable();
         let mut letters: Vec<char> = ascii.into_iter().map(|(_, c)| c).collect();
@@ -170,32 +151,6 @@ impl Terms {
             self.and(items.iter().copied())
         };
         Some(cases.into_iter().map(with_case).filter(|&case| case != TermId::NOTHING).collect())
-    }
-}
-
-impl Leading {
-    pub fn of(terms: &mut Terms, roots: impl IntoIterator<Item = TermId>) -> Self {
-        let (mut pending, mut seen) = (Vec::from_iter(roots), FxHashSet::default());
-        let mut leading = Self::default();
-        while let Some(id) = pending.pop() {
-            terms.work += 1;
-            match &terms.node(id).term {
-                _ if !seen.insert(id) => {}
-                Term::Set(_) => leading.sets.push(id),
-                Term::Suffix(param, from) => {
-                    let next = CharSet::single(first_char(param, *from));
-                    pending.push(terms.set(&next));
-                }
-                &Term::Seq(head, _) if !terms.nullable(head) => pending.push(head),
-                term => {
-                    leading.open |= matches!(term, Term::Not(_));
-                    term.each_child(|child| pending.push(child));
-                }
-            }
-        }
-        // The order in which they were written.
-        leading.sets.sort_unstable();
-        leading
     }
 }
 

@@ -12,11 +12,11 @@ mod param;
 mod posix;
 mod terms;
 
-pub(crate) use alphabet::AsciiClasses;
+pub(crate) use alphabet::{AsciiClasses, Leading};
 pub(crate) use charset::CharSet;
 pub(crate) use expected::{describe_next, quote};
 pub(crate) use expr::{Expr, ExprKind, LabelId};
-pub(crate) use guide::{Guide, Leading, Least};
+pub(crate) use guide::{Guide, Least};
 pub(crate) use param::Param;
 pub(crate) use posix::{Detail, PosixLexer, Span, posix_value};
 pub(crate) use terms::{TermId, Terms, mix};
