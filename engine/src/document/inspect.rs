@@ -33,8 +33,7 @@ impl Document {
         self.lex_through(offset, &NEVER_INTERRUPTED);
         let store = self.store.as_ref()?;
         let (before, chunk) = store.tree.holding(offset)?;
-        let start =
-            if chunk.starts_inside_token() { store.token_head(&before) } else { before }.bytes;
+        let start = store.token_head(&before, chunk).bytes;
         // The first chunk that starts there: it may be one without text, that only pops.
         let earlier = start.checked_sub(1).and_then(|last| store.tree.holding(last as usize));
         let (_, first) = store.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))?;

@@ -17,9 +17,7 @@ use super::chunk::{Chunk, Part, Summary};
 use super::paint::{Painter, Stretches};
 use super::tree::Tree;
 use crate::grammar::Grammar;
-use crate::lexer::{
-    Boundary, Checkpoint, Halt, HaltReason, Kind, Memory, Run, Scanner, paint_token,
-};
+use crate::lexer::{Boundary, Halt, HaltReason, Kind, Memory, Run, Scanner, paint_token};
 
 /// Clean parts of a long token at which an edit's effect may die down before the rest is scanned.
 const CHECKPOINTS_TRIED: usize = 3;
@@ -203,19 +201,11 @@ impl Pass<'_> {
             }
             part = Part {
                 is_first: false,
-                checkpoint: self.checkpoint_after(part.checkpoint, start..end)?,
+                checkpoint: self.scanner.checkpoint_after(part.checkpoint, start..end)?,
                 ..part
             };
             start = end;
         }
-    }
-
-    fn checkpoint_after(
-        &mut self,
-        before: Option<Checkpoint>,
-        range: Range<usize>,
-    ) -> Result<Option<Checkpoint>, HaltReason> {
-        before.map_or(Ok(None), |before| self.scanner.checkpoint_after(before, range))
     }
 
     /// Tries to keep most of a long token in which `first` is dirty. If the edit's effect dies down,
@@ -239,7 +229,7 @@ impl Pass<'_> {
             else {
                 break;
             };
-            state = self.checkpoint_after(state, at..before.bytes as usize)?;
+            state = self.scanner.checkpoint_after(state, at..before.bytes as usize)?;
             at = before.bytes as usize;
             if !next.dirty && state.is_some() && state == next.part.and_then(|part| part.checkpoint)
             {

@@ -73,7 +73,7 @@ impl Store {
         while self.halt.is_none()
             && let Some((before, first)) = self.tree.seek(|through| through.dirty > 0)
         {
-            let head = if first.starts_inside_token() { self.token_head(&before) } else { before };
+            let head = self.token_head(&before, first);
             if head.bytes as usize > wanted {
                 return true;
             }
@@ -140,8 +140,11 @@ impl Store {
         self.tree.splice(before.chunks..end, chunks);
     }
 
-    /// For a chunk that starts inside a token and has `before` before it, what is before that token.
-    pub fn token_head(&self, before: &Summary) -> Summary {
+    /// What is before the token that `chunk` starts with or inside.
+    pub fn token_head(&self, before: &Summary, chunk: &Chunk) -> Summary {
+        if !chunk.starts_inside_token() {
+            return *before;
+        }
         let head = self.tree.seek(|through| through.at_boundary >= before.at_boundary);
         head.map_or(Summary::NONE, |(before, _)| before)
     }
@@ -150,7 +153,7 @@ impl Store {
     fn place(&self, before: &Summary, chunk: &Chunk, range: &Range<usize>) -> Range<usize> {
         let base = before.bytes as usize;
         let start = if chunk.starts_inside_token() {
-            self.token_head(before).bytes as usize
+            self.token_head(before, chunk).bytes as usize
         } else {
             base + range.start
         };

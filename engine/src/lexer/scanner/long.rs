@@ -7,7 +7,6 @@ use super::Scanner;
 use crate::lexer::automaton::Checkpoint;
 use crate::lexer::kind::Kind;
 use crate::lexer::run::{Halt, HaltReason, Run};
-use crate::lexer::table::StateId;
 
 impl Scanner<'_> {
     /// From now on a run ends before a token of `bytes` or more; see [`Scanner::release`].
@@ -36,10 +35,12 @@ impl Scanner<'_> {
     /// that far, or if the cache no longer knows the state.
     pub fn checkpoint_after(
         &mut self,
-        before: Checkpoint,
+        before: Option<Checkpoint>,
         range: Range<usize>,
     ) -> Result<Option<Checkpoint>, HaltReason> {
-        let Some(mut state) = self.state_of(before) else { return Ok(None) };
+        let Some(mut state) = before.and_then(|before| self.cache.automaton.find(before)) else {
+            return Ok(None);
+        };
         let end = self.follow(&mut state, range.clone(), false, &mut Vec::new())?;
         Ok((end == range.end).then(|| self.cache.automaton.checkpoint(state)))
     }
@@ -47,13 +48,9 @@ impl Scanner<'_> {
     /// Takes the scanner's position to be inside a token, at `checkpoint`. If the token goes on
     /// from there and is still of `kind`, holds the rest of it.
     pub fn resume(&mut self, checkpoint: Checkpoint, kind: Kind) -> Result<(), HaltReason> {
-        if let Some(state) = self.state_of(checkpoint) {
+        if let Some(state) = self.cache.automaton.find(checkpoint) {
             self.held = Some(self.longest_match(state)?).filter(|found| found.kind == kind);
         }
         Ok(())
-    }
-
-    fn state_of(&self, checkpoint: Checkpoint) -> Option<StateId> {
-        self.cache.automaton.find(checkpoint)
     }
 }
