@@ -43,11 +43,17 @@ impl Findings {
         opener: impl Fn(u32) -> Range<usize>,
     ) -> Report {
         let grammar = lexer.grammar();
-        let mut explainer = Explainer::new(lexer, text.clone());
+        // Made on demand: it takes the cache, or builds another if some other document has it.
+        let mut explainer = None;
+        let mut explain = |range, frame: &Frame| {
+            explainer
+                .get_or_insert_with(|| Explainer::new(lexer, text.clone()))
+                .explain(range, frame)
+        };
         let mut diagnostics: Vec<_> = self
             .problems
             .into_iter()
-            .map(|problem| describe(problem, grammar, &mut explainer))
+            .map(|problem| describe(problem, grammar, &mut explain))
             .collect();
 
         let pushed = (1..=stack.depth()).rev().zip(stack.frames());
@@ -74,11 +80,11 @@ impl Findings {
 fn describe(
     Problem { range, cause }: Problem,
     grammar: &Grammar,
-    explainer: &mut Explainer,
+    explain: &mut impl FnMut(Range<usize>, &Frame) -> String,
 ) -> Diagnostic {
     match cause {
         Cause::Unmatched(frame) => {
-            let message = explainer.explain(range.clone(), &frame);
+            let message = explain(range.clone(), &frame);
             Diagnostic::new(Severity::Error, "unmatched", range, message)
         }
         Cause::Action(rule, index) => {
