@@ -1,7 +1,7 @@
 //! Notices when the grammars on disk may have changed. It watches single folders, never a tree:
 //! each grammar folder, and each folder on the way to one, where only the next name matters.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -114,7 +114,9 @@ impl Watcher {
         };
         self.keep(&wanted);
         let Some(inner) = &mut self.inner else { return false };
-        for folder in wanted.difference(&self.watched) {
+        // Parents first: a folder that is missing now is only noticed later if its parent is
+        // already watched.
+        for folder in BTreeSet::from_iter(wanted.difference(&self.watched)) {
             has_grown = true;
             if folder.is_dir()
                 && let Err(error) = inner.watch(folder, RecursiveMode::NonRecursive)
