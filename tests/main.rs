@@ -1,7 +1,9 @@
 //! Whole-product tests: each drives the real `derilex` binary.
 
 mod cli;
+mod compatibility;
 mod docs;
+mod export;
 mod languages;
 mod limits;
 mod patterns;

@@ -5,6 +5,8 @@ mod analysis;
 mod budget;
 mod diagnostic;
 mod document;
+#[cfg(feature = "export")]
+pub mod export;
 mod grammar;
 mod lexer;
 pub mod limits;
@@ -15,15 +17,17 @@ mod pattern;
 pub mod properties;
 mod reference;
 mod regex;
+pub mod render;
+pub mod structure;
 mod style;
 
-pub use analysis::{Explanation, check, describe};
+pub use analysis::*;
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile};
 #[cfg(feature = "bench")]
 pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Token, Tokens};
-pub use navigation::{Completion, Fold, ItemKind, OutlineItem, RenameError};
+pub use navigation::*;
 pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -1,0 +1,1 @@
+//! A grammar, written for other engines.

@@ -1,0 +1,1 @@
+//! The comments, brackets, quotes, folds and outline of any language.

@@ -1,0 +1,1 @@
+//! What each release promised, held to its word.

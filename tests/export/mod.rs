@@ -1,0 +1,1 @@
+//! `derilex export`.
