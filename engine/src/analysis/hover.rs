@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use super::bounds::{Bound, Follow};
-use super::contest::Seat;
-use super::examples::{Examples, examples};
-use super::solver::Solver;
-use super::{seats, words};
+use super::solver::{Bound, Examples, Follow, Listing, Solver, examples, listings};
+use super::wording;
 use crate::GrammarFile;
 use crate::budget::{NEVER_INTERRUPTED, Stop};
 use crate::grammar::syntax::{Statement, StatementKind};
@@ -39,9 +36,10 @@ pub fn describe(file: &GrammarFile, offset: usize) -> Option<(Range<usize>, Stri
             } else {
                 let id = grammar.rules.iter().position(|rule| holds(&rule.span))?;
                 let home = index.rules[id].mode;
-                let seats = seats(grammar).swap_remove(id).into_iter();
-                let seat = seats.min_by_key(|seat| (seat.mode != home, seat.mode))?;
-                (grammar.rules[id].span.clone(), describe_rule(&mut solver, seat, home))
+                let listings = listings(grammar).swap_remove(id).into_iter();
+                let listing =
+                    listings.min_by_key(|listing| (listing.mode != home, listing.mode))?;
+                (grammar.rules[id].span.clone(), describe_rule(&mut solver, listing, home))
             }
         }
     };
@@ -50,7 +48,7 @@ pub fn describe(file: &GrammarFile, offset: usize) -> Option<(Range<usize>, Stri
 
 fn describe_let(solver: &mut Solver, file: &GrammarFile, id: usize) -> Vec<String> {
     let source = &file.index().lets[id];
-    let title = format!("**let** {}", words::name(&file.source()[source.name.clone()]));
+    let title = format!("**let** {}", wording::name(&file.source()[source.name.clone()]));
     let examples = solver.ask(|solver| {
         let language = solver.language(&source.expr, Bound::ANYTHING);
         examples(solver, language)
@@ -69,37 +67,38 @@ fn rules_like(solver: &mut Solver, expr: &Expr) -> Option<String> {
         let own = solver.tokens(expr, bound);
         let rules = &grammar[ModeId::MAIN].rules;
         each_tie(solver, (own, Follow::ANYTHING), bound, rules, &mut lines, |rule, _, text| {
-            format!("- {} on {}", words::rule(grammar, rule), code(text))
+            format!("- {} on {}", wording::rule(grammar, rule), code(text))
         })
     });
     let title = "Rules of `main` that match some of the same; on a tie, the first wins:";
     tie_list(title, lines, outcome)
 }
 
-fn describe_rule(solver: &mut Solver, seat: Seat, home: ModeId) -> Vec<String> {
+fn describe_rule(solver: &mut Solver, listing: Listing, home: ModeId) -> Vec<String> {
     let grammar = solver.grammar;
-    let (id, mode) = (grammar[seat], words::mode(grammar, seat.mode));
+    let (id, mode) = (grammar[listing], wording::mode(grammar, listing.mode));
     let rule = &grammar[id];
-    let how = if seat.mode == home { "in" } else { "as included in" };
-    let mut paragraphs = vec![format!("**rule** {} {how} mode {mode}", words::label(grammar, id))];
+    let how = if listing.mode == home { "in" } else { "as included in" };
+    let mut paragraphs =
+        vec![format!("**rule** {} {how} mode {mode}", wording::label(grammar, id))];
     if rule.expr.has_param() {
-        paragraphs.extend(supposing(solver, seat.mode));
+        paragraphs.extend(supposing(solver, listing.mode));
     }
     paragraphs.push(matches(solver.ask(|solver| {
-        let (_, bound) = solver.sample_bound(seat.mode)?;
+        let (_, bound) = solver.sample_bound(listing.mode)?;
         let tokens = solver.tokens(&rule.expr, bound);
         examples(solver, tokens)
     })));
 
     let mut lines = Vec::new();
     let outcome = solver.ask(|solver| {
-        let (_, bound) = solver.sample_bound(seat.mode)?;
+        let (_, bound) = solver.sample_bound(listing.mode)?;
         let own = (solver.tokens(&rule.expr, bound), solver.follow(rule, bound));
-        let mut rivals = grammar[seat.mode].rules.clone();
-        rivals.remove(seat.place as usize);
+        let mut rivals = grammar[listing.mode].rules.clone();
+        rivals.remove(listing.place as usize);
         each_tie(solver, own, bound, &rivals, &mut lines, |rival, place, text| {
-            let (winner, who) = match place < seat.place as usize {
-                true => (&grammar[rival], words::label(grammar, rival)),
+            let (winner, who) = match place < listing.place as usize {
+                true => (&grammar[rival], wording::label(grammar, rival)),
                 false => (rule, "this rule".to_owned()),
             };
             let condition = match (winner.at_line_start, winner.guard.is_some()) {
@@ -108,7 +107,7 @@ fn describe_rule(solver: &mut Solver, seat: Seat, home: ModeId) -> Vec<String> {
                 (false, true) => " where its guard holds",
                 (true, true) => " at the start of a line, where its guard holds",
             };
-            let (rival, text) = (words::rule(grammar, rival), code(text));
+            let (rival, text) = (wording::rule(grammar, rival), code(text));
             format!("- {rival} on {text}: {who} comes first and wins{condition}")
         })
     });
@@ -118,9 +117,9 @@ fn describe_rule(solver: &mut Solver, seat: Seat, home: ModeId) -> Vec<String> {
 }
 
 fn describe_mode(solver: &mut Solver, id: ModeId) -> Vec<String> {
-    let (name, mode) = (words::mode(solver.grammar, id), &solver.grammar[id]);
+    let (name, mode) = (wording::mode(solver.grammar, id), &solver.grammar[id]);
     let mut paragraphs =
-        vec![format!("**mode** {name}, {}", words::count(mode.rules.len(), "rule"))];
+        vec![format!("**mode** {name}, {}", wording::count(mode.rules.len(), "rule"))];
     paragraphs.extend(supposing(solver, id));
     let gap = solver.ask(|solver| match unmatched(solver, id, true)? {
         Some(text) => Ok(Some((text, ""))),
@@ -159,7 +158,7 @@ pub(super) fn unmatched(
 }
 
 fn supposing(solver: &mut Solver, mode: ModeId) -> Option<String> {
-    let name = words::name(solver.grammar[mode].param.as_ref()?);
+    let name = wording::name(solver.grammar[mode].param.as_ref()?);
     let text = solver.ask(|solver| solver.sample_bound(mode)).ok()?.0?;
     Some(format!("Supposing that {name} is {}:", code(&text)))
 }
@@ -225,7 +224,7 @@ fn matches(examples: Result<Examples, Stop>) -> String {
 
 /// `text` as a literal in a code span, whose fence is longer than any run of backticks in it.
 fn code(text: &str) -> String {
-    let literal = words::excerpt(text.chars());
+    let literal = wording::excerpt(text.chars());
     let longest = literal.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest + 1);
     format!("{fence}{literal}{fence}")

@@ -5,7 +5,8 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::super::{Solver, hover};
+use super::super::hover;
+use super::super::solver::Solver;
 use super::{apply, check, load};
 use crate::Lexer;
 use crate::grammar::ModeId;

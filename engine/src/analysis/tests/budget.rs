@@ -2,14 +2,15 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::super::{Analysis, Solver};
+use super::super::checks::Checker;
+use super::super::solver::Solver;
 use super::{check, load};
 use crate::Diagnostic;
 
 fn judge(source: &str) -> (Vec<Diagnostic>, u64) {
     let ((file, _), interrupt) = (load(source), AtomicBool::new(false));
-    let mut analysis = Analysis::new(&file, Solver::new(file.grammar().unwrap(), &interrupt));
-    analysis.judge();
+    let mut analysis = Checker::new(&file, Solver::new(file.grammar().unwrap(), &interrupt));
+    analysis.check_all();
     (analysis.problems.finish(), analysis.solver.spent())
 }
 
@@ -77,7 +78,7 @@ fn an_interrupt_ends_the_work() {
     let (file, lexer) = load(&format!("name = /[a-z]+/\nhard = {HARD}\ntest 'a' => hard 'a'"));
     let interrupt = AtomicBool::new(true);
     assert_eq!(crate::check(&file, &lexer, &interrupt), []);
-    let mut analysis = Analysis::new(&file, Solver::new(file.grammar().unwrap(), &interrupt));
-    analysis.judge();
+    let mut analysis = Checker::new(&file, Solver::new(file.grammar().unwrap(), &interrupt));
+    analysis.check_all();
     assert!(analysis.solver.spent() < 10);
 }

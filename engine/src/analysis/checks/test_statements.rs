@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::words;
+use crate::analysis::wording;
 use crate::grammar::syntax::Test;
 use crate::grammar::{Annotate, Problems, error, line_break};
 use crate::{Diagnostic, GrammarFile, Lexer};
@@ -77,7 +77,7 @@ fn would_join_next_line(rest: &str) -> bool {
 }
 
 fn show((label, text): &Listed) -> String {
-    format!("{label} {}", words::excerpt(text.chars()))
+    format!("{label} {}", wording::excerpt(text.chars()))
 }
 
 fn around(tokens: &[Listed], difference: usize) -> String {
@@ -95,7 +95,7 @@ fn accepted(source: &str, test: &Test, actual: &[Listed]) -> String {
     let (mut list, mut column) = (String::new(), line.chars().count());
     for (index, (label, text)) in actual.iter().enumerate() {
         let comma = if index + 1 < actual.len() { "," } else { "" };
-        let item = format!(" {label} {}{comma}", words::literal(text.chars()));
+        let item = format!(" {label} {}{comma}", wording::literal(text.chars()));
         let width = item.chars().count();
         if index > 0 && column + width > WIDTH {
             list += line_break(&source[test.arrow.end..]);

@@ -7,73 +7,64 @@ use std::collections::BTreeSet;
 use std::mem::discriminant;
 use std::rc::Rc;
 
-use super::bounds::Follow;
-use super::field::FieldId;
-use super::solver::Solver;
+use super::bound::Follow;
+use super::listing::Listing;
+use super::mode_states::ModeStateId;
+use super::tables::Solver;
 use crate::budget::Stop;
-use crate::grammar::{Guard, ModeId, RuleId};
+use crate::grammar::Guard;
 use crate::regex::{Param, TermId};
 
-/// How many of the first runners are compared with the rule in question, to find a twin.
-const TWINS_SOUGHT: usize = 16;
+/// How many rivals are compared with the rule in question, to find one with the same derivative.
+const RIVALS_COMPARED: usize = 16;
 
-/// A rule, by its place among those of a mode.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Seat {
-    pub mode: ModeId,
-    pub place: u32,
-}
+/// The rules that take a rule's matches in one mode, by their places there.
+pub(in crate::analysis) type Winners = BTreeSet<(u32, Loss)>;
 
-impl std::ops::Index<Seat> for crate::Grammar {
-    type Output = RuleId;
-
-    fn index(&self, seat: Seat) -> &RuleId {
-        &self[seat.mode].rules[seat.place as usize]
-    }
-}
-
+/// How a rival takes a match.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Defeat {
+pub(in crate::analysis) enum Loss {
     /// The rival matches the same text and comes first.
     Tie,
+    /// The rival has a longer match.
     Longer,
 }
 
 /// One rule against the rest of its mode.
-pub(super) struct Contest {
-    pub start: FieldId,
-    seat: Seat,
+pub(in crate::analysis) struct Rivals {
+    pub(super) start: ModeStateId,
+    listing: Listing,
     follow: Follow,
     rival_follows: Rc<[Follow]>,
     at_line_start: bool,
-    /// Supposes that the rule at the first place stood just above the one at the second.
+    /// Two places: supposes that the rule at the first stood just above the one at the second.
     pub moved: Option<(u32, u32)>,
     /// Whether the very match must be the token, so that the rule's own longer matches beat it.
     pub exact_match: bool,
     /// The places of the rules that were seen to beat it. Not kept with `exact_match`.
-    pub takers: BTreeSet<(u32, Defeat)>,
+    pub winners: Winners,
 }
 
-impl Contest {
-    pub fn new(solver: &mut Solver, seat: Seat) -> Result<Self, Stop> {
-        let rule = &solver.grammar[solver.grammar[seat]];
-        let (start, rival_follows) = solver.start(seat.mode)?;
-        let upper = solver.upper_bound(seat.mode)?;
+impl Rivals {
+    pub fn new(solver: &mut Solver, listing: Listing) -> Result<Self, Stop> {
+        let rule = &solver.grammar[solver.grammar[listing]];
+        let (start, rival_follows) = solver.start(listing.mode)?;
+        let upper = solver.upper_bound(listing.mode)?;
         Ok(Self {
             start,
-            seat,
+            listing,
             follow: solver.follow(rule, upper),
             rival_follows,
             at_line_start: rule.at_line_start,
             moved: None,
             exact_match: false,
-            takers: BTreeSet::new(),
+            winners: BTreeSet::new(),
         })
     }
 
     /// A rule without `^` has its best chance inside a line, where those with one do not run.
     fn runs(&self, solver: &Solver, place: u32) -> bool {
-        let rule = solver.grammar[Seat { place, ..self.seat }];
+        let rule = solver.grammar[Listing { place, ..self.listing }];
         self.at_line_start || !solver.grammar[rule].at_line_start
     }
 
@@ -82,17 +73,18 @@ impl Contest {
             Some((moved, above)) if moved == place => 2 * above,
             _ => 2 * place + 1,
         };
-        rank(place) < rank(self.seat.place) && self.runs(solver, place)
+        rank(place) < rank(self.listing.place) && self.runs(solver, place)
     }
 
-    fn can_outrun(&self, solver: &Solver, place: u32) -> bool {
-        (self.exact_match || place != self.seat.place) && self.runs(solver, place)
+    fn can_be_longer(&self, solver: &Solver, place: u32) -> bool {
+        (self.exact_match || place != self.listing.place) && self.runs(solver, place)
     }
 
-    /// The place of an earlier rule that says the same with the parameter, which bounds cannot see.
-    pub fn original(&self, solver: &mut Solver) -> Result<Option<u32>, Stop> {
+    /// The place of an earlier rule that this one repeats. ParameterTables cannot show that where both use
+    /// the parameter.
+    pub fn repeated_rule(&self, solver: &mut Solver) -> Result<Option<u32>, Stop> {
         let grammar = solver.grammar;
-        let own = &grammar[grammar[self.seat]];
+        let own = &grammar[grammar[self.listing]];
         let in_guard =
             matches!(&own.guard, Some(Guard::Before(it) | Guard::NotBefore(it)) if it.has_param());
         if !own.expr.has_param() && !in_guard {
@@ -101,7 +93,7 @@ impl Contest {
         // Terms are built without a look inside a parameter, so these two stand for all.
         let params = [None, Some(Param::new("p"))];
         let shape = |solver: &mut Solver, place| {
-            let rule = &grammar[grammar[Seat { place, ..self.seat }]];
+            let rule = &grammar[grammar[Listing { place, ..self.listing }]];
             let mut lower =
                 |expr| params.each_ref().map(|it| solver.terms.lower(expr, it.as_ref()));
             let guard = rule.guard.as_ref().map(|guard| match guard {
@@ -112,7 +104,7 @@ impl Contest {
             });
             (lower(&rule.expr), guard)
         };
-        let (expr, guard) = shape(solver, self.seat.place);
+        let (expr, guard) = shape(solver, self.listing.place);
         for place in 0..self.rival_follows.len() as u32 {
             let (their_expr, their_guard) = shape(solver, place);
             let covers = their_expr == expr && (their_guard.is_none() || their_guard == guard);
@@ -124,45 +116,45 @@ impl Contest {
         Ok(None)
     }
 
-    /// The outcome for all matches of `rest` at once, where that needs no search.
-    pub fn foregone(
+    /// Whether the rule wins with some match of its derivative `rest`, if that needs no search.
+    pub(super) fn outcome_without_search(
         &mut self,
         solver: &mut Solver,
-        field: FieldId,
+        mode_state: ModeStateId,
         rest: TermId,
     ) -> Result<Option<bool>, Stop> {
-        let runners = solver.fields.runners(field);
-        let twin = runners.iter().take(TWINS_SOUGHT).find(|&&(place, term)| {
+        let derivatives = solver.mode_states.derivatives(mode_state);
+        let same = derivatives.iter().take(RIVALS_COMPARED).find(|&&(place, term)| {
             let unguarded = self.rival_follows[place as usize] == Follow::ANYTHING;
             term == rest && unguarded && self.wins_ties(solver, place)
         });
-        if let Some(&(place, _)) = twin {
-            self.takers.insert((place, Defeat::Tie));
+        if let Some(&(place, _)) = same {
+            self.winners.insert((place, Loss::Tie));
             return Ok(Some(false));
         }
         // Nothing is longer than a match that ends the text.
         let allowed = solver.after(self.follow, true);
         let matters =
-            if solver.terms.nullable(allowed) { Self::wins_ties } else { Self::can_outrun };
-        let alone = !runners.iter().any(|&(place, _)| matters(self, solver, place));
+            if solver.terms.nullable(allowed) { Self::wins_ties } else { Self::can_be_longer };
+        let alone = !derivatives.iter().any(|&(place, _)| matters(self, solver, place));
         Ok((alone && solver.least(rest).exact && solver.is_inhabited(allowed)?).then_some(true))
     }
 
-    /// Whether a match that has led to `field` is the token in some text.
-    pub fn wins(
+    /// Whether a match that has led to `mode_state` is the token in some text.
+    pub(super) fn wins(
         &mut self,
         solver: &mut Solver,
-        field: FieldId,
+        mode_state: ModeStateId,
         after_cr: bool,
     ) -> Result<bool, Stop> {
-        let (runners, allowed) =
-            (solver.fields.runners(field), solver.after(self.follow, after_cr));
+        let (derivatives, allowed) =
+            (solver.mode_states.derivatives(mode_state), solver.after(self.follow, after_cr));
         let (mut claims, mut certain) = (Vec::new(), false);
-        for &(place, term) in runners.iter() {
+        for &(place, term) in derivatives.iter() {
             solver.spend(1)?;
             if solver.terms.nullable(term) && self.wins_ties(solver, place) {
                 let claimed = solver.after(self.rival_follows[place as usize], after_cr);
-                claims.push((place, Defeat::Tie, claimed));
+                claims.push((place, Loss::Tie, claimed));
                 certain = claimed == TermId::EVERYTHING;
                 if certain {
                     break;
@@ -174,10 +166,10 @@ impl Contest {
             return Ok(true);
         }
         if !certain {
-            for &(place, term) in runners.iter() {
-                if self.can_outrun(solver, place) {
+            for &(place, term) in derivatives.iter() {
+                if self.can_be_longer(solver, place) {
                     let claimed = solver.followed(term, self.rival_follows[place as usize]);
-                    claims.push((place, Defeat::Longer, claimed));
+                    claims.push((place, Loss::Longer, claimed));
                 }
             }
             let claimed = solver.terms.alt(claims.iter().map(|&(.., claimed)| claimed));
@@ -187,22 +179,22 @@ impl Contest {
             }
         }
         if !self.exact_match {
-            self.blame(solver, allowed, claims)?;
+            self.note_winners(solver, allowed, claims)?;
         }
         Ok(false)
     }
 
     /// Notes each rival that claims a text which those before it have left.
-    fn blame(
+    fn note_winners(
         &mut self,
         solver: &mut Solver,
         mut left: TermId,
-        claims: Vec<(u32, Defeat, TermId)>,
+        claims: Vec<(u32, Loss, TermId)>,
     ) -> Result<(), Stop> {
-        for (place, defeat, claimed) in claims {
+        for (place, loss, claimed) in claims {
             let taken = solver.terms.and([left, claimed]);
             if solver.is_inhabited(taken)? {
-                self.takers.insert((place, defeat));
+                self.winners.insert((place, loss));
                 left = solver.minus(left, claimed);
                 if !solver.is_inhabited(left)? {
                     break;

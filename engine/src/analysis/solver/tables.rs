@@ -8,10 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::bounds::Bounds;
-use super::field::Fields;
+use super::bound::Bound;
+use super::mode_states::ModeStates;
 use crate::Grammar;
 use crate::budget::Stop;
+use crate::grammar::{Argument, ModeId, RuleId};
 use crate::regex::{Guide, Leading, Least, TermId, Terms};
 
 const STEPS_PER_QUESTION: u64 = 1_000_000;
@@ -22,13 +23,27 @@ const PAID_NODES: usize = 250_000;
 const HARD_QUESTIONS: u64 = 5;
 const BYTES: usize = 128 << 20;
 
-pub(super) struct Solver<'a> {
+/// A mode, a rule in it, and an argument that the rule passes.
+pub(super) type Caller = (ModeId, RuleId, Argument);
+
+/// What has been worked out about parameters.
+#[derive(Default)]
+pub(super) struct ParameterTables {
+    /// The language of the expression at an address, under a bound.
+    pub bounded: FxHashMap<(usize, Bound), TermId>,
+    /// A language that holds every text that can be passed to a mode.
+    pub passed: FxHashMap<ModeId, TermId>,
+    /// For each mode, the rules that pass it an argument.
+    pub callers: Option<FxHashMap<ModeId, Vec<Caller>>>,
+}
+
+pub(in crate::analysis) struct Solver<'a> {
     pub grammar: &'a Grammar,
     pub terms: Terms,
-    pub guide: Guide,
-    pub bounds: Bounds,
-    pub fields: Fields,
-    pub inhabited: FxHashMap<TermId, bool>,
+    pub(super) guide: Guide,
+    pub(super) parameters: ParameterTables,
+    pub(super) mode_states: ModeStates,
+    pub(super) inhabited: FxHashMap<TermId, bool>,
     interrupt: &'a AtomicBool,
     allowance: u64,
     spent: u64,
@@ -47,8 +62,8 @@ impl<'a> Solver<'a> {
             grammar,
             terms: Terms::default(),
             guide: Guide::default(),
-            bounds: Bounds::default(),
-            fields: Fields::default(),
+            parameters: ParameterTables::default(),
+            mode_states: ModeStates::default(),
             inhabited: FxHashMap::default(),
             interrupt,
             allowance,
@@ -97,7 +112,10 @@ impl<'a> Solver<'a> {
     }
 
     fn bytes(&self) -> usize {
-        self.terms.bytes() + self.guide.bytes() + self.bounds.bytes() + self.fields.bytes()
+        self.terms.bytes()
+            + self.guide.bytes()
+            + self.parameters.bounded.len() * 48
+            + self.mode_states.bytes()
     }
 
     pub fn derive(&mut self, term: TermId, c: char) -> Result<TermId, Stop> {

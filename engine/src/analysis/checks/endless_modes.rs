@@ -6,8 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use super::contest::Seat;
-use super::{Analysis, words};
+use super::checker::Checker;
+use crate::analysis::solver::Listing;
+use crate::analysis::wording;
 use crate::grammar::{Annotate, ModeId, Move, RuleId, warning};
 
 /// A reach past this is taken to have no end, as with `pop, pop, push` of the same mode.
@@ -67,8 +68,8 @@ impl Effect {
     }
 }
 
-impl Analysis<'_> {
-    pub(super) fn judge_pushes(&mut self, live: &[RuleId]) {
+impl Checker<'_> {
+    pub(super) fn check_pushes(&mut self, live: &[RuleId]) {
         let grammar = self.grammar;
         let effects: Vec<_> = grammar.rules.iter().map(|rule| Effect::of(&rule.moves)).collect();
         let reach = self.reaches(live, &effects);
@@ -88,7 +89,7 @@ impl Analysis<'_> {
             } else {
                 "give one of its rules `-> pop`, or end it with `else pop`"
             };
-            let name = words::mode(grammar, mode);
+            let name = wording::mode(grammar, mode);
             let message = format!("the mode {name} is pushed but cannot be left: {why}");
             let place = self.file.index().modes[mode.0 as usize].name.as_ref();
             let mut diagnostic =
@@ -100,7 +101,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// By mode.
+    /// The reach of each mode.
     fn reaches(&mut self, live: &[RuleId], effects: &[Effect]) -> Vec<i64> {
         let modes = &self.grammar.modes;
         let mut reach: Vec<_> = modes.iter().map(|mode| i64::from(mode.else_pop)).collect();
@@ -110,7 +111,7 @@ impl Analysis<'_> {
                 mentions[mode.0 as usize].push(*rule);
             }
         }
-        // By rule: the reach that it has given the modes in which it can win.
+        // For each rule, the reach that it has given the modes in which it can win.
         let (mut given, mut due) = (vec![0; effects.len()], live.to_vec());
         let mut is_due = vec![true; effects.len()];
         while let Some(rule) = due.pop() {
@@ -121,9 +122,9 @@ impl Analysis<'_> {
             if frames <= std::mem::replace(&mut given[at], frames) {
                 continue;
             }
-            for seat in self.seats[at].clone() {
-                let mode = seat.mode.0 as usize;
-                if frames > reach[mode] && self.may_win(seat) {
+            for listing in self.listings[at].clone() {
+                let mode = listing.mode.0 as usize;
+                if frames > reach[mode] && self.may_win(listing) {
                     reach[mode] = frames;
                     let waiting = mentions[mode].iter();
                     due.extend(
@@ -135,7 +136,7 @@ impl Analysis<'_> {
         reach
     }
 
-    fn may_win(&mut self, seat: Seat) -> bool {
-        self.can_win.get(&seat).copied().unwrap_or_else(|| self.takers(seat).is_none())
+    fn may_win(&mut self, listing: Listing) -> bool {
+        self.can_win.get(&listing).copied().unwrap_or_else(|| self.winners(listing).is_none())
     }
 }

@@ -6,11 +6,11 @@
 //! conditions as derivatives, a frame for each open part. The empty path asks only whether the rule
 //! can win at all.
 
-use super::bounds::Bound;
-use super::contest::Contest;
-use super::field::FieldId;
+use super::bound::Bound;
+use super::mode_states::ModeStateId;
+use super::rivals::Rivals;
 use super::search::{Space, Visit, search};
-use super::solver::Solver;
+use super::tables::Solver;
 use crate::budget::Stop;
 use crate::regex::{Expr, ExprKind, Leading, TermId};
 
@@ -64,7 +64,7 @@ struct State {
     at: usize,
     /// Never empty; the first is the token.
     frames: Vec<Frame>,
-    field: Option<FieldId>,
+    mode_state: Option<ModeStateId>,
     after_cr: bool,
 }
 
@@ -104,19 +104,19 @@ impl Repetition {
 
 /// Whether a path must be that of the POSIX value, or only of some way to match.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Priority {
+pub(in crate::analysis) enum Priority {
     Posix,
     Ignored,
 }
 
-pub(super) struct Route {
+pub(in crate::analysis) struct ValuePath {
     token: TermId,
     steps: Vec<Step>,
     /// For each step, the characters that later ones are expected to read.
     ahead: Vec<u64>,
 }
 
-impl Route {
+impl ValuePath {
     /// `path` has the index of a child for each level below `root`, and passes no `&` or `~`.
     pub fn new(
         solver: &mut Solver,
@@ -186,16 +186,12 @@ impl Route {
         Ok(Self { token: solver.tokens(root, bound), steps, ahead })
     }
 
-    /// Whether a match takes this route and, if there is a contest, wins it.
-    pub fn is_taken(
-        &self,
-        solver: &mut Solver,
-        contest: Option<&mut Contest>,
-    ) -> Result<bool, Stop> {
-        Ok(self.walk::<2>(solver, contest)?.is_some())
+    /// Whether a match takes this path and, if there are `rivals`, wins against them.
+    pub fn is_taken(&self, solver: &mut Solver, rivals: Option<&mut Rivals>) -> Result<bool, Stop> {
+        Ok(self.walk::<2>(solver, rivals)?.is_some())
     }
 
-    /// A shortest match that takes this route.
+    /// A shortest match that takes this path.
     pub fn shortest(&self, solver: &mut Solver) -> Result<Option<String>, Stop> {
         self.walk::<1>(solver, None)
     }
@@ -203,12 +199,12 @@ impl Route {
     fn walk<const GREED: u64>(
         &self,
         solver: &mut Solver,
-        contest: Option<&mut Contest>,
+        rivals: Option<&mut Rivals>,
     ) -> Result<Option<String>, Stop> {
         let frames = vec![Frame { need: self.token, longer: NOTHING, rounds: 0 }];
-        let field = contest.as_ref().map(|contest| contest.start);
-        let starts = self.settle(solver, State { at: 0, frames, field, after_cr: false })?;
-        search(solver, &mut Walk::<GREED> { route: self, contest }, starts)
+        let mode_state = rivals.as_ref().map(|rivals| rivals.start);
+        let starts = self.settle(solver, State { at: 0, frames, mode_state, after_cr: false })?;
+        search(solver, &mut Walk::<GREED> { path: self, rivals }, starts)
     }
 
     /// Follows the script up to the steps that read.
@@ -256,8 +252,8 @@ impl Route {
 }
 
 struct Walk<'a, const GREED: u64> {
-    route: &'a Route,
-    contest: Option<&'a mut Contest>,
+    path: &'a ValuePath,
+    rivals: Option<&'a mut Rivals>,
 }
 
 impl<const GREED: u64> Space for Walk<'_, GREED> {
@@ -265,23 +261,23 @@ impl<const GREED: u64> Space for Walk<'_, GREED> {
     const GREED: u64 = GREED;
 
     fn reading(&self, state: &State) -> (TermId, u64) {
-        (state.frames[state.frames.len() - 1].need, self.route.ahead[state.at])
+        (state.frames[state.frames.len() - 1].need, self.path.ahead[state.at])
     }
 
     fn visit(&mut self, solver: &mut Solver, state: &State) -> Result<Visit<State>, Stop> {
         let (need, _) = self.reading(state);
         let may_end = solver.terms.nullable(need);
-        let found = if state.at + 1 < self.route.steps.len() {
+        let found = if state.at + 1 < self.path.steps.len() {
             if may_end {
                 let next = State { at: state.at + 1, ..state.clone() };
-                return self.route.settle(solver, next).map(Visit::Open);
+                return self.path.settle(solver, next).map(Visit::Open);
             }
             false
-        } else if let Some((contest, field)) = self.contest.as_mut().zip(state.field) {
-            match contest.foregone(solver, field, need)? {
+        } else if let Some((rivals, mode_state)) = self.rivals.as_mut().zip(state.mode_state) {
+            match rivals.outcome_without_search(solver, mode_state, need)? {
                 Some(false) => return Ok(Visit::Replaced(Vec::new())),
                 Some(true) => true,
-                None => may_end && contest.wins(solver, field, state.after_cr)?,
+                None => may_end && rivals.wins(solver, mode_state, state.after_cr)?,
             }
         } else {
             may_end
@@ -299,15 +295,16 @@ impl<const GREED: u64> Space for Walk<'_, GREED> {
             frames.push(Frame { need, longer: solver.derive(longer, c)?, rounds });
         }
         frames.reverse();
-        let field = state.field.map(|field| solver.advance(field, c)).transpose()?;
-        Ok(Some(State { at: state.at, frames, field, after_cr: c == '\r' }))
+        let mode_state =
+            state.mode_state.map(|mode_state| solver.advance(mode_state, c)).transpose()?;
+        Ok(Some(State { at: state.at, frames, mode_state, after_cr: c == '\r' }))
     }
 
     fn other_sets(solver: &mut Solver, state: &State) -> Vec<TermId> {
         let terms = state.frames.iter().flat_map(|frame| [frame.need, frame.longer]);
         let mut sets = Leading::of(&mut solver.terms, terms).sets;
-        if let Some(field) = state.field {
-            sets.extend_from_slice(solver.leading_sets(field));
+        if let Some(mode_state) = state.mode_state {
+            sets.extend_from_slice(solver.leading_sets(mode_state));
         }
         sets
     }

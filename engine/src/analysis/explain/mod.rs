@@ -1,12 +1,14 @@
 //! Why a token of a document is what it is. The lexer says who won; the rivals are run again here.
 //! The answer has a bounded number of lines of bounded length, whatever the token and the grammar.
 
+mod attempts;
+
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use self::attempts::{Attempt, End, TokenStart};
 use super::solver::Solver;
-use super::trial::{End, Place, Trial};
-use super::words;
+use super::wording;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::grammar::{Guard, ModeId, RuleId};
 use crate::lexer::{Cursor, Stack};
@@ -43,39 +45,40 @@ impl Document {
         let offset = if offset == length { offset.checked_sub(1)? } else { offset };
         let token = self.token_at(offset)?;
         let (grammar, text) = (&**self.lexer()?.grammar(), self.cursor());
-        let scene = Scene { grammar, text, token: token.range.clone(), winner: token.rule };
+        let context =
+            TokenContext { grammar, text, token: token.range.clone(), winner: token.rule };
 
-        let mut lines = scene.headline();
-        lines.push(format!("Modes: {}", scene.stack(&token.stack)));
+        let mut lines = context.headline();
+        lines.push(format!("Modes: {}", context.stack(&token.stack)));
         let popped = (token.stack_before.depth() - token.stack.depth()) as usize;
         if popped > 0 {
             let left: Vec<_> = token.stack_before.frames().take(popped).collect();
-            let names = left.iter().map(|frame| scene.frame(frame.mode, frame.param.as_ref()));
-            let names = words::list(names, NAMED);
+            let names = left.iter().map(|frame| context.frame(frame.mode, frame.param.as_ref()));
+            let names = wording::list(names, NAMED);
             lines.push(format!("Left by `else pop`, since no rule matched here: {names}"));
         }
-        lines.extend(scene.labels(&token.captures, offset));
+        lines.extend(context.labels(&token.captures, offset));
         let top = &token.stack.top;
-        lines.extend(scene.rivals(top.mode, top.param.as_ref(), scene.winner));
+        lines.extend(context.rivals(top.mode, top.param.as_ref(), context.winner));
         if popped > 0 {
             let left = &token.stack_before.top;
-            lines.extend(scene.rivals(left.mode, left.param.as_ref(), None));
+            lines.extend(context.rivals(left.mode, left.param.as_ref(), None));
         }
         let rule = token.rule.map(|rule| grammar[rule].span.clone());
         Some(Explanation { text: lines.join("\n"), range: token.range, rule })
     }
 }
 
-struct Scene<'a> {
+struct TokenContext<'a> {
     grammar: &'a Grammar,
     text: Cursor<'a>,
     token: Range<usize>,
     winner: Option<RuleId>,
 }
 
-impl Scene<'_> {
+impl TokenContext<'_> {
     fn quote(&self, range: Range<usize>) -> String {
-        words::excerpt(self.text.chars(range))
+        wording::excerpt(self.text.chars(range))
     }
 
     /// The text from the token's start to `end`.
@@ -98,13 +101,13 @@ impl Scene<'_> {
             }
         }
         shown.extend(source.next().map(|_| '…'));
-        let rule = words::rule(self.grammar, rule);
+        let rule = wording::rule(self.grammar, rule);
         vec![format!("{text} is {rule}"), format!("Rule: {}", shown.trim_end())]
     }
 
     fn frame(&self, mode: ModeId, param: Option<&Param>) -> String {
-        let passed = param.map(|param| format!("({})", words::excerpt(param.text().chars())));
-        words::mode(self.grammar, mode) + &passed.unwrap_or_default()
+        let passed = param.map(|param| format!("({})", wording::excerpt(param.text().chars())));
+        wording::mode(self.grammar, mode) + &passed.unwrap_or_default()
     }
 
     /// From the bottom up.
@@ -129,7 +132,7 @@ impl Scene<'_> {
             all => format!("Inner labels ({} to {} of {all}):", first + 1, first + LABELS),
         }];
         lines.extend(captures[first..].iter().take(LABELS).map(|span| {
-            let name = words::name(&self.grammar[span.label].name);
+            let name = wording::name(&self.grammar[span.label].name);
             let here = if span.range.contains(&offset) { " (here)" } else { "" };
             format!("  {name} {}{here}", self.quote(span.range.clone()))
         }));
@@ -145,42 +148,43 @@ impl Scene<'_> {
             return Vec::new();
         }
         let mut solver = Solver::new(grammar, &NEVER_INTERRUPTED);
-        let trials = Place { text: self.text.clone(), start, param }.try_rules(&mut solver, &rules);
-        let (stillborn, mut started): (Vec<_>, Vec<_>) = trials
+        let attempts =
+            TokenStart { text: self.text.clone(), start, param }.try_rules(&mut solver, &rules);
+        let (failed_at_once, mut started): (Vec<_>, Vec<_>) = attempts
             .into_iter()
-            .partition(|trial| matches!(trial.end, End::Dead { at, .. } if at == start));
-        started.sort_by_key(|trial| {
-            let (End::Dead { at, .. } | End::Abandoned { at }) = trial.end;
-            Reverse((trial.longest, at))
+            .partition(|attempt| matches!(attempt.end, End::Dead { at, .. } if at == start));
+        started.sort_by_key(|attempt| {
+            let (End::Dead { at, .. } | End::Abandoned { at }) = attempt.end;
+            Reverse((attempt.longest, at))
         });
 
         let others = if winner.is_some() { "Other rules" } else { "Rules" };
-        let mut lines = vec![format!("{others} of {}:", words::mode(grammar, mode))];
-        for trial in started.iter().take(RIVALS) {
-            let reason = self.reason(&mut solver, trial);
-            lines.push(format!("  {}: {reason}", words::rule(grammar, trial.rule)));
+        let mut lines = vec![format!("{others} of {}:", wording::mode(grammar, mode))];
+        for attempt in started.iter().take(RIVALS) {
+            let reason = self.reason(&mut solver, attempt);
+            lines.push(format!("  {}: {reason}", wording::rule(grammar, attempt.rule)));
         }
         if started.len() > RIVALS {
             lines.push(format!("  and {} more that got no further", started.len() - RIVALS));
         }
-        if !stillborn.is_empty() {
-            let names = stillborn.iter().map(|trial| words::rule(grammar, trial.rule));
+        if !failed_at_once.is_empty() {
+            let names = failed_at_once.iter().map(|attempt| wording::rule(grammar, attempt.rule));
             let first = self.up_to(start + 1);
-            lines.push(format!("  {}: dead at character 1, {first}", words::list(names, NAMED)));
+            lines.push(format!("  {}: dead at character 1, {first}", wording::list(names, NAMED)));
         }
         lines
     }
 
-    fn reason(&self, solver: &mut Solver, trial: &Trial) -> String {
-        let rule = &self.grammar[trial.rule];
-        let (Some(longest), End::Dead { at, .. }) = (trial.longest, trial.end) else {
-            return self.ending(solver, trial.end);
+    fn reason(&self, solver: &mut Solver, attempt: &Attempt) -> String {
+        let rule = &self.grammar[attempt.rule];
+        let (Some(longest), End::Dead { at, .. }) = (attempt.longest, attempt.end) else {
+            return self.ending(solver, attempt.end);
         };
         let matches = format!("matches {}", self.up_to(longest));
         if rule.at_line_start && !self.text.clone().at_line_start(self.token.start) {
             return format!("failed `^`: it {matches}, but not at the start of a line");
         }
-        let Ok(allowed) = trial.allowed else {
+        let Ok(allowed) = attempt.allowed else {
             return format!("{matches}; its guard was too much work to follow");
         };
         let mut reasons = Vec::new();
@@ -204,7 +208,7 @@ impl Scene<'_> {
             None => {}
         }
         if at > longest && allowed != Some(self.token.end) {
-            reasons.push(format!("going on, {}", self.ending(solver, trial.end)));
+            reasons.push(format!("going on, {}", self.ending(solver, attempt.end)));
         }
         reasons.join("; ")
     }
@@ -213,7 +217,7 @@ impl Scene<'_> {
         let read = |at| self.text.chars(self.token.start..at).count();
         match end {
             End::Abandoned { at } => {
-                format!("not followed past {}", words::count(read(at), "character"))
+                format!("not followed past {}", wording::count(read(at), "character"))
             }
             End::Dead { at, wanted } => {
                 let place = match at == self.text.len() {

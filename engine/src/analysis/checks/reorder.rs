@@ -5,10 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::contest::{Defeat, Seat};
-use super::rules::Takers;
-use super::solver::Solver;
-use super::words;
+use crate::analysis::solver::{Listing, Loss, Solver, Winners};
+use crate::analysis::wording;
 use crate::budget::Stop;
 use crate::grammar::{ModeItem, RuleId, line_break};
 use crate::{Edit, Fix, Grammar, GrammarFile};
@@ -19,42 +17,42 @@ const TRIED: usize = 4;
 pub(super) fn fix(
     solver: &mut Solver,
     file: &GrammarFile,
-    losses: &[(Seat, Takers)],
+    losses: &[(Listing, Winners)],
 ) -> Result<Option<Fix>, Stop> {
     let (grammar, index) = (solver.grammar, file.index());
-    let ties = losses.iter().flat_map(|(seat, takers)| {
-        let ties = takers.iter().filter(|(_, how)| *how == Defeat::Tie);
-        ties.map(move |&(place, _)| (*seat, takers, grammar[Seat { place, ..*seat }]))
+    let ties = losses.iter().flat_map(|(listing, winners)| {
+        let ties = winners.iter().filter(|(_, how)| *how == Loss::Tie);
+        ties.map(move |&(place, _)| (*listing, winners, grammar[Listing { place, ..*listing }]))
     });
-    for (seat, takers, taker) in ties.take(TRIED) {
-        let rule = grammar[seat];
+    for (listing, winners, winner) in ties.take(TRIED) {
+        let rule = grammar[listing];
         let home = index.rules[rule.0 as usize].mode;
         // Another mode may have come by the included rules first, whatever their place here.
-        let brings_taker = |item: &ModeItem| {
-            (seat.mode == home || matches!(item, ModeItem::Rule(_)))
-                && rules_of(grammar, item).contains(&taker)
+        let brings_winner = |item: &ModeItem| {
+            (listing.mode == home || matches!(item, ModeItem::Rule(_)))
+                && rules_of(grammar, item).contains(&winner)
         };
         let items = &index.modes[home.0 as usize].items;
         let mut earlier = items.iter().take_while(|(item, _)| *item != ModeItem::Rule(rule));
-        let Some(target) = earlier.position(|(item, _)| brings_taker(item)) else {
+        let Some(target) = earlier.position(|(item, _)| brings_winner(item)) else {
             continue;
         };
         let (item, target_span) = &items[target];
-        let rules = &grammar[seat.mode].rules;
+        let rules = &grammar[listing.mode].rules;
         solver.spend(rules.len())?;
         let place_of = |rule: &RuleId| rules.iter().position(|listed| listed == rule);
         let (above, what) = match *item {
-            ModeItem::Rule(_) => (place_of(&taker), words::label(grammar, taker)),
+            ModeItem::Rule(_) => (place_of(&winner), wording::label(grammar, winner)),
             ModeItem::Include(mode) => {
                 let brought = items[..target].iter().flat_map(|(item, _)| rules_of(grammar, item));
                 let brought: FxHashSet<_> = brought.collect();
                 let first_new = grammar[mode].rules.iter().find(|rule| !brought.contains(rule));
-                let what = format!("the include of {}", words::mode(grammar, mode));
+                let what = format!("the include of {}", wording::mode(grammar, mode));
                 (first_new.and_then(place_of), what)
             }
         };
         if let Some(above) = above
-            && helps(solver, seat, above as u32, takers)?
+            && helps(solver, listing, above as u32, winners)?
         {
             let edits = move_above(file.source(), &grammar[rule].span, target_span);
             return Ok(Some(Fix { title: format!("Move it above {what}"), edits }));
@@ -70,15 +68,20 @@ fn rules_of<'a>(grammar: &'a Grammar, item: &'a ModeItem) -> &'a [RuleId] {
     }
 }
 
-fn helps(solver: &mut Solver, seat: Seat, above: u32, takers: &Takers) -> Result<bool, Stop> {
-    let moved = Some((seat.place, above));
-    for &(place, _) in takers.range((above, Defeat::Tie)..) {
-        let passed = Seat { place, ..seat };
+fn helps(
+    solver: &mut Solver,
+    listing: Listing,
+    above: u32,
+    winners: &Winners,
+) -> Result<bool, Stop> {
+    let moved = Some((listing.place, above));
+    for &(place, _) in winners.range((above, Loss::Tie)..) {
+        let passed = Listing { place, ..listing };
         if solver.losses(passed, moved)?.is_some() && solver.losses(passed, None)?.is_none() {
             return Ok(false);
         }
     }
-    Ok(solver.losses(seat, moved)?.is_none())
+    Ok(solver.losses(listing, moved)?.is_none())
 }
 
 /// Moves the statement at `moved` above the one at `target`. Each keeps its comments.

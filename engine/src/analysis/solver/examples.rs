@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::solver::Solver;
+use super::tables::Solver;
 use crate::budget::Stop;
 use crate::regex::TermId;
 
@@ -11,13 +11,13 @@ const EXAMPLES: usize = 5;
 /// Prefixes that are tried on the way to them.
 const PREFIXES: usize = 60;
 
-pub(super) struct Examples {
+pub(in crate::analysis) struct Examples {
     pub texts: Vec<String>,
     /// Whether there are no other matches.
     pub complete: bool,
 }
 
-pub(super) fn examples(solver: &mut Solver, term: TermId) -> Result<Examples, Stop> {
+pub(in crate::analysis) fn examples(solver: &mut Solver, term: TermId) -> Result<Examples, Stop> {
     let mut texts = Vec::from_iter(solver.shortest(term)?);
     // Those found before the budget runs out are still worth showing.
     let complete = texts.is_empty() || extend(solver, term, &mut texts) == Ok(true);

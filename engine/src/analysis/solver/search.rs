@@ -10,7 +10,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::solver::Solver;
+use super::tables::Solver;
 use crate::budget::Stop;
 use crate::regex::TermId;
 

@@ -1,12 +1,12 @@
 //! Runs a mode's rules side by side from one place in a text, and notes how far each gets.
 
-use super::solver::Solver;
+use crate::analysis::solver::Solver;
 use crate::budget::Stop;
 use crate::grammar::{Guard, RuleId};
 use crate::lexer::Cursor;
 use crate::regex::{Expr, Param, TermId};
 
-/// Where a trial ended. Offsets are bytes of the text.
+/// Where an attempt ended. Offsets are bytes of the text.
 #[derive(Clone, Copy)]
 pub(super) enum End {
     /// The character at `at`, or the end of the text, does not fit `wanted`.
@@ -15,7 +15,7 @@ pub(super) enum End {
     Abandoned { at: usize },
 }
 
-pub(super) struct Trial {
+pub(super) struct Attempt {
     pub rule: RuleId,
     pub end: End,
     /// Where its longest match ends, whatever its guard says.
@@ -24,15 +24,15 @@ pub(super) struct Trial {
     pub allowed: Result<Option<usize>, Stop>,
 }
 
-pub(super) struct Place<'a> {
+pub(super) struct TokenStart<'a> {
     pub text: Cursor<'a>,
     pub start: usize,
     pub param: Option<&'a Param>,
 }
 
-impl Place<'_> {
-    /// A trial for each of `rules`, in their order.
-    pub fn try_rules(&mut self, solver: &mut Solver, rules: &[RuleId]) -> Vec<Trial> {
+impl TokenStart<'_> {
+    /// An attempt for each of `rules`, in their order.
+    pub fn try_rules(&mut self, solver: &mut Solver, rules: &[RuleId]) -> Vec<Attempt> {
         let mut ends = vec![None; rules.len()];
         let mut matches = vec![Vec::new(); rules.len()];
         let mut at = self.start;
@@ -62,7 +62,7 @@ impl Place<'_> {
         });
 
         let mut guards = solver.sibling();
-        let trials = rules.iter().zip(ends).zip(matches).map(|((&rule, end), matches)| Trial {
+        let attempts = rules.iter().zip(ends).zip(matches).map(|((&rule, end), matches)| Attempt {
             rule,
             end: end.unwrap_or(End::Abandoned { at }),
             longest: matches.last().copied(),
@@ -71,7 +71,7 @@ impl Place<'_> {
                 None => Ok(matches.last().copied()),
             },
         });
-        trials.collect()
+        attempts.collect()
     }
 
     fn last_allowed(
