@@ -68,16 +68,17 @@ fn grammars_give_the_same_tokens() {
 fn what_cannot_be_read_as_text_is_named() {
     let project = Project::with_grammar(GRAMMAR);
     let mut random = fastrand::Rng::with_seed(1);
+    let utf32 = |text: &str| text.chars().flat_map(|c| (c as u32).to_le_bytes()).collect();
     let cases: [(Vec<u8>, &str); 4] = [
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into(), "binary file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x10\0\0\0\x10\x08\x06".into(), "binary file"),
         ((0..500).map(|_| random.u8(1..)).collect(), "binary file"),
-        (TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect(), "UTF-16 without"),
-        ("\u{feff}a".chars().flat_map(|c| (c as u32).to_le_bytes()).collect(), "UTF-32"),
+        (utf32("\u{feff}a"), "UTF-32"),
+        (utf32(TEXT), "UTF-32"),
     ];
     for (bytes, message) in cases {
         project.write("a.toy", &bytes);
         project.run(&["lex", "a.toy"]).says(2, message);
-        project.run_with_input(&["highlight", "-g", "toy", "-"], &bytes).says(2, message);
+        project.run_with_input(&["grep", "'a'"], &bytes).says(2, message);
         project.run(&["lex", "-g", "./a.toy", "-"]).says(2, message);
     }
 }

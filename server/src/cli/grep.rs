@@ -11,7 +11,8 @@ use derilex_engine::{Lexer, Pattern};
 
 use super::load::GrammarOption;
 use super::source::Source;
-use super::{Failure, Outcome, Status, matching, output, render};
+use super::walk::WalkOptions;
+use super::{Failure, Outcome, Status, matching, messages, output};
 use crate::input::Kind;
 
 #[derive(clap::Args)]
@@ -39,6 +40,8 @@ pub struct Args {
     inside: Option<String>,
     #[command(flatten)]
     grammar: GrammarOption,
+    #[command(flatten)]
+    walk: WalkOptions,
 }
 
 struct Search<'a> {
@@ -60,8 +63,8 @@ pub(super) fn run(args: Args) -> Outcome {
         labels: BTreeSet::new(),
     };
     let (mut out, mut found, mut failed) = (output(), false, false);
-    for file in &args.files {
-        let outcome = search.file(&mut out, file);
+    for entry in args.walk.files(&args.files) {
+        let outcome = entry.and_then(|entry| search.file(&mut out, &entry.path, entry.is_named));
         out.flush()?;
         match outcome {
             Ok(lines) => found |= lines > 0,
@@ -84,7 +87,7 @@ pub(super) fn run(args: Args) -> Outcome {
 
 impl Search<'_> {
     /// Returns the number of lines with a match.
-    fn file(&mut self, out: &mut impl Write, file: &Path) -> Result<u64, Failure> {
+    fn file(&mut self, out: &mut impl Write, file: &Path, is_named: bool) -> Result<u64, Failure> {
         let args = self.args;
         let (source, regions) = match &args.inside {
             Some(label) => {
@@ -100,7 +103,11 @@ impl Search<'_> {
             }
         };
         let text = &source.text;
-        let name = if args.files.len() > 1 { format!("{}:", source.name) } else { String::new() };
+        let name = if args.files.len() > 1 || !is_named {
+            format!("{}:", source.name)
+        } else {
+            String::new()
+        };
         let (mut regions, mut count, mut matches) = (&regions[..], 0, vec![]);
         for (number, line) in (1u64..).zip(lines(text)) {
             while regions.first().is_some_and(|region| region.end <= line.start) {
@@ -165,7 +172,7 @@ impl Search<'_> {
     }
 
     fn shown<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        if self.to_terminal { render::visible(text) } else { text.into() }
+        if self.to_terminal { messages::visible(text) } else { text.into() }
     }
 }
 

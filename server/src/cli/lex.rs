@@ -8,7 +8,7 @@ use derilex_engine::Tokens;
 use serde::Serialize;
 
 use super::load::GrammarOption;
-use super::render::Locator;
+use super::messages::Locator;
 use super::{Outcome, output};
 
 const UNMATCHED: &str = "unmatched";

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use derilex_engine::{Match, Pattern, Refusal, Step};
 use serde_json::json;
 
+use super::read::EncodingOption;
 use super::source::Source;
-use super::{Failure, Format, Outcome, Status, output, render};
-use crate::input::Kind;
+use super::{Failure, Format, Outcome, Status, messages, output};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,6 +26,8 @@ pub struct Args {
     /// How to print the value
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    encoding: EncodingOption,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -67,7 +69,7 @@ impl From<Refusal> for Failure {
 pub(super) fn parse(expression: String) -> Result<Pattern, Failure> {
     Pattern::parse(&expression).map_err(|errors| {
         let has_delimiters = expression.contains(['/', '"', '\'']);
-        render::diagnostics(&Source { name: "<expression>".into(), text: expression }, &errors);
+        messages::diagnostics(&Source { name: "<expression>".into(), text: expression }, &errors);
         if has_delimiters {
             return Failure::Reported;
         }
@@ -79,7 +81,7 @@ pub(super) fn parse(expression: String) -> Result<Pattern, Failure> {
 pub(super) fn run(args: Args) -> Outcome {
     let pattern = parse(args.expression)?;
     let source = match &*args.text {
-        "-" => Source::read("-".as_ref(), Kind::Document)?,
+        "-" => args.encoding.read("-".as_ref(), false)?,
         _ => Source { name: "<text>".into(), text: args.text },
     };
     let mut out = output();
@@ -96,7 +98,7 @@ pub(super) fn run(args: Args) -> Outcome {
         (Err(_), Format::Json) => writeln!(out, "null")?,
     }
     out.flush()?;
-    render::diagnostics(&source, outcome.as_ref().err());
+    messages::diagnostics(&source, outcome.as_ref().err());
     Ok(if outcome.is_ok() { Status::Clean } else { Status::Findings })
 }
 

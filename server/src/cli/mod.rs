@@ -6,22 +6,25 @@ mod explain;
 mod grammars;
 mod grep;
 mod highlight;
-mod html;
 mod lex;
 mod load;
 mod lsp;
 mod matching;
+mod messages;
 mod new;
-mod render;
+mod outcome;
+mod read;
 mod source;
+mod walk;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand, ValueEnum};
 
-/// The exit status when the job could not be done.
-pub const FAILED: u8 = 2;
+use self::messages as render;
+pub use self::outcome::FAILED;
+use self::outcome::{Failure, Outcome, Status};
 
 /// Colours and error squiggles for your language, from one small grammar file.
 #[derive(Parser)]
@@ -67,41 +70,6 @@ pub fn run() -> ExitCode {
         Command::New(args) => new::run(args),
     };
     ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
-}
-
-type Outcome = Result<Status, Failure>;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Clean = 0,
-    Findings = 1,
-}
-
-enum Failure {
-    Message(String),
-    /// Diagnostics have said why.
-    Reported,
-    /// Standard output could not be written.
-    Output(io::Error),
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
-}
-
-impl Failure {
-    /// Says what went wrong and returns the exit status.
-    fn report(&self) -> u8 {
-        match self {
-            Self::Message(message) => render::note("error", message),
-            Self::Reported => {}
-            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
-            Self::Output(error) => render::note("error", &format!("cannot write: {error}")),
-        }
-        FAILED
-    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

@@ -1,11 +1,11 @@
 //! Messages for people. Lines end at LF, CRLF or CR, columns count characters from 1, and no
 //! control character of the user's reaches the terminal.
 
-use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::Write;
 use std::ops::Range;
 
+pub use derilex_engine::render::visible;
 use derilex_engine::{Diagnostic, Severity};
 use unicode_width::UnicodeWidthStr;
 
@@ -51,28 +51,6 @@ impl<'a> Locator<'a> {
         self.offset = offset;
         (self.line, self.column)
     }
-}
-
-/// `text` with every control character but the tab as a symbol, such as `␛`. Characters that
-/// reorder the text around them are spelled out too.
-pub fn visible(text: &str) -> Cow<'_, str> {
-    let is_hidden = |c: char| {
-        c.is_control() && c != '\t'
-            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    if !text.contains(is_hidden) {
-        return text.into();
-    }
-    let mut shown = String::new();
-    for c in text.chars() {
-        match c {
-            _ if !is_hidden(c) => shown.push(c),
-            '\0'..='\x1f' => shown.extend(char::from_u32(0x2400 + c as u32)),
-            '\x7f' => shown.push('␡'),
-            _ => shown.extend(c.escape_unicode()),
-        }
-    }
-    shown.into()
 }
 
 pub fn severity_name(severity: Severity) -> &'static str {

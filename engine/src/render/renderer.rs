@@ -1,0 +1,210 @@
+//! Writes tokens one by one, so that a text of any length takes no memory here. The output does not
+//! depend on how the calls divide the text.
+
+use super::escape::{Escaper, is_colour_codes};
+use super::html::{self, CLASS_PREFIX};
+use super::palette::{Look, UNMATCHED};
+use crate::{TOKEN_TYPES, Token};
+
+/// What a [`Renderer`] writes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal, without colours.
+    Plain,
+    /// With terminal colours. They end with each line, so a pager can start anywhere.
+    Ansi,
+    /// A page that stands alone. A span's class is its token type, or `unmatched`.
+    HtmlPage { title: String },
+    /// A `<pre class="dlx">` for each text, whose classes start with `dlx-`. See
+    /// [`stylesheet`](super::stylesheet).
+    HtmlFragment,
+}
+
+/// Appends highlighted texts to a string, which the caller may empty between calls.
+pub struct Renderer {
+    format: Format,
+    is_html: bool,
+    /// What starts each token type's colour, and last that of unmatched input. Empty for none.
+    openers: Vec<String>,
+    /// Whether any text has begun.
+    has_begun: bool,
+    /// The offset up to which the current text has been taken.
+    taken: usize,
+    /// A CR has been taken and not written: the next character says which line break it is.
+    holds_cr: bool,
+    /// Where the part of the text starts whose `<span>` is not closed yet.
+    open_span: Option<usize>,
+    /// Whether the terminal's cursor is in the middle of a line.
+    is_in_line: bool,
+}
+
+impl Renderer {
+    pub fn new(format: Format) -> Self {
+        let opener = |name: &&str| match (&format, Look::of(name)) {
+            (Format::HtmlPage { .. }, _) => format!("<span class=\"{name}\">"),
+            (Format::HtmlFragment, _) => format!("<span class=\"{CLASS_PREFIX}{name}\">"),
+            (Format::Ansi, Some(look)) => format!("\x1b[{}m", look.ansi),
+            (Format::Ansi | Format::Plain, _) => String::new(),
+        };
+        Self {
+            openers: TOKEN_TYPES.iter().chain(&[UNMATCHED]).map(opener).collect(),
+            is_html: matches!(format, Format::HtmlPage { .. } | Format::HtmlFragment),
+            format,
+            has_begun: false,
+            taken: 0,
+            holds_cr: false,
+            open_span: None,
+            is_in_line: false,
+        }
+    }
+
+    /// Starts a text, and ends the one before it. A `name` tells one of several texts from the rest.
+    pub fn begin(&mut self, name: Option<&str>, out: &mut String) {
+        let is_first = !self.has_begun;
+        self.end_text(out);
+        (self.has_begun, self.taken) = (true, 0);
+        let write_name = |before: &str, escaper: &Escaper, after: &str, out: &mut String| {
+            if let Some(name) = name {
+                out.push_str(before);
+                escaper.name(name, out);
+                out.push_str(after);
+            }
+        };
+        // Without `<code>`, a browser would drop a line break at the start of the text.
+        match &self.format {
+            Format::HtmlPage { title } => {
+                if is_first {
+                    html::write_page_start(title, out);
+                }
+                write_name("<h2>", &Escaper::HTML_TEXT, "</h2>\n", out);
+                out.push_str("<pre><code>");
+            }
+            Format::HtmlFragment => {
+                out.push_str("<pre class=\"dlx\"");
+                write_name(" data-file=\"", &Escaper::HTML_ATTRIBUTE, "\"", out);
+                out.push_str("><code>");
+            }
+            Format::Ansi | Format::Plain => {
+                if !is_first {
+                    out.push_str(if std::mem::take(&mut self.is_in_line) { "\n\n" } else { "\n" });
+                }
+                let (before, after) = match self.format {
+                    Format::Ansi => ("\x1b[1m==> ", " <==\x1b[0m\n"),
+                    _ => ("==> ", " <==\n"),
+                };
+                write_name(before, &Escaper::TERMINAL, after, out);
+            }
+        }
+    }
+
+    /// Writes the next token, whose own text is `text`. If its first lines were given before, as a
+    /// shorter token with the same start, they are not written again.
+    ///
+    /// A part that is painted `escape` and holds only terminal colour codes is left out.
+    pub fn token(&mut self, token: &Token, text: &str, out: &mut String) {
+        let start = token.range.start;
+        if token.label.is_none() {
+            return self.part(start, text, Some(TOKEN_TYPES.len()), out);
+        }
+        let mut plain = start;
+        for (range, style) in token.painted() {
+            self.part(plain, &text[plain - start..range.start - start], None, out);
+            plain = range.end;
+            let part = &text[range.start - start..range.end - start];
+            let token_type = style.token_type() as usize;
+            if part.starts_with('\x1b')
+                && TOKEN_TYPES[token_type] == "escape"
+                && is_colour_codes(part)
+            {
+                self.taken = self.taken.max(range.end);
+            } else {
+                self.part(range.start, part, Some(token_type), out);
+            }
+        }
+        self.part(plain, &text[plain - start..], None, out);
+    }
+
+    /// Writes text that follows the last token and has none itself, since lexing stopped at a limit.
+    pub fn unlexed(&mut self, text: &str, out: &mut String) {
+        self.part(self.taken, text, None, out);
+    }
+
+    /// Ends the last text and the page.
+    pub fn finish(mut self, out: &mut String) {
+        self.end_text(out);
+        if self.has_begun && matches!(self.format, Format::HtmlPage { .. }) {
+            out.push_str(html::PAGE_END);
+        }
+    }
+
+    fn end_text(&mut self, out: &mut String) {
+        self.release_cr("", out);
+        self.close_span(out);
+        if self.has_begun && self.is_html {
+            out.push_str("</code></pre>\n");
+        }
+    }
+
+    /// Writes a stretch of one look that starts at the offset `start`. `look` indexes `openers`.
+    #[inline]
+    fn part(&mut self, start: usize, text: &str, look: Option<usize>, out: &mut String) {
+        let end = start + text.len();
+        if end <= self.taken {
+            return;
+        }
+        let text = &text[self.taken.saturating_sub(start)..];
+        self.taken = end;
+        let mut text = self.release_cr(text, out);
+        if text.is_empty() {
+            return;
+        }
+        if self.open_span != Some(start) {
+            self.close_span(out);
+            if let Some(look) = look.filter(|_| self.is_html) {
+                out.push_str(&self.openers[look]);
+                self.open_span = Some(start);
+            }
+        }
+        let (escaper, colour) = match look {
+            _ if self.is_html => (&Escaper::HTML_TEXT, ""),
+            Some(look) => (&Escaper::TERMINAL, &*self.openers[look]),
+            None => (&Escaper::TERMINAL, ""),
+        };
+        while let Some(&first) = text.as_bytes().first() {
+            self.is_in_line = first != b'\n' && first != b'\r';
+            if self.is_in_line && colour.is_empty() {
+                text = escaper.line(text, out);
+            } else if self.is_in_line {
+                out.push_str(colour);
+                text = escaper.line(text, out);
+                out.push_str("\x1b[0m");
+            } else if text == "\r" {
+                (self.holds_cr, text) = (true, "");
+            } else {
+                let line_break = if text.starts_with("\r\n") { "\r\n" } else { "\n" };
+                out.push_str(line_break);
+                text = &text[line_break.len()..];
+            }
+        }
+    }
+
+    /// Writes a CR that was held, and returns what is left of the text after it. A CRLF stays whole
+    /// where a token ends inside it. A lone CR, which would overwrite the line, becomes LF.
+    #[inline]
+    fn release_cr<'t>(&mut self, next: &'t str, out: &mut String) -> &'t str {
+        if !std::mem::take(&mut self.holds_cr) {
+            return next;
+        }
+        let rest = next.strip_prefix('\n');
+        out.push_str(if rest.is_some() { "\r\n" } else { "\n" });
+        rest.unwrap_or(next)
+    }
+
+    #[inline]
+    fn close_span(&mut self, out: &mut String) {
+        if self.open_span.take().is_some() {
+            out.push_str("</span>");
+        }
+    }
+}
