@@ -19,12 +19,14 @@ pub(crate) enum Stop {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Account {
     steps_left: u64,
+    /// The text that has earned steps, or is not to.
+    read_from: usize,
     read_to: usize,
 }
 
 impl Account {
     pub fn new(steps: u64) -> Self {
-        Self { steps_left: steps, read_to: 0 }
+        Self { steps_left: steps, read_from: usize::MAX, read_to: 0 }
     }
 }
 
@@ -60,7 +62,14 @@ impl<'a> Budget<'a> {
 
     /// Moves on to `offset` without earning anything for the text before it.
     pub fn skip_to(&mut self, offset: usize) {
+        self.account.read_from = self.account.read_from.min(offset);
         self.account.read_to = self.account.read_to.max(offset);
+    }
+
+    /// Earns steps for the bytes from `offset` on that lie before all that had been read.
+    pub fn read_back_to(&mut self, offset: usize) {
+        self.earn(self.account.read_from.min(self.account.read_to).saturating_sub(offset));
+        self.skip_to(offset);
     }
 
     /// Earns steps for the bytes before `offset` that had not been read yet.

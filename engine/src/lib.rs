@@ -24,7 +24,7 @@ mod style;
 pub use analysis::*;
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
-pub use grammar::{Grammar, GrammarFile};
+pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
 #[cfg(feature = "bench")]
 pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Token, Tokens};

@@ -4,6 +4,8 @@
 pub const DOCUMENT_BYTES: usize = 256 << 20;
 /// Bytes in a grammar file.
 pub const GRAMMAR_BYTES: usize = 4 << 20;
+/// Globs of one grammar that are used.
+pub const GLOBS: usize = 1000;
 /// Groups and operators inside one another.
 pub(crate) const NESTING: usize = 256;
 /// Depth of an expression's tree with `let`s expanded. One level of nesting can hold a label, an
@@ -17,6 +19,14 @@ pub(crate) const REPETITION: u32 = 100_000;
 pub(crate) const INCLUDED_RULES: usize = 1_000_000;
 /// Character ranges handled while building all the different classes of a grammar.
 pub(crate) const CLASS_RANGES: usize = 4_000_000;
+/// Parameters of one mode.
+pub(crate) const PARAMETERS: usize = 4;
+/// Grammars that one uses, directly or not.
+pub(crate) const USED_GRAMMARS: usize = 64;
+/// Bytes in those grammars together.
+pub(crate) const USED_BYTES: usize = 4 * GRAMMAR_BYTES;
+/// Regions inside one another that are lexed.
+pub(crate) const REGIONS: u32 = 16;
 /// Modes pushed on top of the first.
 pub(crate) const MODE_STACK: usize = 100_000;
 /// Bytes of cached automata for one grammar.

@@ -34,7 +34,16 @@ pub const TOKEN_TYPES: &[&str] = &[
     "heading",
     "link",
     "invalid",
+    "strong",
+    "emphasis",
+    "strikethrough",
+    "inserted",
+    "deleted",
 ];
+
+/// The types of the format's first version. Only a label of these goes before a `paint` line for
+/// its first parts, since such labels had their colour before those lines covered them.
+const FIRST_TYPES: u32 = 32;
 
 /// LSP's standard modifiers; bit `i` of [`Style::modifiers`] is entry `i`.
 pub const TOKEN_MODIFIERS: &[&str] = &[
@@ -60,11 +69,19 @@ impl Style {
     /// Reads `type.more.more`: the first part must be a known type, and later parts count if they
     /// are known modifiers.
     pub(crate) fn from_label(label: &str) -> Option<Self> {
-        let index = |legend: &[&str], part| legend.iter().position(|known| *known == part);
-        let mut parts = label.split('.');
-        let token_type = index(TOKEN_TYPES, parts.next()?)?;
-        let modifiers = parts.filter_map(|part| index(TOKEN_MODIFIERS, part));
-        Some(Self(modifiers.fold(token_type << MODIFIER_BITS, |bits, i| bits | 1 << i) as u16))
+        let (first, rest) = label.split_once('.').unwrap_or((label, ""));
+        let token_type = TOKEN_TYPES.iter().position(|known| *known == first)?;
+        Some(Self((token_type << MODIFIER_BITS) as u16).with_modifiers(rest))
+    }
+
+    pub(crate) fn outranks_painted_prefix(self) -> bool {
+        self.token_type() < FIRST_TYPES
+    }
+
+    /// With those of the dotted `parts` that are modifiers.
+    pub(crate) fn with_modifiers(self, parts: &str) -> Self {
+        let index = |part| TOKEN_MODIFIERS.iter().position(|known| *known == part);
+        Self(parts.split('.').filter_map(index).fold(self.0, |bits, i| bits | 1 << i))
     }
 
     /// No style has all of the top six bits set.

@@ -101,7 +101,7 @@ fn describe_rule(solver: &mut Solver, listing: Listing, home: ModeId) -> Vec<Str
                 true => (&grammar[rival], wording::label(grammar, rival)),
                 false => (rule, "this rule".to_owned()),
             };
-            let condition = match (winner.at_line_start, winner.guard.is_some()) {
+            let condition = match (winner.guards.at_line_start, !winner.guards.list.is_empty()) {
                 (false, false) => "",
                 (true, false) => " at the start of a line",
                 (false, true) => " where its guard holds",
@@ -127,7 +127,11 @@ fn describe_mode(solver: &mut Solver, id: ModeId) -> Vec<String> {
     });
     paragraphs.push(match gap {
         Ok(Some((text, place))) => {
-            let then = if mode.else_pop { " There `else pop` leaves the mode." } else { "" };
+            let then = if mode.otherwise == crate::grammar::Otherwise::Pop {
+                " There `else pop` leaves the mode."
+            } else {
+                ""
+            };
             format!("A shortest input that it leaves unmatched{place}: {}.{then}", code(&text))
         }
         Ok(None) => "It leaves no input unmatched.".into(),
@@ -145,7 +149,7 @@ pub(super) fn unmatched(
     let (grammar, (_, bound)) = (solver.grammar, solver.sample_bound(mode)?);
     let mut matched = vec![TermId::EMPTY];
     for rule in grammar[mode].rules.iter().map(|&rule| &grammar[rule]) {
-        if at_line_start || !rule.at_line_start {
+        if at_line_start || !rule.guards.at_line_start {
             let (language, follow) =
                 (solver.language(&rule.expr, bound), solver.follow(rule, bound));
             matched.push(solver.followed(language, follow));
@@ -158,7 +162,7 @@ pub(super) fn unmatched(
 }
 
 fn supposing(solver: &mut Solver, mode: ModeId) -> Option<String> {
-    let name = wording::name(solver.grammar[mode].param.as_ref()?);
+    let name = wording::name(solver.grammar[mode].params.first()?);
     let text = solver.ask(|solver| solver.sample_bound(mode)).ok()?.0?;
     Some(format!("Supposing that {name} is {}:", code(&text)))
 }

@@ -26,9 +26,8 @@ pub(super) fn name(name: &str) -> String {
 
 /// The label and the line, which tell rules apart.
 pub(super) fn rule(grammar: &Grammar, rule: RuleId) -> String {
-    let before = &grammar.source.as_bytes()[..grammar[rule].span.start];
-    let breaks = memchr::memchr2_iter(b'\n', b'\r', before);
-    let line = 1 + breaks.filter(|&at| !before[at..].starts_with(b"\r\n")).count();
+    let line =
+        crate::grammar::line_of(&grammar[grammar[rule].unit].source, grammar[rule].span.start);
     format!("{} (line {line})", label(grammar, rule))
 }
 

@@ -12,8 +12,12 @@ pub(super) struct Chunk {
     pub bytes: u32,
     /// How many bytes past its end it depends on.
     pub look: u32,
+    /// How many bytes before its start it depends on, apart from the character before those.
+    pub look_back: u32,
     /// It must be lexed again. Its paint stays, as what a client may still hold.
     pub dirty: bool,
+    /// Whether its notes say where the modes that it leaves open were pushed. An edit can move them.
+    pub knows_openers: bool,
     /// In a part of a long token, the state before that token.
     pub start: Boundary,
     pub part: Option<Part>,
@@ -34,7 +38,8 @@ pub(super) struct Part {
     pub checkpoint: Option<Checkpoint>,
 }
 
-/// What few chunks have; see [`Run`].
+/// What few chunks have; see [`Run`]. In a long token's last part, a range can lie before the chunk,
+/// and then has wrapped around.
 pub(super) struct Notes {
     /// The first few.
     pub problems: Box<[Problem]>,
@@ -47,7 +52,12 @@ pub(super) struct Notes {
 impl Chunk {
     /// Text that has not been lexed.
     pub fn unlexed(bytes: usize, start: Boundary) -> Self {
-        Self { look: 1, dirty: true, ..Self::new(bytes, start, Paint::default()) }
+        Self {
+            look: 1,
+            dirty: true,
+            knows_openers: false,
+            ..Self::new(bytes, start, Paint::default())
+        }
     }
 
     /// A chunk that depends on nothing after it, and has no actions.
@@ -56,7 +66,9 @@ impl Chunk {
         Self {
             bytes: bytes as u32,
             look: 0,
+            look_back: 0,
             dirty: false,
+            knows_openers: true,
             start,
             part: None,
             paint,
@@ -67,10 +79,12 @@ impl Chunk {
 
     /// Adds what else `run` found. The chunk starts at `start`, and ends where the run does.
     pub fn with_findings(mut self, start: usize, run: &Run, grammar: &Grammar) -> Self {
-        (self.look, self.lowest) = ((run.looked - start) as u32 - self.bytes, run.lowest);
+        self.lowest = run.lowest;
+        self.depend_on(start, start..run.looked);
         if run.problems.len() + run.openers.len() + run.carried > 0 {
-            let relative =
-                |range: &Range<usize>| range.start.saturating_sub(start)..range.end - start;
+            let relative = |range: &Range<usize>| {
+                range.start.wrapping_sub(start)..range.end.wrapping_sub(start)
+            };
             let problem = |problem: &Problem| Problem {
                 range: relative(&problem.range),
                 cause: problem.cause.clone(),
@@ -86,6 +100,21 @@ impl Chunk {
         self
     }
 
+    /// Notes that the chunk, which starts at `start`, also depends on `text`.
+    pub fn depend_on(&mut self, start: usize, text: Range<usize>) {
+        self.look = self.look.max(text.end.saturating_sub(start + self.bytes as usize) as u32);
+        self.look_back = self.look_back.max(start.saturating_sub(text.start) as u32);
+    }
+
+    pub fn openers(&self) -> &[Range<usize>] {
+        self.notes.as_ref().map_or(&[], |notes| &notes.openers)
+    }
+
+    /// Whether a semantic token from before it may go on in it.
+    pub fn may_continue_paint(&self) -> bool {
+        self.starts_inside_token() || self.start.open_backdrop.is_some()
+    }
+
     pub fn starts_inside_token(&self) -> bool {
         self.part.is_some_and(|part| !part.is_first)
     }
@@ -98,6 +127,7 @@ impl Chunk {
             bytes: self.bytes,
             dirty: self.dirty.into(),
             at_boundary: (!self.starts_inside_token()).into(),
+            apart: (!self.may_continue_paint()).into(),
             tokens: self.paint.tokens,
             more: self.paint.more,
             problems: notes.map_or(0, |notes| notes.problem_count),
@@ -106,13 +136,14 @@ impl Chunk {
             lines: self.paint.lines,
             columns: self.paint.columns,
             reach: self.bytes + self.look,
+            reach_back: self.look_back,
             lowest: self.lowest,
         }
     }
 }
 
-/// Neighbouring chunks, summed. Only `chunks`, `bytes`, `dirty`, `tokens` and `reach` mean anything
-/// past a dirty chunk.
+/// Neighbouring chunks, summed. Only `chunks`, `bytes`, `dirty`, `tokens` and the reaches mean
+/// anything past a dirty chunk.
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
     pub chunks: u32,
@@ -120,6 +151,8 @@ pub(super) struct Summary {
     pub dirty: u32,
     /// Chunks that do not start inside a token.
     pub at_boundary: u32,
+    /// Chunks in which no semantic token from before goes on.
+    pub apart: u32,
     /// Semantic tokens that start here.
     pub tokens: u32,
     /// Columns that lengthen a semantic token from an earlier chunk.
@@ -133,6 +166,8 @@ pub(super) struct Summary {
     pub columns: u32,
     /// The end of the text that they depend on.
     pub reach: u32,
+    /// How many bytes before their start they depend on.
+    pub reach_back: u32,
     pub lowest: u32,
 }
 
@@ -142,6 +177,7 @@ impl Summary {
         bytes: 0,
         dirty: 0,
         at_boundary: 0,
+        apart: 0,
         tokens: 0,
         more: 0,
         problems: 0,
@@ -150,6 +186,7 @@ impl Summary {
         lines: 0,
         columns: 0,
         reach: 0,
+        reach_back: 0,
         lowest: u32::MAX,
     };
 }
@@ -164,6 +201,7 @@ impl Add for Summary {
             bytes: self.bytes + next.bytes,
             dirty: self.dirty + next.dirty,
             at_boundary: self.at_boundary + next.at_boundary,
+            apart: self.apart + next.apart,
             tokens: self.tokens + next.tokens,
             more: self.more + next.more,
             problems: self.problems.saturating_add(next.problems),
@@ -172,6 +210,7 @@ impl Add for Summary {
             lines: self.lines + next.lines,
             columns: if next.lines == 0 { self.columns + next.columns } else { next.columns },
             reach: self.reach.max(self.bytes + next.reach),
+            reach_back: self.reach_back.max(next.reach_back.saturating_sub(self.bytes)),
             lowest: self.lowest.min(next.lowest),
         }
     }

@@ -65,8 +65,8 @@ fn each_chunk(tree: &Tree, tokens: Range<u32>, mut sink: impl FnMut(u32, &[Encod
             line: after.lines - lines,
             column: if lines == 0 { after.columns - columns } else { 0 },
         };
-        if chunk.part.is_some() {
-            buffer[count - 1][2] += columns_in_later_parts(tree, &after);
+        if tree.total().more > after.more {
+            buffer[count - 1][2] += columns_in_later_chunks(tree, &after);
         }
         sink(before.tokens, &buffer[..count]);
     });
@@ -91,9 +91,8 @@ fn encode_pieces(
     (lines, columns)
 }
 
-/// How much longer the later parts of a long token make the last semantic token in `so_far`.
-fn columns_in_later_parts(tree: &Tree, so_far: &Summary) -> u32 {
-    let next = tree
-        .seek(|through| through.tokens > so_far.tokens || through.at_boundary > so_far.at_boundary);
+/// How much longer the chunks after `so_far` make its last semantic token.
+fn columns_in_later_chunks(tree: &Tree, so_far: &Summary) -> u32 {
+    let next = tree.seek(|through| through.tokens > so_far.tokens || through.apart > so_far.apart);
     next.map_or(tree.total().more, |(before, chunk)| before.more + chunk.paint.more) - so_far.more
 }

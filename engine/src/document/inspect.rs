@@ -5,18 +5,22 @@ use std::ops::Range;
 use super::Document;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::grammar::RuleId;
-use crate::lexer::{Cursor, Lexer, Memory, Run, Scanner, Stack};
-use crate::regex::Span;
+use crate::lexer::{Boundary, Cursor, GrammarId, Group, Lexer, Memory, Run, Scanner};
 
 pub(crate) struct TokenAt {
     /// Unmatched input comes one character at a time.
     pub range: Range<usize>,
+    /// In the grammar of `matched_in`.
     pub rule: Option<RuleId>,
-    pub captures: Vec<Span>,
-    /// The stack after the token before.
-    pub stack_before: Stack,
-    /// The stack that the token was matched with: `stack_before` after any `else pop`.
-    pub stack: Stack,
+    pub groups: Vec<Group>,
+    /// The state after the token before.
+    pub before: Boundary,
+    /// The state that the token was matched in: `before` after any region's end, moves and `else`.
+    pub matched_in: Boundary,
+    /// The moves that were made between the two.
+    pub moves: Vec<(GrammarId, RuleId)>,
+    /// The text that its rules could see: its region, or the whole document.
+    pub visible: Range<usize>,
 }
 
 impl Document {
@@ -36,32 +40,35 @@ impl Document {
         let start = store.token_head(&before, chunk).bytes;
         // The first chunk that starts there: it may be one without text, that only pops.
         let earlier = start.checked_sub(1).and_then(|last| store.tree.holding(last as usize));
-        let (_, first) = store.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))?;
-        let mut scanner = Scanner::new(
-            &store.lexer,
-            self.cursor(),
-            start as usize,
-            first.start.clone(),
-            Memory::default(),
-            &NEVER_INTERRUPTED,
-        );
-        // Holding back every token shows the stack between `else pop` and the token's own actions.
+        let (before, first) = store.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))?;
+        let start = store.start(&before, &first.start);
+        let mut scanner =
+            Scanner::new(&store.lexer, self.cursor(), start, Memory::default(), &NEVER_INTERRUPTED);
+        // Holding back every token shows the state between the moves and the token's own actions.
         scanner.hold_tokens_from(0);
         let mut run = Run::default();
         loop {
-            let (start, stack_before) = (scanner.at(), scanner.boundary().stack.clone());
+            let (start, before) = (scanner.at(), scanner.boundary().clone());
             scanner.scan(start + 1, &mut run).ok()?;
-            let stack = scanner.boundary().stack.clone();
+            let (matched_in, scope) = (scanner.boundary().clone(), scanner.scope());
+            let moves = run.moves.iter().map(|&(_, grammar, rule)| (grammar, rule)).collect();
+            let visible = scanner.held_end().unwrap_or(scanner.at()) > offset;
+            let visible = visible.then(|| scanner.region_range()).transpose().ok()?;
             if scanner.is_holding() {
                 scanner.release(&mut run).ok()?;
             }
-            if scanner.at() > offset {
-                let (kind, range, mut captures) =
-                    (run.tokens[0].kind(), start..scanner.at(), Vec::new());
-                scanner
-                    .captures(kind, range.clone(), stack.top.param.as_ref(), &mut captures)
-                    .ok()?;
-                return Some(TokenAt { range, rule: kind.rule(), captures, stack_before, stack });
+            if let Some(visible) = visible {
+                let (token, range, mut groups) = (run.tokens[0], start..scanner.at(), Vec::new());
+                scanner.groups(&run, scope, start, token, &mut groups).ok()?;
+                return Some(TokenAt {
+                    range,
+                    rule: token.kind().rule(),
+                    groups,
+                    before,
+                    matched_in,
+                    moves,
+                    visible,
+                });
             }
         }
     }

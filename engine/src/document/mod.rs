@@ -115,6 +115,11 @@ impl Document {
         String::from(&self.rope)
     }
 
+    /// The first line without its break, cut to `chars` characters.
+    pub fn first_line(&self, chars: usize) -> String {
+        self.rope.chars().take(chars).take_while(|c| !matches!(c, '\n' | '\r')).collect()
+    }
+
     /// The byte offset of the nearest place at or before `position`.
     pub fn offset(&self, position: Position) -> usize {
         self.rope.char_to_byte(self.encoding.char_index(&self.rope, position))

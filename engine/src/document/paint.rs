@@ -4,69 +4,86 @@ use std::ops::Range;
 
 use super::Encoding;
 use super::brush::Canvas;
-use super::piece::{MIXED, MORE, Paint, look_of};
-use crate::Style;
-use crate::grammar::Grammar;
-use crate::lexer::{Cursor, Halt, Kind, Run, Scanner, paint_token};
-use crate::regex::Span;
-
-/// The look of each [`Kind`] of token.
-pub(super) fn looks(grammar: &Grammar) -> Box<[u16]> {
-    let look = |kind: Kind| match kind.rule() {
-        Some(_) if kind.may_capture() => MIXED,
-        rule => look_of(rule.and_then(|rule| grammar[grammar[rule].label].style)),
-    };
-    Kind::all(grammar.rules.len()).map(look).collect()
-}
-
-/// Stretches of text, in order, each with its style.
-pub(super) type Stretches = Vec<(Range<usize>, Option<Style>)>;
+use super::piece::{GAP, MIXED, MORE, Paint, Piece, look_of};
+use crate::lexer::{
+    Boundary, Cursor, Group, Halt, Kind, Lexer, Run, Scanner, Scope, Stretches, paint_token,
+};
 
 pub(super) struct Painter<'a> {
-    grammar: &'a Grammar,
-    looks: &'a [u16],
+    lexer: &'a Lexer,
     encoding: Encoding,
     canvas: Canvas,
-    spans: Vec<Span>,
+    groups: Vec<Group>,
     stretches: Stretches,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(grammar: &'a Grammar, looks: &'a [u16], encoding: Encoding) -> Self {
+    pub fn new(lexer: &'a Lexer, encoding: Encoding) -> Self {
         Self {
-            grammar,
-            looks,
+            lexer,
             encoding,
             canvas: Canvas::default(),
-            spans: Vec::new(),
+            groups: Vec::new(),
             stretches: Vec::new(),
         }
     }
 
-    /// Paints a run of short tokens, as far as their inner labels can be found.
-    pub fn tokens(&mut self, run: &Run, scanner: &mut Scanner) -> (Paint, Option<Halt>) {
+    /// Paints a run of short tokens, as far as their inner labels can be found. Neighbouring tokens
+    /// that take the same colour from their modes are painted as one.
+    pub fn tokens(
+        &mut self,
+        run: &Run,
+        before: &Boundary,
+        scanner: &mut Scanner,
+    ) -> (Paint, Option<Halt>) {
         let range = run.start..run.tokens.last().map_or(run.start, |token| token.end as usize);
         let bytes = range.len();
-        let (mut brush, looks) =
-            (self.canvas.brush(scanner.text(), range, self.encoding), self.looks);
-        for &token in &run.tokens {
-            let look = looks[token.kind().index()];
-            if look != MIXED {
-                brush.paint_to(token.end, look);
-                continue;
-            }
-            let (kind, range) = (token.kind(), brush.at()..token.end as usize);
-            if let Err(reason) =
-                scanner.captures(kind, range.clone(), run.param_of(token), &mut self.spans)
-            {
-                return (Paint::new(brush.pieces(), bytes), Some(Halt { at: range.start, reason }));
-            }
-            paint_token(self.grammar, kind.rule(), range, &self.spans, &mut self.stretches);
-            for (stretch, style) in &self.stretches {
-                brush.paint_to(stretch.end as u32, look_of(*style));
+        let mut brush = self.canvas.brush(scanner.text(), range, self.encoding);
+        let mut halt = None;
+        // The end and the look of such tokens that have not been painted yet.
+        let mut pending = None;
+        'run: for (scope, tokens) in run.scopes() {
+            let cached = self.lexer.cached(scope.grammar);
+            let (looks, backdrop) = (&cached.styles[..], look_of(scope.backdrop));
+            for &token in tokens {
+                let look = looks[token.kind().index()];
+                if backdrop != GAP || pending.is_some() {
+                    let bare = (look == GAP && backdrop != GAP).then_some((token.end, backdrop));
+                    let last = std::mem::replace(&mut pending, bare);
+                    if let Some((end, look)) =
+                        last.filter(|&(_, look)| bare.is_none() || look != backdrop)
+                    {
+                        brush.paint_to(end, look);
+                    }
+                    if bare.is_some() {
+                        continue;
+                    }
+                }
+                if look != MIXED {
+                    brush.paint_to(token.end, look);
+                    continue;
+                }
+                let range = brush.at()..token.end as usize;
+                if let Err(reason) =
+                    scanner.groups(run, scope, range.start, token, &mut self.groups)
+                {
+                    halt = Some(Halt { at: range.start, reason });
+                    break 'run;
+                }
+                let style = token.kind().style(&cached.grammar);
+                paint_token(style, scope.backdrop, range, &self.groups, &mut self.stretches);
+                for (stretch, style) in &self.stretches {
+                    brush.paint_to(stretch.end as u32, look_of(*style));
+                }
             }
         }
-        (Paint::new(brush.pieces(), bytes), None)
+        if let Some((end, look)) = pending {
+            brush.paint_to(end, look);
+        }
+        let goes_on = run.scopes().next().is_some_and(|(scope, tokens)| {
+            continues_backdrop(self.lexer, before, scope, tokens[0].kind())
+        });
+        (finish(brush.pieces(), bytes, goes_on), halt)
     }
 
     /// Paints `range`, a part of a long token. `inside` says that the first of the token's
@@ -88,10 +105,25 @@ impl<'a> Painter<'a> {
         {
             brush.paint_to(stretch.end.min(range.end) as u32, look_of(*style));
         }
-        let pieces = brush.pieces();
-        if let Some(piece) = pieces.first_mut().filter(|piece| goes_on && piece.is_token()) {
-            piece.look = MORE;
-        }
-        Paint::new(pieces, range.len())
+        finish(brush.pieces(), range.len(), goes_on)
     }
+}
+
+/// Whether a token is part of the semantic token that was open `before` it.
+pub(super) fn continues_backdrop(
+    lexer: &Lexer,
+    before: &Boundary,
+    scope: Scope,
+    kind: Kind,
+) -> bool {
+    before.open_backdrop.is_some_and(|open| scope.backdrop == Some(open))
+        && lexer.cached(scope.grammar).is_bare(kind)
+}
+
+/// With `goes_on`, the first piece lengthens the semantic token before it.
+fn finish(pieces: &mut [Piece], bytes: usize, goes_on: bool) -> Paint {
+    if let Some(piece) = pieces.first_mut().filter(|piece| goes_on && piece.is_token()) {
+        piece.look = MORE;
+    }
+    Paint::new(pieces, bytes)
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Style;
+use crate::lexer::CachedGrammar;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(C, align(4))]
@@ -15,10 +16,10 @@ pub(super) struct Piece {
 /// Lengthens the last semantic token, which an earlier chunk began.
 pub(super) const MORE: u16 = u16::MAX - 3;
 /// Not in a piece: a token whose inner labels decide.
-pub(super) const MIXED: u16 = u16::MAX - 2;
+pub(super) const MIXED: u16 = CachedGrammar::INNER_STYLES;
 /// A line break and the unpainted columns after it.
 pub(super) const BREAK: u16 = u16::MAX - 1;
-pub(super) const GAP: u16 = u16::MAX;
+pub(super) const GAP: u16 = CachedGrammar::NO_STYLE;
 
 impl Piece {
     pub fn is_token(self) -> bool {

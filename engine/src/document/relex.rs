@@ -1,8 +1,9 @@
 //! # The re-lex invariant
 //!
 //! Chunks cover the text. A clean chunk is what lexing gives from the state at its start, and it
-//! knows how far past its end that looked. An edit dirties every chunk that held it or looked at
-//! it, and the one that starts right after it, since `^` looks one character back.
+//! knows how far before and after itself that looked. An edit dirties every chunk that held it or looked at
+//! it, and the one that starts right after it, since `^` looks one character back. In a region, what
+//! was read in search of the terminator counts too.
 //!
 //! So all before the first dirty chunk is what a fresh lex gives, and so is the state at that
 //! chunk's start. Lexing goes on from there until it stands at the start of an old chunk in the
@@ -14,10 +15,11 @@
 use std::ops::Range;
 
 use super::chunk::{Chunk, Part, Summary};
-use super::paint::{Painter, Stretches};
+use super::paint::{Painter, continues_backdrop};
 use super::tree::Tree;
-use crate::grammar::Grammar;
-use crate::lexer::{Boundary, Halt, HaltReason, Kind, Memory, Run, Scanner, paint_token};
+use crate::lexer::{
+    Boundary, Group, Halt, HaltReason, Lexer, Memory, Run, Scanner, Scope, Stretches, paint_token,
+};
 
 /// Clean parts of a long token at which an edit's effect may die down before the rest is scanned.
 const CHECKPOINTS_TRIED: usize = 3;
@@ -34,7 +36,7 @@ pub(super) enum Outcome {
 
 /// One stretch of lexing, from the first dirty chunk on.
 pub(super) struct Pass<'a> {
-    pub grammar: &'a Grammar,
+    pub lexer: &'a Lexer,
     pub tree: &'a Tree,
     pub scanner: Scanner<'a>,
     pub painter: Painter<'a>,
@@ -87,7 +89,7 @@ impl Pass<'_> {
             if at_old_start && chunk.start == *self.scanner.boundary() {
                 return (old.chunks, Outcome::Joined);
             }
-            if at > wanted {
+            if at > wanted && self.scanner.boundary().open_backdrop.is_none() {
                 return (self.leave_rest(at, self.scanner.boundary().clone()), Outcome::Joined);
             }
         }
@@ -141,14 +143,16 @@ impl Pass<'_> {
         let before = self.scanner.boundary().clone();
         let scanned = self.scanner.scan(self.aim(), run);
         let bytes = self.scanner.at() - run.start;
-        // `else pop` before a long token makes a chunk without text.
+        // A move or an `else` before a long token makes a chunk without text.
         if bytes > 0 || !self.scanner.is_holding() || before != *self.scanner.boundary() {
-            let (paint, halt) = self.painter.tokens(run, &mut self.scanner);
-            self.chunks.push(Chunk::new(bytes, before, paint).with_findings(
+            let (paint, halt) = self.painter.tokens(run, &before, &mut self.scanner);
+            let mut chunk = Chunk::new(bytes, before, paint).with_findings(
                 run.start,
                 run,
-                self.grammar,
-            ));
+                self.lexer.grammar(),
+            );
+            chunk.depend_on(run.start, run.looked_back..run.looked);
+            self.chunks.push(chunk);
             halt.map_or(Ok(()), Err)?;
         }
         scanned
@@ -156,24 +160,27 @@ impl Pass<'_> {
 
     /// Adds the token that the scanner holds, or the rest of it from the part `inside` on.
     fn long_token(&mut self, inside: Option<Part>, run: &mut Run) -> Result<(), Halt> {
-        let before = self.scanner.boundary().clone();
-        let checkpoint =
-            inside.map_or_else(|| Some(self.scanner.token_start()), |part| part.checkpoint);
+        let (start, before, scope) =
+            (self.scanner.at(), self.scanner.boundary().clone(), self.scanner.scope());
+        let halt = |reason| Halt { at: start, reason };
+        let (checkpoint, looked) = match inside {
+            Some(part) => (part.checkpoint, start),
+            None => {
+                self.scanner.token_start().map(|it| (it.checkpoint, it.looked)).map_err(halt)?
+            }
+        };
+        let opening = self.scanner.depended_on(start..looked.max(start));
         self.scanner.release(run)?;
-        let (token, range) = (run.tokens[0], run.start..self.scanner.at());
-        let halt = |reason| Halt { at: run.start, reason };
-        let (mut spans, mut stretches) = (Vec::new(), Vec::new());
-        self.scanner
-            .captures(token.kind(), range.clone(), run.param_of(token), &mut spans)
-            .map_err(halt)?;
-        paint_token(self.grammar, token.kind().rule(), range.clone(), &spans, &mut stretches);
-        drop(spans);
+        let (token, mut groups) = (run.tokens[0], Vec::new());
+        self.scanner.groups(run, scope, start, token, &mut groups).map_err(halt)?;
         let checkpoint = checkpoint.filter(|_| !token.kind().may_capture());
         let first = Part { kind: token.kind(), is_first: inside.is_none(), checkpoint };
-        self.add_parts(range.clone(), first, &before, &stretches).map_err(halt)?;
+        let (range, first_index) = (start..self.scanner.at(), self.chunks.len());
+        self.add_parts(range.clone(), first, &before, scope, groups).map_err(halt)?;
+        self.chunks[first_index].depend_on(start, opening.start.min(run.looked_back)..opening.end);
         let last = self.chunks.pop().expect("a token has a part");
-        let start = range.end - last.bytes as usize;
-        self.chunks.push(last.with_findings(start, run, self.grammar));
+        let last_start = range.end - last.bytes as usize;
+        self.chunks.push(last.with_findings(last_start, run, self.lexer.grammar()));
         Ok(())
     }
 
@@ -182,8 +189,14 @@ impl Pass<'_> {
         range: Range<usize>,
         first: Part,
         before: &Boundary,
-        stretches: &Stretches,
+        scope: Scope,
+        groups: Vec<Group>,
     ) -> Result<(), HaltReason> {
+        let (style, mut stretches) =
+            (first.kind.style(self.lexer.grammar_of(scope.grammar)), Stretches::new());
+        paint_token(style, scope.backdrop, range.clone(), &groups, &mut stretches);
+        drop(groups);
+        let goes_on = !first.is_first || continues_backdrop(self.lexer, before, scope, first.kind);
         let (mut part, mut start) = (first, range.start);
         loop {
             let is_last = 2 * (range.end - start) <= 3 * self.chunk_bytes;
@@ -192,10 +205,11 @@ impl Pass<'_> {
             } else {
                 self.scanner.text().boundary_from(start + self.chunk_bytes)
             };
-            let paint =
-                self.painter.part(self.scanner.text(), start..end, stretches, !first.is_first);
-            self.chunks
-                .push(Chunk { part: Some(part), ..Chunk::new(end - start, before.clone(), paint) });
+            let paint = self.painter.part(self.scanner.text(), start..end, &stretches, goes_on);
+            let mut chunk =
+                Chunk { part: Some(part), ..Chunk::new(end - start, before.clone(), paint) };
+            chunk.depend_on(start, self.scanner.depended_on(start..end));
+            self.chunks.push(chunk);
             if end == range.end {
                 return Ok(());
             }
@@ -217,10 +231,13 @@ impl Pass<'_> {
         first: &Chunk,
         mut part: Part,
     ) -> Result<Option<u32>, HaltReason> {
-        if part.is_first {
-            part.checkpoint = part.checkpoint.map(|_| self.scanner.token_start());
+        let (start, scope) = (self.scanner.at(), self.scanner.scope());
+        let mut opening = start..start;
+        if part.is_first && part.checkpoint.is_some() {
+            let token_start = self.scanner.token_start()?;
+            part.checkpoint = token_start.checkpoint;
+            opening = self.scanner.depended_on(start..token_start.looked.max(start));
         }
-        let start = self.scanner.at();
         let (mut state, mut at, mut tried) = (part.checkpoint, start, 0);
         for next_index in index + 1.. {
             let next = self.tree.get(next_index).filter(|(_, next)| next.starts_inside_token());
@@ -233,9 +250,9 @@ impl Pass<'_> {
             at = before.bytes as usize;
             if !next.dirty && state.is_some() && state == next.part.and_then(|part| part.checkpoint)
             {
-                let stretches = self.plain_stretch(part.kind, start..at);
-                let added = self.add_parts(start..at, part, &first.start, &stretches);
+                let added = self.add_parts(start..at, part, &first.start, scope, Vec::new());
                 added.inspect_err(|_| self.chunks.clear())?;
+                self.chunks[0].depend_on(start, opening);
                 return Ok(Some(next_index));
             }
             tried += usize::from(!next.dirty);
@@ -244,11 +261,5 @@ impl Pass<'_> {
             self.scanner.resume(checkpoint, part.kind)?;
         }
         Ok(None)
-    }
-
-    fn plain_stretch(&self, kind: Kind, range: Range<usize>) -> Stretches {
-        let mut stretches = Vec::new();
-        paint_token(self.grammar, kind.rule(), range, &[], &mut stretches);
-        stretches
     }
 }

@@ -8,17 +8,18 @@ use ropey::Rope;
 use super::Encoding;
 use super::changes::{Changes, Splice};
 use super::chunk::{Chunk, Summary};
-use super::paint::{self, Painter};
+use super::paint::Painter;
 use super::relex::{Outcome, Pass};
 use super::tree::Tree;
+use crate::budget::NEVER_INTERRUPTED;
 use crate::lexer::{
-    Boundary, Cause, Findings, Halt, HaltReason, Lexer, Memory, Problem, Report, Scanner,
+    Boundary, Cause, Findings, GrammarId, Halt, HaltReason, Lexer, Memory, Problem, Report,
+    Scanner, Start,
 };
 use crate::limits::DIAGNOSTICS;
 
 pub(super) struct Store {
     pub lexer: Lexer,
-    looks: Box<[u16]>,
     pub tree: Tree,
     /// The state at the end of the text, once no chunk is dirty.
     end: Boundary,
@@ -32,7 +33,6 @@ pub(super) struct Store {
 impl Store {
     pub fn new(lexer: Lexer, bytes: usize) -> Self {
         Self {
-            looks: paint::looks(lexer.grammar()),
             lexer,
             tree: Tree::new(Chunk::unlexed(bytes, Boundary::default())),
             end: Boundary::default(),
@@ -50,14 +50,19 @@ impl Store {
             (range.start as u32, range.end as u32, self.tree.total().chunks - 1);
         let mut added = added as u32;
         self.tree.update(
-            |before, stretch| before.bytes <= end && before.bytes + stretch.reach > start,
+            |before, stretch| {
+                before.bytes.saturating_sub(stretch.reach_back) <= end
+                    && before.bytes + stretch.reach > start
+            },
             |before, chunk| {
                 let chunk_end = before.bytes + chunk.bytes;
+                chunk.knows_openers &=
+                    chunk.openers().is_empty() || chunk_end < start || before.bytes > end;
                 chunk.bytes -= chunk_end.min(end).saturating_sub(before.bytes.max(start));
                 if chunk_end > start || before.chunks == last {
                     chunk.bytes += std::mem::take(&mut added);
                 }
-                (chunk.dirty, chunk.look) = (true, 1);
+                (chunk.dirty, chunk.look, chunk.look_back) = (true, 1, 0);
             },
         );
     }
@@ -74,25 +79,19 @@ impl Store {
             && let Some((before, first)) = self.tree.seek(|through| through.dirty > 0)
         {
             let head = self.token_head(&before, first);
-            if head.bytes as usize > wanted {
+            if head.bytes as usize > wanted && first.start.open_backdrop.is_none() {
                 return true;
             }
             if interrupt.load(Ordering::Relaxed) {
                 return false;
             }
-            let (grammar, memory) = (self.lexer.grammar(), std::mem::take(&mut self.memory));
+            let (start, memory) =
+                (self.start(&before, &first.start), std::mem::take(&mut self.memory));
             let mut pass = Pass {
-                grammar,
+                lexer: &self.lexer,
                 tree: &self.tree,
-                scanner: Scanner::new(
-                    &self.lexer,
-                    rope.into(),
-                    before.bytes as usize,
-                    first.start.clone(),
-                    memory,
-                    interrupt,
-                ),
-                painter: Painter::new(grammar, &self.looks, encoding),
+                scanner: Scanner::new(&self.lexer, rope.into(), start, memory, interrupt),
+                painter: Painter::new(&self.lexer, encoding),
                 chunk_bytes: self.lexer.tuning().chunk_bytes,
                 chunks: Vec::new(),
             };
@@ -137,7 +136,46 @@ impl Store {
                 self.changes.record(splice);
             }
         }
+        let may_move_region = self.may_move_region_start(before, end, &chunks);
+        let next = before.chunks + chunks.len() as u32;
         self.tree.splice(before.chunks..end, chunks);
+        if may_move_region && let Some((through, _)) = self.tree.get(next) {
+            self.tree.update(
+                |before, stretch| {
+                    before.chunks + stretch.chunks > next
+                        && before.bytes.saturating_sub(stretch.reach_back) <= through.bytes
+                },
+                |_, chunk| chunk.dirty = true,
+            );
+        }
+    }
+
+    /// Whether the chunk at `end` is in a region that may start elsewhere once `new` replace those
+    /// from `before` up to it. A boundary does not say where, yet guards see no text before that place.
+    fn may_move_region_start(&self, before: &Summary, end: u32, new: &[Chunk]) -> bool {
+        if !self.lexer.cached(GrammarId::HOST).has_scopes
+            || self.tree.get(end).is_none_or(|(_, next)| next.start.region.is_none())
+        {
+            return false;
+        }
+        let old = (before.chunks..end).filter_map(|index| Some(self.tree.get(index)?.1));
+        let old = open_modes(old);
+        old.is_none() || old != open_modes(new.iter())
+    }
+
+    /// Where lexing can go on at the chunk after `before`, which has no dirty one.
+    pub fn start(&self, before: &Summary, boundary: &Boundary) -> Start {
+        let starts = boundary.regions().map(|region| self.opener(region.floor, before.chunks).end);
+        let mut region_starts = Vec::from_iter(starts);
+        region_starts.reverse();
+        Start { at: before.bytes as usize, boundary: boundary.clone(), region_starts }
+    }
+
+    /// The token that pushed the mode that is at `depth` after the first `count` chunks.
+    fn opener(&self, depth: u32, count: u32) -> Range<usize> {
+        let (before, chunk) =
+            self.tree.last_below(depth, count).expect("the stack starts at depth 0");
+        self.place(&before, chunk, &chunk.openers()[(depth - chunk.lowest - 1) as usize])
     }
 
     /// What is before the token that `chunk` starts with or inside.
@@ -152,12 +190,12 @@ impl Store {
     /// Where in the text a token is that `chunk` has a note about.
     fn place(&self, before: &Summary, chunk: &Chunk, range: &Range<usize>) -> Range<usize> {
         let base = before.bytes as usize;
-        let start = if chunk.starts_inside_token() {
-            self.token_head(before, chunk).bytes as usize
-        } else {
-            base + range.start
+        // An edit changes a token without inner labels in place, and then its start may have moved.
+        let start = match chunk.part {
+            Some(part) if !part.kind.may_capture() => self.token_head(before, chunk).bytes as usize,
+            _ => base.wrapping_add(range.start),
         };
-        start..base + range.end
+        start..base.wrapping_add(range.end)
     }
 
     /// All must have been lexed.
@@ -176,22 +214,45 @@ impl Store {
                         let through = next.map_or(total, |(before, next)| before + next.summary());
                         range.end += (through.carried - after.carried) as usize;
                     }
-                    problems.push(Problem { range, cause: cause.clone() });
+                    let problem = Problem { range, cause: cause.clone() };
+                    problems.push(problem.placed(|depth| self.opener(depth, before.chunks)));
                 }
             },
         );
         problems.truncate(DIAGNOSTICS);
-        let findings = Findings {
+        let mut findings = Findings {
             problems,
             count: total.problems as usize,
             has_errors: total.with_errors > 0,
             halt: self.halt,
         };
-        findings.report(&self.lexer, rope.into(), &self.end.stack, |depth| {
-            let (before, chunk) = self.tree.last_below(depth).expect("the stack starts at depth 0");
-            let notes =
-                chunk.notes.as_ref().expect("the chunk that last rose to a depth notes how");
-            self.place(&before, chunk, &notes.openers[(depth - chunk.lowest - 1) as usize])
-        })
+        if self.halt.is_none() && self.end.has_ending(self.lexer.grammar()) {
+            let start = self.start(&total, &self.end);
+            let scanner = Scanner::new(
+                &self.lexer,
+                rope.into(),
+                start,
+                Memory::default(),
+                &NEVER_INTERRUPTED,
+            );
+            findings.add_ending(&self.lexer, scanner, |depth| self.opener(depth, total.chunks));
+        }
+        findings.report(&self.lexer, rope.into())
     }
+}
+
+/// The modes that `chunks` push and leave open: the depth of each, and how far from the start of the
+/// chunks its opener ends. `None` if that is not known.
+fn open_modes<'a>(chunks: impl Iterator<Item = &'a Chunk>) -> Option<Vec<(u32, usize)>> {
+    let (mut open, mut start) = (Vec::<(u32, usize)>::new(), 0usize);
+    for chunk in chunks {
+        if !chunk.knows_openers {
+            return None;
+        }
+        open.truncate(open.partition_point(|&(depth, _)| depth <= chunk.lowest));
+        let ends = chunk.openers().iter().map(|opener| start.wrapping_add(opener.end));
+        open.extend((chunk.lowest + 1..).zip(ends));
+        start += chunk.bytes as usize;
+    }
+    Some(open)
 }

@@ -72,20 +72,9 @@ impl Tree {
         self.seek(|through| through.bytes as usize > offset)
     }
 
-    /// The last chunk in which the stack is lower than `depth`.
-    pub fn last_below(&self, depth: u32) -> Option<(Summary, &Chunk)> {
-        let (mut link, mut before) = (&self.root, Summary::NONE);
-        while let Some(node) = link {
-            let with_left = before + total(&node.left);
-            if total(&node.right).lowest < depth {
-                (link, before) = (&node.right, with_left + node.chunk.summary());
-            } else if node.chunk.lowest < depth {
-                return Some((with_left, &node.chunk));
-            } else {
-                link = &node.left;
-            }
-        }
-        None
+    /// The last of the first `count` chunks in which the stack is lower than `depth`.
+    pub fn last_below(&self, depth: u32, count: u32) -> Option<(Summary, &Chunk)> {
+        last_below(&self.root, Summary::NONE, depth, count)
     }
 
     /// Visits, in order, the chunks that are `wanted`. That is asked, of single chunks and of whole
@@ -173,6 +162,15 @@ fn split(link: Link, chunks: u32) -> (Link, Link) {
             (first, Some(node))
         }
     }
+}
+
+fn last_below(link: &Link, before: Summary, depth: u32, count: u32) -> Option<(Summary, &Chunk)> {
+    let node = link.as_ref().filter(|node| node.total.lowest < depth && before.chunks < count)?;
+    let with_left = before + total(&node.left);
+    let is_it = node.chunk.lowest < depth && with_left.chunks < count;
+    last_below(&node.right, with_left + node.chunk.summary(), depth, count)
+        .or(is_it.then_some((with_left, &node.chunk)))
+        .or_else(|| last_below(&node.left, before, depth, count))
 }
 
 fn each<'a>(

@@ -3,17 +3,21 @@
 //! The index exists even when the text has errors. An expression with an error in it then has the
 //! empty string in the place of the faulty part.
 
+use std::sync::Arc;
+
 use super::syntax::Span;
-use super::{ModeId, RuleId};
+use super::{GrammarFile, ModeId, RuleId};
 use crate::regex::{Expr, LabelId};
 
 #[derive(Debug, Default)]
 pub(crate) struct SourceIndex {
     /// In text order.
+    pub uses: Vec<UseSource>,
+    /// In text order.
     pub lets: Vec<LetSource>,
-    /// By `RuleId`, which is text order.
+    /// By `RuleId`, which is text order. Moves and `else skip` are rules; used grammars' are not here.
     pub rules: Vec<RuleSource>,
-    /// By `ModeId`.
+    /// By `ModeId`, for the file's own modes.
     pub modes: Vec<ModeSource>,
     /// Every labelled group, those inside `/…/` too.
     pub groups: Vec<GroupSource>,
@@ -23,30 +27,42 @@ pub(crate) struct SourceIndex {
     pub unread: Vec<Span>,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct UseSource {
+    pub name: Span,
+    /// The whole statement.
+    pub span: Span,
+    /// `None` if it was not found or has errors.
+    pub file: Option<Arc<GrammarFile>>,
+}
+
 #[derive(Debug)]
 pub(crate) struct LetSource {
     pub name: Span,
     /// The whole statement.
     pub span: Span,
     pub expr: Expr,
+    /// As it is inside `(…)i`. Built only if some such group may need it.
+    pub caseless: Option<Expr>,
 }
 
 #[derive(Debug)]
 pub(crate) struct RuleSource {
     /// The mode in which the rule was written.
     pub mode: ModeId,
+    /// For a move its `on`, and for `else skip` the statement.
     pub label: Span,
-    /// Without `^`, guard and actions.
+    /// Without `^`, guards and actions. Empty for a move.
     pub expr: Span,
-    /// One for each of the rule's moves.
-    pub moves: Vec<Span>,
+    /// One for each of the rule's actions on the stack.
+    pub actions: Vec<Span>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct ModeSource {
     /// `None` for `main`, unless it has a block.
     pub name: Option<Span>,
-    pub param: Option<Span>,
+    pub params: Vec<Span>,
     /// From `mode` to `}`; empty if there is no block.
     pub span: Span,
     /// What was written in it, in order, each with its statement's span.
@@ -73,8 +89,15 @@ pub(crate) enum Symbol {
     /// An index into [`SourceIndex::lets`].
     Let(usize),
     Mode(ModeId),
-    Param(ModeId),
+    /// With its index among the mode's parameters.
+    Param(ModeId, u32),
     Label(LabelId),
+    /// An index into [`SourceIndex::uses`].
+    Use(usize),
+    /// What follows the dot in `NAME.LET`: that `use`, and the symbol in the used file.
+    UsedLet(usize, usize),
+    /// The same for `NAME.MODE`.
+    UsedMode(usize, ModeId),
 }
 
 #[derive(Debug)]

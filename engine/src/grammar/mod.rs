@@ -5,6 +5,8 @@
 
 mod check;
 mod index;
+mod library;
+mod load;
 mod model;
 mod parse;
 mod problems;
@@ -14,9 +16,12 @@ pub(crate) mod syntax;
 pub(crate) mod tests;
 pub(crate) mod tokens;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use index::*;
+pub(crate) use library::NoLibrary;
+pub use library::{GrammarSource, Library};
+pub(crate) use load::line_of;
 pub use model::Grammar;
 pub(crate) use model::*;
 pub(crate) use parse::line_break;
@@ -28,23 +33,48 @@ use crate::regex::Expr;
 use syntax::{StatementKind, Test, Tree};
 
 /// A `.dlx` text, parsed and checked as far as its errors allow.
+#[derive(Debug)]
 pub struct GrammarFile {
-    source: Arc<str>,
+    source: GrammarSource,
     tree: Tree,
     index: SourceIndex,
     grammar: Option<Arc<Grammar>>,
     diagnostics: Vec<Diagnostic>,
+    /// The `let`s again, for a user of this grammar that puts one inside `(…)i`.
+    caseless_lets: OnceLock<Vec<LetSource>>,
 }
 
 impl GrammarFile {
-    /// `stem` names the grammar if it has no `language` line.
+    /// `stem` names the grammar if it has no `language` line. A `use` finds no grammar here.
     pub fn parse(source: &str, stem: &str) -> Self {
-        let mut problems = Problems::default();
-        let source = Arc::from(within_size_limit(source, &mut problems));
-        let tree = parse::file(&source, &mut problems);
-        let (grammar, index) = check::file(&source, stem, &tree, &mut problems);
+        Self::parse_with(&GrammarSource::new("", stem, source), &NoLibrary)
+    }
+
+    /// Like [`GrammarFile::parse`], asking `library` for the grammars that this one uses.
+    pub fn parse_with(source: &GrammarSource, library: &dyn Library) -> Self {
+        load::Loader::new(library).load(source)
+    }
+
+    fn check(
+        source: GrammarSource,
+        tree: Tree,
+        uses: Vec<UseSource>,
+        mut problems: Problems,
+    ) -> Self {
+        let (grammar, index) = check::file(&source, &tree, uses, false, &mut problems);
         let grammar = (!problems.has_errors()).then(|| Arc::new(grammar));
-        Self { source, tree, index, grammar, diagnostics: problems.finish() }
+        let (diagnostics, caseless_lets) = (problems.finish(), OnceLock::new());
+        Self { source, tree, index, grammar, diagnostics, caseless_lets }
+    }
+
+    /// `None` if ignoring case passes a limit.
+    fn caseless_let(&self, id: usize) -> Option<&Expr> {
+        let lets = self.caseless_lets.get_or_init(|| {
+            let (uses, mut problems) = (self.index.uses.clone(), Problems::default());
+            let (_, index) = check::file(&self.source, &self.tree, uses, true, &mut problems);
+            if problems.has_errors() { vec![] } else { index.lets }
+        });
+        lets.get(id)?.caseless.as_ref()
     }
 
     /// The grammar, unless the text has errors.
@@ -60,7 +90,7 @@ impl GrammarFile {
 
     /// The text that all spans point into; empty if it was past the size limit.
     pub(crate) fn source(&self) -> &str {
-        &self.source
+        &self.source.text
     }
 
     pub(crate) fn tree(&self) -> &Tree {

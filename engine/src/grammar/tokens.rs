@@ -6,9 +6,12 @@ use super::problems::Problems;
 use super::syntax::Span;
 pub(super) use lookalikes::closed_by_curly_quote;
 
-pub(crate) const STATEMENTS: [&str; 8] =
-    ["language", "files", "let", "mode", "include", "else", "paint", "test"];
-pub(crate) const ACTIONS: [&str; 5] = ["push", "switch", "pop", "error", "warning"];
+#[rustfmt::skip]
+pub(crate) const STATEMENTS: [&str; 16] = [
+    "language", "files", "let", "mode", "include", "else", "paint", "test", "use", "on", "first",
+    "unclosed", "firstline", "comments", "brackets", "quotes",
+];
+pub(crate) const ACTIONS: [&str; 6] = ["push", "switch", "pop", "error", "warning", "embed"];
 /// The words that have a meaning of their own inside an expression.
 pub(crate) const RESERVED: [&str; 4] = ["any", "until", "before", "not"];
 
@@ -222,17 +225,20 @@ pub(super) fn statement_length(source: &str, tokens: &[Token]) -> usize {
     tokens.len()
 }
 
+/// The tokens after `mode` in `mode m(a, b, c, d) as label {`.
+const LONGEST_MODE_HEAD: usize = 13;
+
 /// Keeps an unfinished statement from swallowing the ones below it.
 fn can_only_start_a_statement(source: &str, tokens: &[Token]) -> bool {
     use Kind::*;
-    let kinds: [Kind; 6] = std::array::from_fn(|at| tokens.get(at).map_or(End, |next| next.kind));
+    let kinds: [Kind; 4] = std::array::from_fn(|at| tokens.get(at).map_or(End, |next| next.kind));
     let on_one_line = |count: usize| tokens[1..count].iter().all(|token| !token.starts_line);
     match (tokens[0].text(source), kinds) {
         (_, [CloseBrace, ..] | [Name, Equals, ..]) => true,
-        ("let", [_, Name, Equals, ..])
-        | ("test", [_, Text, FatArrow, ..])
-        | ("mode", [_, Name, OpenBrace, ..] | [_, Name, Open, Name, Close, OpenBrace]) => {
-            on_one_line(3)
+        ("let", [_, Name, Equals, ..]) | ("test", [_, Text, FatArrow, ..]) => on_one_line(3),
+        ("mode", [_, Name, ..]) => {
+            let line = tokens[1..].iter().take(LONGEST_MODE_HEAD);
+            line.take_while(|token| !token.starts_line).any(|token| token.kind == OpenBrace)
         }
         ("paint", [_, Name, Name, Name, ..]) => tokens[2].text(source) == "as" && on_one_line(4),
         _ => false,

@@ -1,7 +1,7 @@
 //! Parts of the engine on their own, for `bench/`. Not a stable interface.
 
-use super::{Boundary, Lexer, Memory, RawToken, Run, Scanner};
-use crate::budget::{Budget, NEVER_INTERRUPTED};
+use super::{Lexer, RawToken, Run, Scanner};
+use crate::budget::Budget;
 use crate::regex::{AsciiClasses, Detail, PosixLexer};
 
 impl RawToken {
@@ -14,8 +14,7 @@ impl RawToken {
 impl Lexer {
     /// Scans `text` a chunk at a time, as a document does.
     pub fn scan(&self, text: &str, mut sink: impl FnMut(&[RawToken])) {
-        let (boundary, memory, mut run) = (Boundary::default(), Memory::default(), Run::default());
-        let mut scanner = Scanner::new(self, text.into(), 0, boundary, memory, &NEVER_INTERRUPTED);
+        let (mut scanner, mut run) = (Scanner::from_start(self, text.into()), Run::default());
         while !scanner.is_done() {
             scanner
                 .scan(scanner.at() + self.tuning().chunk_bytes, &mut run)

@@ -1,47 +1,67 @@
-//! Reads a string or a rope by byte offset, one contiguous piece at a time.
+//! Reads a string or a rope by byte offset, one contiguous piece at a time. It can be confined to a
+//! region, which then looks like a whole text.
 
 use std::ops::Range;
 
 use ropey::Rope;
 
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    Str(&'a str),
+    Rope(&'a Rope),
+}
+
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
-    rope: Option<&'a Rope>,
-    /// Whole characters.
+    source: Source<'a>,
+    /// Whole characters, and none past `end`.
     piece: &'a str,
     piece_start: usize,
-    /// Other pieces that were read lately, with their starts. Painting reads again what was just scanned.
-    recent: [(&'a str, usize); 2],
+    /// The rope's pieces that were read last, the latest first, with their starts. Painting reads again
+    /// what was just scanned.
+    recent: [(&'a str, usize); 3],
+    start: usize,
+    end: usize,
     len: usize,
 }
 
 impl<'a> From<&'a str> for Cursor<'a> {
     fn from(text: &'a str) -> Self {
-        Self {
-            rope: None,
-            piece: text,
-            piece_start: 0,
-            recent: Default::default(),
-            len: text.len(),
-        }
+        Self { piece: text, ..Self::new(Source::Str(text), text.len()) }
     }
 }
 
 impl<'a> From<&'a Rope> for Cursor<'a> {
     fn from(rope: &'a Rope) -> Self {
-        Self {
-            rope: Some(rope),
-            piece: "",
-            piece_start: 0,
-            recent: Default::default(),
-            len: rope.len_bytes(),
-        }
+        Self::new(Source::Rope(rope), rope.len_bytes())
     }
 }
 
 impl<'a> Cursor<'a> {
+    fn new(source: Source<'a>, len: usize) -> Self {
+        Self {
+            source,
+            piece: "",
+            piece_start: 0,
+            recent: Default::default(),
+            start: 0,
+            end: len,
+            len,
+        }
+    }
+
+    /// The length of the whole text, confined or not.
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// From now on the text starts and ends with `range`, whose ends are character boundaries.
+    #[inline]
+    pub fn confine(&mut self, range: Range<usize>) {
+        if range.end != self.end {
+            (self.piece, self.piece_start) = ("", 0);
+        }
+        (self.start, self.end) = (range.start, range.end);
     }
 
     /// Makes `offset` part of the piece, unless it is the end of the text, and returns its index there.
@@ -55,16 +75,23 @@ impl<'a> Cursor<'a> {
 
     #[inline(never)]
     fn fetch(&mut self, offset: usize) {
-        let Some(rope) = self.rope else { return };
-        let holds = |(piece, start): &(&str, usize)| offset.wrapping_sub(*start) < piece.len();
-        let slot = self.recent.iter().position(holds).unwrap_or_else(|| {
-            let (piece, start, _, _) = rope.chunk_at_byte(offset);
-            let oldest = usize::from(self.recent[1].1 < self.recent[0].1);
-            self.recent[oldest] = (piece, start);
-            oldest
-        });
+        let (piece, start) = match self.source {
+            _ if offset >= self.end => ("", offset),
+            Source::Str(text) => (text, 0),
+            Source::Rope(rope) => {
+                let holds =
+                    |(piece, start): &(&str, usize)| offset.wrapping_sub(*start) < piece.len();
+                let slot = self.recent.iter().position(holds).unwrap_or_else(|| {
+                    let (piece, start, _, _) = rope.chunk_at_byte(offset);
+                    self.recent[2] = (piece, start);
+                    2
+                });
+                self.recent[..=slot].rotate_right(1);
+                self.recent[0]
+            }
+        };
         (self.piece, self.piece_start) =
-            std::mem::replace(&mut self.recent[slot], (self.piece, self.piece_start));
+            (&piece[..piece.len().min(self.end.saturating_sub(start))], start);
     }
 
     /// Some bytes from `offset` on; none only at the end of the text.
@@ -93,7 +120,15 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn byte_before(&mut self, offset: usize) -> Option<u8> {
-        Some(self.bytes_from(offset.checked_sub(1)?)[0])
+        (offset > self.start).then(|| self.bytes_from(offset - 1)[0])
+    }
+
+    #[inline]
+    pub fn char_before(&mut self, offset: usize) -> Option<char> {
+        match self.byte_before(offset)? {
+            byte if byte.is_ascii() => Some(char::from(byte)),
+            _ => self.piece[..offset - self.piece_start].chars().next_back(),
+        }
     }
 
     /// The first character boundary at or after `offset`.

@@ -1,6 +1,15 @@
 //! Tokens as the scanner writes them.
 
-use crate::grammar::RuleId;
+use crate::Style;
+use crate::grammar::{Grammar, RuleId};
+
+/// One of a lexer's grammars: its own, or a guest that a text has named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct GrammarId(pub(super) u32);
+
+impl GrammarId {
+    pub const HOST: Self = Self(0);
+}
 
 /// The rule that matched, and whether a labelled group may have had a part in the match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +36,11 @@ impl Kind {
 
     pub fn rule(self) -> Option<RuleId> {
         (self.0 >> 1).checked_sub(1).map(RuleId)
+    }
+
+    /// The style of the rule's own label.
+    pub fn style(self, grammar: &Grammar) -> Option<Style> {
+        grammar[grammar[self.rule()?].label].style
     }
 
     pub fn may_capture(self) -> bool {

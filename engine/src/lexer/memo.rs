@@ -21,7 +21,8 @@ const BLOCKS_READ_AGAIN: usize = 3;
 /// How a scan ended.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
-    /// The end of the text that it looked at; the end of the text counts as a byte.
+    /// The end of the text that it looked at; the end of the text counts as a byte. For a scan
+    /// backwards, the start.
     pub looked: u32,
     pub matched: bool,
 }
@@ -98,5 +99,45 @@ impl Memo {
                 self.extras.retain(|&(block, _), _| block & self.thinned == 0);
             }
         }
+    }
+}
+
+/// The same for scans backwards. Each may start anywhere, and can use the notes of all before it.
+#[derive(Default)]
+pub(crate) struct BehindMemo {
+    notes: FxHashMap<(usize, u64), Outcome>,
+    /// Only blocks in which these bits are clear have notes.
+    thinned: usize,
+    /// The blocks and states of the scan under way that can have a note.
+    trail: Vec<(usize, u64)>,
+}
+
+impl BehindMemo {
+    pub fn begin(&mut self) {
+        self.trail.clear();
+    }
+
+    pub fn visit(&mut self, block: usize, state: u64) -> Option<Outcome> {
+        if block & self.thinned != 0 {
+            return None;
+        }
+        let known = self.notes.get(&(block, state)).copied();
+        if known.is_none() {
+            self.trail.push((block, state));
+        }
+        known
+    }
+
+    pub fn end(&mut self, outcome: Outcome) {
+        if self.trail.len() <= BLOCKS_READ_AGAIN {
+            return;
+        }
+        while self.notes.len() + self.trail.len() > MOST_EXTRA_NOTES && self.thinned != usize::MAX {
+            self.thinned = self.thinned << 1 | 1;
+            self.notes.retain(|&(block, _), _| block & self.thinned == 0);
+            self.trail.retain(|&(block, _)| block & self.thinned == 0);
+        }
+        self.notes.extend(self.trail.drain(..).map(|place| (place, outcome)));
+        self.trail.shrink_to(1024);
     }
 }

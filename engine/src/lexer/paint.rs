@@ -2,27 +2,71 @@
 
 use std::ops::Range;
 
+use super::kind::GrammarId;
 use crate::Style;
-use crate::grammar::{Grammar, RuleId};
-use crate::regex::Span;
+use crate::grammar::Label;
+use crate::regex::LabelId;
 
-/// Cuts a token into the longest pieces of one style, in order. `None` is unpainted.
+/// Stretches of text, in order, each with its style. `None` is unpainted.
+pub(crate) type Stretches = Vec<(Range<usize>, Option<Style>)>;
+
+/// A part of a token: a labelled group, or a token of a guest. A token's are listed outermost first
+/// and left to right.
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub range: Range<usize>,
+    pub label: GroupLabel,
+    /// The index of the group around it.
+    pub(super) parent: Option<u32>,
+    pub(super) ink: Ink,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum GroupLabel {
+    Written(GrammarId, LabelId),
+    /// What a guest that gives no diagnostics did not match. It counts as `_`.
+    Skipped,
+    /// What a guest that gives diagnostics did not match.
+    Unmatched,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ink {
+    /// It keeps the colour around it.
+    Outer,
+    /// It has no colour, as `_`.
+    Blank,
+    Style(Style),
+}
+
+impl Ink {
+    pub fn of(label: &Label) -> Self {
+        match label.style {
+            Some(style) => Self::Style(style),
+            None if label.is_blank() => Self::Blank,
+            None => Self::Outer,
+        }
+    }
+}
+
+/// Cuts a token into the longest pieces of one style. `style` is that of its rule, and `backdrop`
+/// is for what is left without one.
 pub(crate) fn paint_token(
-    grammar: &Grammar,
-    rule: Option<RuleId>,
+    style: Option<Style>,
+    backdrop: Option<Style>,
     token: Range<usize>,
-    spans: &[Span],
-    pieces: &mut Vec<(Range<usize>, Option<Style>)>,
+    groups: &[Group],
+    pieces: &mut Stretches,
 ) {
     pieces.clear();
-    let label = rule.map(|rule| grammar[rule].label);
     let mut paint_to = |end: usize, innermost: Option<u32>| {
-        let groups = std::iter::successors(innermost, |&index| spans[index as usize].parent);
-        let mut labels =
-            groups.map(|index| spans[index as usize].label).chain(label).map(|id| &grammar[id]);
-        let style = labels
-            .find(|label| label.style.is_some() || label.name == "_")
-            .and_then(|label| label.style);
+        let around = std::iter::successors(innermost, |&index| groups[index as usize].parent);
+        let style =
+            match around.map(|index| groups[index as usize].ink).find(|&ink| ink != Ink::Outer) {
+                Some(Ink::Style(inner)) => Some(inner),
+                Some(_) => backdrop,
+                None => style.or(backdrop),
+            };
         let start = pieces.last().map_or(token.start, |(range, _)| range.end);
         match pieces.last_mut() {
             _ if end == start => {}
@@ -31,13 +75,13 @@ pub(crate) fn paint_token(
         }
     };
     let mut open = None;
-    for (index, next) in (0..).zip(spans.iter().map(Some).chain([None])) {
-        let parent = next.and_then(|span| span.parent);
+    for (index, next) in (0..).zip(groups.iter().map(Some).chain([None])) {
+        let parent = next.and_then(|group| group.parent);
         while let Some(closing) = open.filter(|_| open != parent) {
-            paint_to(spans[closing as usize].range.end, open);
-            open = spans[closing as usize].parent;
+            paint_to(groups[closing as usize].range.end, open);
+            open = groups[closing as usize].parent;
         }
-        paint_to(next.map_or(token.end, |span| span.range.start), open);
+        paint_to(next.map_or(token.end, |group| group.range.start), open);
         open = Some(index);
     }
 }

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use super::Lexer;
 use super::cursor::Cursor;
-use super::run::{Cause, Halt, HaltReason, Problem};
-use super::stack::{Frame, Stack};
-use super::unmatched::Explainer;
-use crate::grammar::Grammar;
+use super::messages::Explainer;
+use super::run::{Cause, Halt, HaltReason, Problem, Run};
+use super::scanner::Scanner;
+use crate::grammar::Unclosed;
 use crate::limits::{DIAGNOSTICS, DOCUMENT_BYTES, MODE_STACK, WORK_PER_BYTE};
-use crate::regex::quote;
 use crate::{Diagnostic, Severity};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -33,96 +32,119 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// `stack` is the one at the end of the text; `opener` finds the token that pushed the mode at
-    /// a depth.
-    pub fn report(
-        self,
+    /// Adds what the end of the text brings, unless lexing has halted. `scanner` stands there, and
+    /// `opener` finds the token that pushed the mode at a depth.
+    pub fn add_ending(
+        &mut self,
         lexer: &Lexer,
-        mut text: Cursor,
-        stack: &Stack,
+        mut scanner: Scanner,
         opener: impl Fn(u32) -> Range<usize>,
-    ) -> Report {
-        let grammar = lexer.grammar();
-        // Made on demand: it takes the cache, or builds another if some other document has it.
-        let mut explainer = None;
-        let mut explain = |range, frame: &Frame| {
-            explainer
-                .get_or_insert_with(|| Explainer::new(lexer, text.clone()))
-                .explain(range, frame)
-        };
-        let mut diagnostics: Vec<_> = self
-            .problems
-            .into_iter()
-            .map(|problem| describe(problem, grammar, &mut explain))
-            .collect();
+    ) {
+        if self.halt.is_some() {
+            return;
+        }
+        let mut run = Run::default();
+        self.halt = scanner.end_text(&mut run).err();
+        self.count += run.problems.len();
+        self.has_errors |= run.problems.iter().any(|problem| problem.is_error(lexer.grammar()));
+        let first_few = run.problems.into_iter().take(DIAGNOSTICS);
+        self.problems.extend(first_few.map(|problem| problem.placed(&opener)));
+    }
 
-        let pushed = (1..=stack.depth()).rev().zip(stack.frames());
-        let open: Vec<_> = pushed
-            .filter(|(_, frame)| self.halt.is_none() && !grammar[frame.mode].else_pop)
-            .collect();
-        let outermost = open.iter().rev().take(DIAGNOSTICS);
-        diagnostics
-            .extend(outermost.map(|&(depth, frame)| unclosed(grammar, frame, opener(depth))));
-        diagnostics.sort_by_key(|diagnostic| diagnostic.range.start);
+    pub fn report(mut self, lexer: &Lexer, text: Cursor) -> Report {
+        self.problems.sort_by_key(|problem| problem.range.start);
+        self.problems.truncate(DIAGNOSTICS);
+        let mut describer = Describer::new(lexer, text);
+        let diagnostics =
+            self.problems.into_iter().map(|problem| describer.problem(problem)).collect();
+        let refusal = self.halt.map(|halt| describer.refusal(halt));
+        Report::new(diagnostics, self.count, self.has_errors, refusal)
+    }
+}
 
-        diagnostics.truncate(DIAGNOSTICS - usize::from(self.halt.is_some()));
-        let omitted = self.count + open.len() - diagnostics.len();
-        diagnostics.extend(self.halt.map(|halt| refusal(grammar, halt, &mut text)));
+impl Report {
+    /// `diagnostics` are the first few of `count`, in text order.
+    pub(super) fn new(
+        mut diagnostics: Vec<Diagnostic>,
+        count: usize,
+        has_errors: bool,
+        refusal: Option<Diagnostic>,
+    ) -> Self {
+        let halted = refusal.is_some();
+        diagnostics.truncate(DIAGNOSTICS - usize::from(halted));
+        let omitted = count - diagnostics.len();
+        diagnostics.extend(refusal);
         diagnostics.sort_by_key(|diagnostic| diagnostic.range.start);
         if let Some(last) = diagnostics.last_mut().filter(|_| omitted > 0) {
             last.message += &format!(" (and {omitted} more after this one)");
         }
-        let has_errors = self.has_errors || !open.is_empty() || self.halt.is_some();
-        Report { diagnostics, has_errors, halted: self.halt.is_some() }
+        Self { diagnostics, has_errors: has_errors || halted, halted }
     }
 }
 
-fn describe(
-    Problem { range, cause }: Problem,
-    grammar: &Grammar,
-    explain: &mut impl FnMut(Range<usize>, &Frame) -> String,
-) -> Diagnostic {
-    match cause {
-        Cause::Unmatched(frame) => {
-            let message = explain(range.clone(), &frame);
-            Diagnostic::new(Severity::Error, "unmatched", range, message)
-        }
-        Cause::Action(rule, index) => {
-            let (severity, message) = &grammar[rule].messages[index as usize];
-            let code = if *severity == Severity::Error { "rule-error" } else { "rule-warning" };
-            Diagnostic::new(*severity, code, range, message)
+/// Puts the problems of one text into words.
+pub(super) struct Describer<'a> {
+    lexer: &'a Lexer,
+    text: Cursor<'a>,
+    /// Made on demand: it takes the cache, or builds another if some other document has it.
+    explainer: Option<Explainer<'a>>,
+}
+
+impl<'a> Describer<'a> {
+    pub fn new(lexer: &'a Lexer, text: Cursor<'a>) -> Self {
+        Self { lexer, text, explainer: None }
+    }
+
+    fn explainer(&mut self) -> &mut Explainer<'a> {
+        self.explainer.get_or_insert_with(|| Explainer::new(self.lexer, self.text.clone()))
+    }
+
+    /// The problem has been placed.
+    pub fn problem(&mut self, Problem { range, cause }: Problem) -> Diagnostic {
+        let grammar = self.lexer.grammar();
+        match cause {
+            Cause::Unmatched(attempt) => {
+                let message = self.explainer().unmatched(range.clone(), &attempt);
+                Diagnostic::new(Severity::Error, "unmatched", range, message)
+            }
+            Cause::Action(rule, index) => {
+                let (severity, message) = &grammar[rule].messages[index as usize];
+                let code = if *severity == Severity::Error { "rule-error" } else { "rule-warning" };
+                Diagnostic::new(*severity, code, range, message)
+            }
+            Cause::Unclosed(frame, _) => {
+                let message = match &grammar[frame.mode].unclosed {
+                    Unclosed::Message(message) => message.clone(),
+                    _ => self.explainer().unclosed(range.clone(), &frame),
+                };
+                Diagnostic::new(Severity::Error, "unclosed-mode", range, message)
+            }
         }
     }
-}
 
-fn unclosed(grammar: &Grammar, frame: &Frame, opener: Range<usize>) -> Diagnostic {
-    let param = frame.param.as_ref().map(|param| format!(" for {}", quote(param.text().chars())));
-    let (mode, param) = (&grammar[frame.mode].name, param.unwrap_or_default());
-    let message = format!("this is never closed: the text ends in mode `{mode}`{param}");
-    Diagnostic::new(Severity::Error, "unclosed-mode", opener, message)
-}
-
-fn refusal(grammar: &Grammar, Halt { at, reason }: Halt, text: &mut Cursor) -> Diagnostic {
-    let (code, why) = match reason {
-        HaltReason::OverBudget(rule) => {
-            let label = &grammar[grammar[rule].label].name;
-            let why = format!(
-                "rule `{label}` needs more than the work limit of {WORK_PER_BYTE} steps a byte"
-            );
-            ("work-limit", why)
-        }
-        HaltReason::StackLimit => (
-            "mode-stack-limit",
-            format!("the mode stack has reached its limit of {MODE_STACK} pushed modes"),
-        ),
-        HaltReason::TextLimit => (
-            "document-limit",
-            format!("the text is over the limit of {} MiB", DOCUMENT_BYTES >> 20),
-        ),
-        HaltReason::Interrupted => {
-            unreachable!("an interrupted pass is taken up again before it is reported")
-        }
-    };
-    let range = at..at + text.char_at(at).map_or(0, char::len_utf8);
-    Diagnostic::new(Severity::Error, code, range, format!("lexing stops here: {why}"))
+    pub fn refusal(&mut self, Halt { at, reason }: Halt) -> Diagnostic {
+        let (code, why) = match reason {
+            HaltReason::OverBudget(grammar, rule) => {
+                let grammar = self.lexer.grammar_of(grammar);
+                let label = &grammar[grammar[rule].label].name;
+                let why = format!(
+                    "rule `{label}` needs more than the work limit of {WORK_PER_BYTE} steps a byte"
+                );
+                ("work-limit", why)
+            }
+            HaltReason::StackLimit => (
+                "mode-stack-limit",
+                format!("the mode stack has reached its limit of {MODE_STACK} pushed modes"),
+            ),
+            HaltReason::TextLimit => (
+                "document-limit",
+                format!("the text is over the limit of {} MiB", DOCUMENT_BYTES >> 20),
+            ),
+            HaltReason::Interrupted | HaltReason::NeedsText => {
+                unreachable!("such a pass is taken up again before it is reported")
+            }
+        };
+        let range = at..at + self.text.char_at(at).map_or(0, char::len_utf8);
+        Diagnostic::new(Severity::Error, code, range, format!("lexing stops here: {why}"))
+    }
 }

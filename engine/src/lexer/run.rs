@@ -2,54 +2,93 @@
 
 use std::ops::Range;
 
-use super::automaton::Stopped;
-use super::kind::RawToken;
+use super::automaton::{Context, Stopped};
+use super::boundary::RegionKind;
+use super::kind::{GrammarId, RawToken};
+use super::paint::Group;
 use super::stack::{Frame, Stack};
-use crate::Severity;
 use crate::budget::Stop;
-use crate::grammar::{Grammar, RuleId};
-use crate::regex::Param;
-
-/// All that lexing carries from one token to the next, apart from the text.
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct Boundary {
-    pub stack: Stack,
-    pub after_unmatched: bool,
-}
+use crate::grammar::{Grammar, ModeId, RuleId};
+use crate::regex::Params;
+use crate::{Severity, Style};
 
 #[derive(Default)]
 pub(crate) struct Run {
     pub start: usize,
     /// Neighbouring unmatched characters are one token.
     pub tokens: Vec<RawToken>,
+    /// Whether the first token is the rest of the unmatched input that the run before ended with.
+    pub continues: bool,
+    /// Each holds from the token with this index on. The first is that of the first token.
+    pub(super) scopes: Vec<(usize, Scope)>,
     /// The parameters that tokens' inner labels depend on, by the end of the token.
-    pub params: Vec<(u32, Param)>,
+    pub(super) params: Vec<(u32, Params)>,
+    /// The groups of tokens that have regions, by the end of the token.
+    pub(super) groups: Vec<(u32, Vec<Group>)>,
+    /// The moves that were made, each with its offset.
+    pub moves: Vec<(usize, GrammarId, RuleId)>,
     pub problems: Vec<Problem>,
     /// Unmatched bytes at the start that go on with a problem from before the run.
     pub carried: usize,
     /// The end of the text that the tokens depend on; the end of the text counts as a byte.
     pub looked: usize,
+    /// The start of the text that they depend on, apart from the character before it.
+    pub looked_back: usize,
     /// The least depth that the stack had.
     pub lowest: u32,
     /// The tokens that pushed the modes now above that depth.
     pub openers: Vec<Range<usize>>,
 }
 
+/// Where a token was matched.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope {
+    pub grammar: GrammarId,
+    /// That of the first token in the scope. The table makes `switch` moves without noting them.
+    pub(super) mode: ModeId,
+    /// The colour of text that has none of its own.
+    pub backdrop: Option<Style>,
+    pub(super) region: Option<RegionKind>,
+}
+
 impl Run {
-    pub fn restart(&mut self, start: usize, stack: &Stack) {
-        (self.start, self.carried, self.looked, self.lowest) = (start, 0, start + 1, stack.depth());
+    pub(super) fn restart(&mut self, start: usize, stack: &Stack, scope: Scope) {
+        (self.start, self.carried, self.continues) = (start, 0, false);
+        (self.looked, self.looked_back, self.lowest) = (start + 1, start, stack.depth());
         self.tokens.clear();
+        self.scopes.clear();
+        self.scopes.push((0, scope));
         self.params.clear();
+        self.groups.clear();
+        self.moves.clear();
         self.problems.clear();
         self.openers.clear();
     }
 
-    pub fn param_of(&self, token: RawToken) -> Option<&Param> {
-        let index = self.params.binary_search_by_key(&token.end, |&(end, _)| end).ok()?;
-        Some(&self.params[index].1)
+    /// The tokens that follow are matched in `scope`.
+    pub(super) fn note_scope(&mut self, scope: Scope) {
+        match self.scopes.last_mut() {
+            Some((first, last)) if *first == self.tokens.len() => *last = scope,
+            _ => self.scopes.push((self.tokens.len(), scope)),
+        }
+    }
+
+    /// All tokens, in stretches that each have one scope. None is empty.
+    pub fn scopes(&self) -> impl DoubleEndedIterator<Item = (Scope, &[RawToken])> {
+        (0..self.scopes.len()).filter_map(|index| {
+            let (first, scope) = self.scopes[index];
+            let end = self.scopes.get(index + 1).map_or(self.tokens.len(), |(next, _)| *next);
+            (first < end).then(|| (scope, &self.tokens[first..end]))
+        })
     }
 }
 
+/// What a list that is ordered by the ends of tokens has for `token`.
+pub(super) fn noted_for<T>(list: &[(u32, T)], token: RawToken) -> Option<&T> {
+    Some(&list[list.binary_search_by_key(&token.end, |(end, _)| *end).ok()?].1)
+}
+
+/// Only the lexer's own grammar gives problems, so its ids are that grammar's.
 #[derive(Clone)]
 pub(crate) struct Problem {
     pub range: Range<usize>,
@@ -58,20 +97,43 @@ pub(crate) struct Problem {
 
 #[derive(Clone)]
 pub(crate) enum Cause {
-    /// No rule of this mode matched at the start of the range.
-    Unmatched(Frame),
+    /// No rule matched at the start of the range.
+    Unmatched(Attempt),
     /// One of a rule's `error` and `warning` actions.
     Action(RuleId, u32),
+    /// The text or region ended with this mode open. The range is that of the token that pushed it,
+    /// unless that lies before the run: then this has the depth by which to find it.
+    Unclosed(Frame, Option<u32>),
+}
+
+/// What is needed to follow the rules again from a place.
+#[derive(Clone)]
+pub(crate) struct Attempt {
+    pub(super) frame: Frame,
+    pub(super) context: Context,
+    /// The bytes from there to the end of the region, if the rules read that far.
+    pub(super) room: Option<u32>,
 }
 
 impl Problem {
     pub fn is_error(&self, grammar: &Grammar) -> bool {
         match self.cause {
-            Cause::Unmatched(_) => true,
+            Cause::Unmatched(_) | Cause::Unclosed(..) => true,
             Cause::Action(rule, index) => {
                 grammar[rule].messages[index as usize].0 == Severity::Error
             }
         }
+    }
+
+    /// Moves it to the token that pushed its mode, if that is still to be done. `opener` finds the
+    /// token for a depth, as of the start of the problem's run.
+    pub fn placed(mut self, opener: impl FnOnce(u32) -> Range<usize>) -> Self {
+        if let Cause::Unclosed(_, depth) = &mut self.cause
+            && let Some(depth) = depth.take()
+        {
+            self.range = opener(depth);
+        }
+        self
     }
 }
 
@@ -85,16 +147,18 @@ pub(crate) struct Halt {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum HaltReason {
     Interrupted,
-    OverBudget(RuleId),
+    /// What comes next depends on text that has not arrived; see `Scanner::expect_more_text`.
+    NeedsText,
+    OverBudget(GrammarId, RuleId),
     StackLimit,
     TextLimit,
 }
 
 impl From<Stopped> for HaltReason {
-    fn from(Stopped(stop, rule): Stopped) -> Self {
+    fn from(Stopped(stop, grammar, rule): Stopped) -> Self {
         match stop {
             Stop::Interrupted => Self::Interrupted,
-            Stop::OverBudget => Self::OverBudget(rule),
+            Stop::OverBudget => Self::OverBudget(grammar, rule),
         }
     }
 }

@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
+use crate::Style;
 use crate::grammar::ModeId;
-use crate::regex::{Param, mix};
+use crate::regex::{Params, mix};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Frame {
     pub mode: ModeId,
-    pub param: Option<Param>,
+    pub params: Option<Params>,
 }
 
 impl Frame {
     pub fn plain(mode: ModeId) -> Self {
-        Self { mode, param: None }
+        Self { mode, params: None }
     }
 
     pub fn fingerprint(&self) -> u64 {
-        mix(self.param.as_ref().map_or(0, Param::fingerprint), u64::from(self.mode.0))
+        mix(self.params.as_ref().map_or(0, Params::fingerprint), u64::from(self.mode.0))
     }
 }
 
@@ -30,13 +31,15 @@ pub(crate) struct Stack {
 struct Link {
     stack: Stack,
     frames: u32,
+    /// The colour that the mode above takes over, from the nearest `mode … as` in `stack`.
+    backdrop: Option<Style>,
     /// Lets unequal stacks be told apart without walking them.
     fingerprint: u64,
 }
 
 impl Default for Stack {
     fn default() -> Self {
-        Self { top: Frame::plain(ModeId::MAIN), below: None }
+        Self::new(Frame::plain(ModeId::MAIN))
     }
 }
 
@@ -46,11 +49,21 @@ impl Stack {
         self.below.as_ref().map_or(0, |link| link.frames)
     }
 
-    pub fn push(&mut self, top: Frame) {
+    pub fn new(bottom: Frame) -> Self {
+        Self { top: bottom, below: None }
+    }
+
+    /// The colour that the modes below the top give to text without one.
+    pub fn backdrop_below(&self) -> Option<Style> {
+        self.below.as_ref()?.backdrop
+    }
+
+    /// `backdrop` becomes [`Stack::backdrop_below`].
+    pub fn push(&mut self, top: Frame, backdrop: Option<Style>) {
         let stack = std::mem::replace(self, Self { top, below: None });
         let lower = stack.below.as_ref().map_or(0, |link| link.fingerprint);
         let (frames, fingerprint) = (stack.depth() + 1, mix(lower, stack.top.fingerprint()));
-        self.below = Some(Arc::new(Link { stack, frames, fingerprint }));
+        self.below = Some(Arc::new(Link { stack, frames, backdrop, fingerprint }));
     }
 
     /// Does nothing at the bottom.

@@ -2,27 +2,36 @@
 
 use std::ops::Range;
 
-use super::paint::paint_token;
+use super::Lexer;
+use super::boundary::RegionKind;
+use super::kind::{Kind, RawToken};
+use super::paint::{Group, GroupLabel, Stretches, paint_token};
 use super::report::{Findings, Report};
-use super::run::{Boundary, Halt, HaltReason, Run};
-use super::scanner::{Memory, Scanner};
-use super::{Kind, Lexer};
+use super::run::{Halt, HaltReason, Run, Scope};
+use super::scanner::Scanner;
 use crate::Style;
-use crate::budget::NEVER_INTERRUPTED;
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::RuleId;
 use crate::limits::{DIAGNOSTICS, DOCUMENT_BYTES};
-use crate::regex::Span;
 
 #[non_exhaustive]
 pub struct Token<'a> {
     pub range: Range<usize>,
-    /// `None` for a run of unmatched input.
+    /// `None` for a run of unmatched input. In a region that gives no diagnostics, that is `_`.
     pub label: Option<&'a str>,
-    /// Outermost first, left to right.
+    /// Outermost first, left to right. The tokens of a guest in an `(in …)` group are among them.
     pub captures: Vec<Capture<'a>>,
+    /// The mode in which it was matched.
+    pub mode: &'a str,
+    /// Inside a region, the name of the grammar that has that mode.
+    pub grammar: Option<&'a str>,
+    /// In the grammar of its `scope`.
     pub(crate) rule: Option<RuleId>,
-    spans: Vec<Span>,
-    grammar: &'a Grammar,
+    pub(crate) scope: Scope,
+    style: Option<Style>,
+    groups: Vec<Group>,
+    /// Whether it has no colour but that of its mode.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) is_bare: bool,
 }
 
 #[non_exhaustive]
@@ -31,12 +40,86 @@ pub struct Capture<'a> {
     pub range: Range<usize>,
 }
 
-impl Token<'_> {
+impl<'a> Token<'a> {
+    pub(super) fn new(
+        lexer: &'a Lexer,
+        scope: Scope,
+        kind: Kind,
+        range: Range<usize>,
+        groups: Vec<Group>,
+    ) -> Self {
+        let grammar = lexer.grammar_of(scope.grammar);
+        let mode = &grammar[scope.mode];
+        let label = match kind.rule() {
+            Some(rule) => Some(grammar[grammar[rule].label].name.as_str()),
+            None => scope.region.filter(|&region| region != RegionKind::Checked).map(|_| "_"),
+        };
+        let has_guest = scope.region.is_some_and(|region| region != RegionKind::Blank);
+        Self {
+            range,
+            label,
+            captures: groups.iter().filter_map(|group| Capture::of(lexer, group)).collect(),
+            mode: &mode.name,
+            grammar: has_guest.then(|| grammar[mode.unit].name.as_str()),
+            rule: kind.rule(),
+            scope,
+            style: kind.style(grammar),
+            groups,
+            #[cfg(any(test, fuzzing))]
+            is_bare: lexer.cached(scope.grammar).is_bare(kind),
+        }
+    }
+
     /// The coloured parts, in order, with inner labels painted over outer ones.
     pub fn painted(&self) -> Vec<(Range<usize>, Style)> {
         let mut pieces = Vec::new();
-        paint_token(self.grammar, self.rule, self.range.clone(), &self.spans, &mut pieces);
+        self.paint_into(&mut pieces);
         pieces.into_iter().filter_map(|(range, style)| Some((range, style?))).collect()
+    }
+
+    /// Replaces `pieces` with all its parts, coloured or not.
+    pub(crate) fn paint_into(&self, pieces: &mut Stretches) {
+        paint_token(self.style, self.scope.backdrop, self.range.clone(), &self.groups, pieces);
+    }
+}
+
+impl<'a> Capture<'a> {
+    /// `None` for input that a guest did not match.
+    pub(crate) fn of(lexer: &'a Lexer, group: &Group) -> Option<Self> {
+        let label = match group.label {
+            GroupLabel::Written(grammar, label) => &lexer.grammar_of(grammar)[label].name,
+            GroupLabel::Skipped => "_",
+            GroupLabel::Unmatched => return None,
+        };
+        Some(Self { label, range: group.range.clone() })
+    }
+}
+
+/// Steps through the tokens of a run whose scanner notes modes.
+#[derive(Default)]
+pub(super) struct RunReader {
+    next: usize,
+    next_scope: usize,
+    scope: Option<Scope>,
+}
+
+impl RunReader {
+    pub fn is_done(&self, run: &Run) -> bool {
+        self.next >= run.tokens.len()
+    }
+
+    pub fn next(&mut self, lexer: &Lexer, run: &Run) -> Option<(Scope, RawToken)> {
+        let token = *run.tokens.get(self.next)?;
+        if let Some(&(_, scope)) =
+            run.scopes.get(self.next_scope).filter(|(first, _)| *first == self.next)
+        {
+            (self.scope, self.next_scope) = (Some(scope), self.next_scope + 1);
+        }
+        let scope = self.scope?;
+        let rule = token.kind().rule().map(|rule| &lexer.grammar_of(scope.grammar)[rule]);
+        let mode = rule.and_then(|rule| rule.plain_switch()).unwrap_or(scope.mode);
+        (self.scope, self.next) = (Some(Scope { mode, ..scope }), self.next + 1);
+        Some((scope, token))
     }
 }
 
@@ -46,8 +129,8 @@ pub struct Tokens<'a> {
     text: &'a str,
     scanner: Scanner<'a>,
     run: Run,
-    /// The index in `run` of the next token, and its start.
-    next: usize,
+    reader: RunReader,
+    /// The start of the next token.
     at: usize,
     findings: Findings,
     /// For each pushed mode that is still open, the token that pushed it.
@@ -56,51 +139,33 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(lexer: &'a Lexer, text: &'a str) -> Self {
-        let scanner = Scanner::new(
-            lexer,
-            text.into(),
-            0,
-            Boundary::default(),
-            Memory::default(),
-            &NEVER_INTERRUPTED,
-        );
+        let mut scanner = Scanner::from_start(lexer, text.into());
+        scanner.note_modes();
         let halt =
             (text.len() > DOCUMENT_BYTES).then_some(Halt { at: 0, reason: HaltReason::TextLimit });
         let findings = Findings { halt, ..Findings::default() };
-        Self {
-            lexer,
-            text,
-            scanner,
-            run: Run::default(),
-            next: 0,
-            at: 0,
-            findings,
-            openers: Vec::new(),
-        }
+        let (run, reader, openers) = Default::default();
+        Self { lexer, text, scanner, run, reader, at: 0, findings, openers }
     }
 
     /// Lexes what is left and reports on the whole text.
     pub fn finish(mut self) -> Report {
         self.by_ref().for_each(drop);
-        let stack = self.scanner.boundary().stack.clone();
-        drop(self.scanner);
-        self.findings.report(self.lexer, self.text.into(), &stack, |depth| {
-            self.openers[depth as usize - 1].clone()
-        })
+        self.findings
+            .add_ending(self.lexer, self.scanner, |depth| self.openers[depth as usize - 1].clone());
+        self.findings.report(self.lexer, self.text.into())
     }
 
-    /// Makes `next` the index of a token, if there is another.
+    /// Makes the reader stand before a token, if there is another.
     fn fill(&mut self) -> bool {
-        if self.next == self.run.tokens.len()
-            && self.findings.halt.is_none()
-            && !self.scanner.is_done()
+        if self.reader.is_done(&self.run) && self.findings.halt.is_none() && !self.scanner.is_done()
         {
             let until = self.scanner.at() + 8 * self.lexer.tuning().chunk_bytes;
             self.findings.halt = self.scanner.scan(until, &mut self.run).err();
-            self.next = 0;
+            self.reader = RunReader::default();
             self.note_run();
         }
-        self.next < self.run.tokens.len()
+        !self.reader.is_done(&self.run)
     }
 
     fn note_run(&mut self) {
@@ -113,9 +178,9 @@ impl<'a> Tokens<'a> {
         findings.count += run.problems.len();
         findings.has_errors |=
             run.problems.iter().any(|problem| problem.is_error(self.lexer.grammar()));
-        findings
-            .problems
-            .extend(run.problems.drain(..).take(DIAGNOSTICS - findings.problems.len()));
+        let kept = run.problems.drain(..).take(DIAGNOSTICS - findings.problems.len());
+        let opener = |depth| self.openers[depth as usize - 1].clone();
+        findings.problems.extend(kept.map(|problem| problem.placed(opener)));
         self.openers.truncate(run.lowest as usize);
         self.openers.append(&mut run.openers);
     }
@@ -125,35 +190,22 @@ impl<'a> Iterator for Tokens<'a> {
     type Item = Token<'a>;
 
     fn next(&mut self) -> Option<Token<'a>> {
-        if !self.fill() {
-            return None;
-        }
-        let raw = self.run.tokens[self.next];
-        let (kind, mut range, mut spans) = (raw.kind(), self.at..raw.end as usize, Vec::new());
-        if let Err(reason) =
-            self.scanner.captures(kind, range.clone(), self.run.param_of(raw), &mut spans)
-        {
+        self.fill();
+        let (scope, raw) = self.reader.next(self.lexer, &self.run)?;
+        let (mut range, mut groups) = (self.at..raw.end as usize, Vec::new());
+        if let Err(reason) = self.scanner.groups(&self.run, scope, self.at, raw, &mut groups) {
             self.findings.halt = Some(Halt { at: range.start, reason });
-            self.next = self.run.tokens.len();
+            self.run.tokens.clear();
             return None;
         }
-        self.next += 1;
-        while kind == Kind::UNMATCHED && self.fill() && self.run.tokens[self.next].kind() == kind {
-            range.end = self.run.tokens[self.next].end as usize;
-            self.next += 1;
+        while raw.kind() == Kind::UNMATCHED
+            && self.reader.is_done(&self.run)
+            && self.fill()
+            && self.run.continues
+        {
+            range.end = self.reader.next(self.lexer, &self.run)?.1.end as usize;
         }
         self.at = range.end;
-        let grammar: &'a Grammar = self.lexer.grammar();
-        let capture =
-            |span: &Span| Capture { label: &grammar[span.label].name, range: span.range.clone() };
-        let label = kind.rule().map(|rule| grammar[grammar[rule].label].name.as_str());
-        Some(Token {
-            range,
-            label,
-            captures: spans.iter().map(capture).collect(),
-            rule: kind.rule(),
-            spans,
-            grammar,
-        })
+        Some(Token::new(self.lexer, scope, raw.kind(), range, groups))
     }
 }

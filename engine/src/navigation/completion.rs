@@ -154,15 +154,15 @@ impl Offers<'_> {
 
     fn modes(&mut self) {
         let file = self.file;
-        for ModeSource { name, param, .. } in &file.index().modes {
-            let detail = param.as_ref().map(|param| format!("({})", file.excerpt(param)));
+        for ModeSource { name, params, .. } in &file.index().modes {
+            let detail = params.first().map(|param| format!("({})", file.excerpt(param)));
             let name = name.as_ref().map_or("main", |name| file.text(name));
             self.offer(ItemKind::Mode, name, detail.unwrap_or_default());
         }
     }
 
     fn parameter(&mut self) {
-        if let Some(param) = self.enclosing_mode().and_then(|mode| mode.param.clone()) {
+        if let Some(param) = self.enclosing_mode().and_then(|mode| mode.params.first().cloned()) {
             self.offer(ItemKind::Parameter, self.file.text(&param), String::new());
         }
     }

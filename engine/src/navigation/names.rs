@@ -102,7 +102,7 @@ impl GrammarFile {
         let same_kind =
             |other: &Symbol| std::mem::discriminant(other) == std::mem::discriminant(&symbol);
         let mut all = self.index().occurrences.iter();
-        !matches!(symbol, Symbol::Param(_))
+        !matches!(symbol, Symbol::Param(..))
             && all.any(|it| same_kind(&it.symbol) && self.text(&it.span) == name)
     }
 
@@ -124,7 +124,8 @@ impl GrammarFile {
 
 fn fault_in_name(name: &str, symbol: Symbol) -> Option<&'static str> {
     let is_reserved = match symbol {
-        Symbol::Let(_) | Symbol::Param(_) => RESERVED.contains(&name),
+        Symbol::Let(_) | Symbol::Param(..) => RESERVED.contains(&name),
+        Symbol::Use(_) | Symbol::UsedLet(..) | Symbol::UsedMode(..) => true,
         Symbol::Mode(_) => name == "main",
         Symbol::Label(_) => matches!(name, "_" | "unmatched"),
     };

@@ -50,8 +50,8 @@ impl GrammarFile {
                 StatementKind::Test(test) => {
                     (ItemKind::Test, &test.input.span, "test".into(), vec![])
                 }
-                StatementKind::Mode { name, param, body } => {
-                    let detail = param.as_ref().map(|param| format!("({})", self.excerpt(param)));
+                StatementKind::Mode { name, params, body, .. } => {
+                    let detail = params.first().map(|param| format!("({})", self.excerpt(param)));
                     (ItemKind::Mode, name, detail.unwrap_or_default(), self.outline_of(body))
                 }
                 _ => return None,

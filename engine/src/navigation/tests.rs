@@ -155,7 +155,7 @@ fn completion_follows_the_context() {
         ("tag = a not ‸", &["before"]),
         ("let b = a ‸", &["a", "any", "until"]),
         ("mode n(q) { tag = ‸ }", &["q", "a", "any", "until"]),
-        ("tag = a -> ‸", &["push", "switch", "pop", "error", "warning"]),
+        ("tag = a -> ‸", &["push", "switch", "pop", "error", "warning", "embed"]),
         ("tag = a -> pop, switch ‸", &["main", "m"]),
         ("mode n(q) { tag = (y: a) -> push m(‸) }", &["y", "q"]),
         ("include m‸", &["main", "m"]),

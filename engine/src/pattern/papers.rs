@@ -91,7 +91,7 @@ fn measure(
     within(EXPRESSION_NODES, pattern.expr.size(), "nodes in the expression")?;
     let s: Vec<char> = text.chars().take(TEXT_CHARS + 1).collect();
     within(TEXT_CHARS, s.len(), "characters of text")?;
-    let r = Rexp::new(&pattern.expr, "", &|id| pattern.label(id));
+    let r = Rexp::new(&pattern.expr, &[], &|id| pattern.label(id));
     // `until` doubles its operand, so nesting it makes a large tree of a small expression.
     within(DERIVATIVE_NODES, r.nodes().take(DERIVATIVE_NODES + 1).count(), "nodes in a tree")?;
     within(PADDING_NODES, padding(&r).saturating_mul(s.len() + 1), "nodes of empty rounds")?;
@@ -124,7 +124,7 @@ fn measure(
 /// At most how many nodes the empty rounds add to a value, for each character.
 fn padding(r: &Rexp) -> usize {
     match r {
-        Rexp::Zero | Rexp::One | Rexp::Char(_) | Rexp::And(..) | Rexp::Not(_) => 0,
+        Rexp::Zero | Rexp::One | Rexp::Anchor | Rexp::Char(_) | Rexp::And(..) | Rexp::Not(_) => 0,
         Rexp::Alt(r1, r2) | Rexp::Seq(r1, r2) => padding(r1).saturating_add(padding(r2)),
         Rexp::Star(r, count) if count.min > 1 && nullable(r) => {
             padding(r).saturating_add(r.nodes().count()).saturating_mul(count.min as usize)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::{Pattern, Refusal};
-use crate::grammar::{Label, Mode, Rule, RuleId};
+use crate::grammar::{Header, Label, Mode, Rule, RuleId, RuleKind, Unit, UnitId};
 use crate::regex::{CharSet, Expr, ExprKind, LabelId, TermId, Terms};
 use crate::{Grammar, Lexer};
 
@@ -48,33 +48,20 @@ impl Pattern {
 impl Grammar {
     /// The labels of its rules and groups, which are the places that a search can be confined to.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
-        self.labels.iter().map(|label| &*label.name)
+        self.labels.iter().filter(|label| label.guest.is_none()).map(|label| &*label.name)
     }
 }
 
 pub(super) fn lexer(expr: &Expr) -> Lexer {
-    let rule = |label, expr| Rule {
-        label: LabelId(label),
-        at_line_start: false,
-        expr,
-        guard: None,
-        moves: vec![],
-        messages: vec![],
-        span: 0..0,
-    };
-    let main = Mode {
-        name: "main".into(),
-        param: None,
-        rules: vec![RuleId(0), RuleId(1)],
-        else_pop: false,
-    };
+    let rule = |label, expr| Rule::new(RuleKind::Token, LabelId(label), expr, 0..0);
+    let label =
+        |name: &str| Label { name: name.into(), style: None, guest: None, unit: UnitId::OWN };
     Lexer::new(Arc::new(Grammar {
-        languages: vec!["pattern".into()],
-        files: vec![],
-        source: Default::default(),
-        labels: [MATCH, "_"].map(|name| Label { name: name.into(), style: None }).into(),
+        header: Header { languages: vec!["pattern".into()], ..Header::default() },
+        units: vec![Unit { id: "".into(), name: "pattern".into(), source: "".into() }],
+        labels: [MATCH, "_"].map(label).into(),
         rules: vec![rule(0, unlabelled(expr)), rule(1, between_matches(expr))],
-        modes: vec![main],
+        modes: vec![Mode { rules: vec![RuleId(0), RuleId(1)], ..Mode::new("main") }],
     }))
 }
 

@@ -18,7 +18,7 @@ fn pattern(source: &str) -> Pattern {
 }
 
 fn tree(pattern: &Pattern) -> Rexp {
-    Rexp::new(&pattern.expr, "", &|id| pattern.label(id))
+    Rexp::new(&pattern.expr, &[], &|id| pattern.label(id))
 }
 
 fn answer(pattern: &Pattern, text: &str, algorithm: Algorithm) -> Result<Answer, Refusal> {

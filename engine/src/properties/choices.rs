@@ -47,7 +47,7 @@ pub(crate) fn for_all(cases: u32, property: fn(&mut Choices) -> Verdict) {
     let check = |bytes: &[u8]| catching_panics(|| property(&mut Choices(bytes)));
     let factor = std::env::var("DERILEX_CASES").map_or(1.0, |n| n.parse().expect("a number"));
     for seed in 0..(f64::from(cases) * factor) as u64 {
-        let mut bytes = vec![0; 1024];
+        let mut bytes = vec![0; 4096];
         fastrand::Rng::with_seed(seed).fill(&mut bytes);
         if check(&bytes).is_err() {
             let bytes = shrink(bytes, |bytes| check(bytes).is_err());

@@ -1,11 +1,12 @@
 //! A document that is edited and questioned in any order, against a fresh lex of its text.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::choices::catching_panics;
 use super::plain::{ENCODINGS, Plain, apply, encode};
-use super::{Choices, Verdict, compile, expect_equal, generate};
+use super::{Choices, Grammars, Verdict, additions, expect_equal, generate};
 use crate::budget::INTERRUPT_AFTER;
 use crate::lexer::Tuning;
 use crate::{Document, Encoding, Lexer, Position};
@@ -23,16 +24,20 @@ pub(super) struct Session {
 }
 
 impl Session {
+    #[cfg(test)]
     pub fn new(source: &str, tuning: Tuning, text: &str, encoding: Encoding) -> Self {
-        let grammar = compile(source);
+        Self::with(&Grammars::one(source), tuning, text, encoding)
+    }
+
+    pub fn with(grammars: &Arc<Grammars>, tuning: Tuning, text: &str, encoding: Encoding) -> Self {
         let mut document = Document::new(text, encoding).unwrap();
-        document.set_lexer(Some(Lexer::with_tuning(grammar.clone(), tuning)));
+        document.set_lexer(Some(grammars.lexer(tuning)));
         Self {
             document,
             plain: Plain { text: text.into(), encoding },
-            fresh: Lexer::with_tuning(grammar, Tuning { fast_path: false, ..Tuning::default() }),
+            fresh: grammars.lexer(Tuning { fast_path: false, ..Tuning::default() }),
             answers: vec![],
-            log: vec![format!("{source}{tuning:?} {encoding:?}\nopen {text:?}")],
+            log: vec![format!("{grammars}{tuning:?} {encoding:?}\nopen {text:?}")],
         }
     }
 
@@ -143,7 +148,7 @@ impl Session {
     }
 
     /// `text` makes what is typed, of about so many pieces.
-    fn run(
+    pub fn run(
         mut self,
         choices: &mut Choices,
         text: impl Fn(&mut Choices, usize) -> String,
@@ -163,11 +168,11 @@ impl Session {
 
 pub fn edits_equal_a_fresh_lex(choices: &mut Choices) -> Verdict {
     let (tuning, encoding) = (generate::tuning(choices), choices.pick(&ENCODINGS));
-    let source = generate::grammar(choices);
+    let grammars = additions::grammars(choices);
     // Long enough, now and then, to lie in several leaves of the rope.
     let copies = if choices.one_in(24) { 30 } else { 1 };
     let text = generate::text(choices, 40, 120).repeat(copies);
-    Session::new(&source, tuning, &text, encoding)
+    Session::with(&grammars, tuning, &text, encoding)
         .run(choices, |choices, mean| generate::text(choices, mean, 120))
 }
 

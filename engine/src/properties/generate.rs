@@ -24,8 +24,9 @@ const ATOMS: &[&str] = &[
 const COUNTS: &[&str] = &["*", "+", "?", "*", "+", "?", "{2}", "{0,2}", "{2,}", "{1,3}", "{0}"];
 
 /// `plain` has no colour, `own` has a `paint` line and `tag` is passed to modes.
-const INNER_LABELS: &[&str] = &["tag", "escape", "plain", "own", "type.static", "string", "_"];
-const RULE_LABELS: &[&str] =
+pub(super) const INNER_LABELS: &[&str] =
+    &["tag", "escape", "plain", "own", "type.static", "string", "_"];
+pub(super) const RULE_LABELS: &[&str] =
     &["string", "keyword", "_", "comment.documentation", "plain", "own", "string"];
 
 /// What an expression may hold.
@@ -62,7 +63,7 @@ pub(crate) fn expression(choices: &mut Choices, depth: usize, scope: Scope) -> S
     }
 }
 
-/// The text of a grammar without errors.
+/// The text of a grammar without errors, in the first version of the format.
 pub(crate) fn grammar(choices: &mut Choices) -> String {
     let mut has_param = vec![false];
     has_param.extend((0..choices.below(4)).map(|_| choices.one_in(2)));

@@ -1,28 +1,30 @@
 //! The lexer against the oracle.
 
 use super::choices::catching_panics;
-use super::{Choices, Verdict, compile, expect_equal, generate};
+use super::{Choices, Verdict, additions, expect_equal, generate};
+#[cfg(test)]
+use super::{Grammars, compile};
 use crate::limits::DIAGNOSTICS;
 use crate::reference::oracle::{self, Finding, MAX_CHARS};
-use crate::{Diagnostic, Lexer, Severity};
+use crate::{Diagnostic, Lexer, Library, Severity};
 
 /// Several texts share a lexer, so the later ones meet a warm cache.
 pub fn lexer_equals_the_oracle(choices: &mut Choices) -> Verdict {
-    let (tuning, source) = (generate::tuning(choices), generate::grammar(choices));
-    let lexer = Lexer::with_tuning(compile(&source), tuning);
+    let (tuning, grammars) = (generate::tuning(choices), additions::grammars(choices));
+    let lexer = grammars.lexer(tuning);
     let mut texts = vec![];
     loop {
         texts.push(generate::text(choices, 30, MAX_CHARS));
-        catching_panics(|| compare(&lexer, &texts[texts.len() - 1]))
-            .map_err(|fault| format!("{source}{tuning:?}\non the last of {texts:?}: {fault}"))?;
+        catching_panics(|| compare(&lexer, &*grammars, &texts[texts.len() - 1]))
+            .map_err(|fault| format!("{grammars}{tuning:?}\non the last of {texts:?}: {fault}"))?;
         if texts.len() == 8 || !choices.more(3) {
             return Ok(());
         }
     }
 }
 
-fn compare(lexer: &Lexer, text: &str) -> Verdict {
-    let right = oracle::lex(lexer.grammar(), text);
+pub(super) fn compare(lexer: &Lexer, library: &dyn Library, text: &str) -> Verdict {
+    let right = oracle::lex(lexer.grammar(), library, text);
     let mut tokens = lexer.tokens(text);
     let (mut got, mut styles) = (vec![], vec![None; text.len()]);
     for token in &mut tokens {
@@ -34,13 +36,12 @@ fn compare(lexer: &Lexer, text: &str) -> Verdict {
             range: token.range,
             label: token.label.map(Into::into),
             captures,
+            mode: token.mode.into(),
+            grammar: token.grammar.map(Into::into),
         });
     }
     expect_equal("tokens", &got, &right.tokens)?;
-    let right_styles = right.tokens.iter().flat_map(|token| {
-        token.range.clone().map(|offset| token.style_at(lexer.grammar(), offset))
-    });
-    expect_equal("the colour of each byte", styles, right_styles.collect())?;
+    expect_equal("the colour of each byte", styles, right.styles)?;
 
     let report = tokens.finish();
     let mut findings = right.findings;
@@ -77,17 +78,19 @@ fn random_grammars_lex_as_the_oracle_does() {
 fn bundled_grammars_lex_their_samples_as_the_oracle_does() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../grammars");
     let read = |path| std::fs::read_to_string(path).unwrap();
-    let files = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let sources = files(folder.clone()).filter(|path| path.extension() == Some("dlx".as_ref()));
-    let grammars: Vec<_> = sources.map(|path| compile(&read(path))).collect();
-    for sample in files(folder.join("samples")) {
-        let glob = format!("*.{}", sample.extension().unwrap().display());
-        let grammar = grammars.iter().find(|grammar| grammar.files().contains(&glob));
-        let lexer = Lexer::new(grammar.expect("a grammar serves each sample").clone());
+    let library = Grammars::bundled();
+    for sample in
+        std::fs::read_dir(folder.join("samples")).unwrap().map(|entry| entry.unwrap().path())
+    {
+        let grammar = library.serving(sample.file_name().unwrap().to_str().unwrap());
+        let lexer = Lexer::with_library(
+            grammar.unwrap_or_else(|| panic!("no grammar serves {sample:?}")),
+            library.clone(),
+        );
         let chars: Vec<char> = read(sample.clone()).chars().collect();
         // A window can start inside a token, which makes it half-typed text.
         for window in chars.chunks(MAX_CHARS).step_by(3).take(4).map(String::from_iter) {
-            compare(&lexer, &window)
+            compare(&lexer, &*library, &window)
                 .unwrap_or_else(|fault| panic!("{sample:?} {window:?}: {fault}"));
         }
     }
@@ -107,7 +110,7 @@ fn without_modes_and_guards_the_tokens_are_one_posix_value() {
         let record = |label: &str, r: Rexp| Rexp::Rec(label.into(), r.into());
         let unmatched = record("unmatched", Rexp::Char(crate::regex::CharSet::any()));
         let one_token = grammar.rules.iter().rfold(unmatched, |later, rule| {
-            alt(record(&grammar[rule.label].name, Rexp::new(&rule.expr, "", &|_| "")), later)
+            alt(record(&grammar[rule.label].name, Rexp::new(&rule.expr, &[], &|_| "")), later)
         });
         let chars: Vec<char> = text.chars().collect();
         let value = posix_value(&star(one_token, Count::STAR), &chars).unwrap();

@@ -56,7 +56,7 @@ impl Plain {
 
     pub fn painted(&self, lexer: &Lexer) -> Vec<Painted> {
         let (lines, mut painted) = (self.lines(), vec![]);
-        for (range, style) in lexer.tokens(&self.text).flat_map(|token| token.painted()) {
+        for (range, style) in stretches(lexer, &self.text) {
             let first = lines.partition_point(|line| line.end <= range.start);
             let touched = (first..lines.len()).take_while(|&line| lines[line].start < range.end);
             for line in touched.filter(|&line| !lines[line].is_empty()) {
@@ -69,6 +69,22 @@ impl Plain {
         }
         painted
     }
+}
+
+/// The coloured parts of all tokens. Neighbours that take one colour from their modes are one.
+fn stretches(lexer: &Lexer, text: &str) -> Vec<(Range<usize>, Style)> {
+    let (mut stretches, mut last_backdrop) = (Vec::<(Range<usize>, Style)>::new(), None);
+    for token in lexer.tokens(text) {
+        let backdrop = token.scope.backdrop.filter(|_| token.is_bare);
+        match stretches.last_mut() {
+            Some((last, _)) if backdrop.is_some() && backdrop == last_backdrop => {
+                last.end = token.range.end
+            }
+            _ => stretches.extend(token.painted()),
+        }
+        last_backdrop = backdrop;
+    }
+    stretches
 }
 
 /// LSP's five integers a token.

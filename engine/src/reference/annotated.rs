@@ -38,7 +38,7 @@ pub(crate) fn fuse(bs: &[Bit], mut a: Annotated) -> Annotated {
 /// `r↑`. Records leave no trace: `decode` finds them in `r`.
 pub(crate) fn internalise(r: &Rexp) -> Annotated {
     match r {
-        Rexp::Zero => Zero,
+        Rexp::Zero | Rexp::Anchor => Zero,
         Rexp::One => One(vec![]),
         Rexp::Char(set) => Char(vec![], set.clone()),
         Rexp::Alt(r1, r2) => {

@@ -40,7 +40,7 @@ pub(crate) fn decode(mut bs: &[Bit], r: &Rexp, mut s: &[char]) -> Option<Value> 
 /// The report's `decode'`. What it has not read stays in `bs` and `s`.
 fn decode_prefix(bs: &mut &[Bit], r: &Rexp, s: &mut &[char]) -> Option<Value> {
     Some(match r {
-        Rexp::Zero => return None,
+        Rexp::Zero | Rexp::Anchor => return None,
         Rexp::One => Value::Empty,
         Rexp::Char(_) => Value::Char(*s.split_off_first()?),
         Rexp::Alt(r1, r2) => match bs.split_off_first()? {

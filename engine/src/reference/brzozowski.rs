@@ -39,7 +39,7 @@ fn nu(e: &Rexp) -> Rexp {
 
 pub(crate) fn deriv(c: char, e: &Rexp) -> Rexp {
     match e {
-        Zero => Zero,
+        Zero | Rexp::Anchor => Zero,
         One => Zero,
         Rexp::Char(set) if set.contains(c) => One,
         Rexp::Char(_) => Zero,

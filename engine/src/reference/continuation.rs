@@ -11,7 +11,7 @@ pub(crate) fn accept(r: &Rexp, s: &[char]) -> bool {
 fn matches(r: &Rexp, cs: &[char], k: &dyn Fn(&[char]) -> bool) -> bool {
     match r {
         Rexp::Char(set) => cs.split_first().is_some_and(|(c, rest)| set.contains(*c) && k(rest)),
-        Rexp::Zero => false,
+        Rexp::Zero | Rexp::Anchor => false,
         Rexp::One => k(cs),
         Rexp::Alt(r1, r2) => matches(r1, cs, k) || matches(r2, cs, k),
         Rexp::Seq(r1, r2) => matches(r1, cs, &|rest| matches(r2, rest, k)),

@@ -13,7 +13,9 @@ pub(crate) fn mkeps(r: &Rexp) -> Value {
         Rexp::Star(r, count) => Value::Stars((0..count.min).map(|_| mkeps(r)).collect()),
         Rexp::Rec(label, r) => Value::Rec(label.clone(), mkeps(r).into()),
         Rexp::And(..) | Rexp::Not(_) => Value::Text(String::new()),
-        Rexp::Zero | Rexp::Char(_) => unreachable!("mkeps is only for nullable expressions"),
+        Rexp::Zero | Rexp::Anchor | Rexp::Char(_) => {
+            unreachable!("mkeps is only for nullable expressions")
+        }
     }
 }
 

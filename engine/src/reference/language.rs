@@ -19,6 +19,8 @@ pub(crate) const MAX_CHARS: usize = Places::BITS as usize - 1;
 /// A string, and what is known of how its substrings match the expressions that live for `'r`.
 pub(crate) struct Subject<'r> {
     pub chars: &'r [char],
+    /// Where `Rexp::Anchor` holds.
+    anchors: Places,
     known: RefCell<FxHashMap<Question, Places>>,
     /// Keeps `'r` from shrinking, so that an address in `known` is never used twice.
     expressions: PhantomData<fn(&'r Rexp) -> &'r Rexp>,
@@ -37,7 +39,13 @@ fn each(places: Places) -> impl Iterator<Item = usize> {
 impl<'r> Subject<'r> {
     pub fn new(chars: &'r [char]) -> Self {
         assert!(chars.len() <= MAX_CHARS, "the oracle is for short strings");
-        Self { chars, known: RefCell::default(), expressions: PhantomData }
+        Self { chars, anchors: 0, known: RefCell::default(), expressions: PhantomData }
+    }
+
+    #[cfg(any(test, fuzzing))]
+    pub fn with_anchors(chars: &'r [char], holds_at: impl Fn(usize) -> bool) -> Self {
+        let anchors = (0..=chars.len()).filter(|&i| holds_at(i)).fold(0, |all, i| all | 1 << i);
+        Self { anchors, ..Self::new(chars) }
     }
 
     /// Whether `chars[i..j]` is in `L(r)`.
@@ -59,6 +67,7 @@ impl<'r> Subject<'r> {
         match r {
             Rexp::Zero => 0,
             Rexp::One => 1 << i,
+            Rexp::Anchor => self.anchors & 1 << i,
             Rexp::Char(set) => match self.chars.get(i) {
                 Some(&c) if set.contains(c) => 1 << (i + 1),
                 _ => 0,

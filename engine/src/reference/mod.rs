@@ -18,6 +18,8 @@ mod bitcode;
 pub(crate) mod brzozowski;
 #[cfg(test)]
 mod continuation;
+#[cfg(any(test, fuzzing))]
+mod guards;
 pub(crate) mod injection;
 #[cfg(any(test, fuzzing))]
 mod language;

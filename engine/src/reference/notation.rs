@@ -55,7 +55,7 @@ impl Display for Operand<'_> {
             Rexp::Seq(..) => Binding::Seq,
             Rexp::Not(_) => Binding::Not,
             Rexp::Star(..) => Binding::Star,
-            Rexp::Zero | Rexp::One | Rexp::Char(_) | Rexp::Rec(..) => Binding::Atom,
+            Rexp::Zero | Rexp::Anchor | Rexp::One | Rexp::Char(_) | Rexp::Rec(..) => Binding::Atom,
         };
         if binding < needed { write!(f, "({r})") } else { r.fmt(f) }
     }
@@ -65,6 +65,7 @@ impl Display for Rexp {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::Zero => f.write_char('∅'),
+            Self::Anchor => f.write_char('$'),
             Self::One => f.write_str("\"\""),
             Self::Char(set) => write_set(f, set),
             Self::Alt(r1, r2) => write!(f, "{} | {r2}", Operand(r1, Binding::And)),

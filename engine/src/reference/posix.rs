@@ -20,7 +20,7 @@ pub(crate) fn posix_value(r: &Rexp, s: &[char]) -> Option<Value> {
 /// The value for `chars[i..j]`, which is in `L(r)`.
 fn search<'r>(s: &Subject<'r>, r: &'r Rexp, i: usize, j: usize) -> Value {
     match r {
-        Rexp::Zero => unreachable!("no string is in L(0)"),
+        Rexp::Zero | Rexp::Anchor => unreachable!("no string is in L(0)"),
         Rexp::One => Value::Empty,
         Rexp::Char(_) => Value::Char(s.chars[i]),
         Rexp::Alt(r1, _) if s.has(r1, i, j) => Value::left(search(s, r1, i, j)),

@@ -15,6 +15,8 @@ pub(crate) enum Rexp {
     Rec(Rc<str>, Rc<Rexp>),
     And(Rc<Rexp>, Rc<Rexp>),
     Not(Rc<Rexp>),
+    /// The `^` or `$` in a guard. Only a `Subject` knows where it holds; elsewhere it is `Zero`.
+    Anchor,
 }
 
 /// How many rounds a repetition has still to take.
@@ -67,7 +69,7 @@ pub(crate) fn until(r: Rexp) -> Rexp {
 
 pub(crate) fn nullable(r: &Rexp) -> bool {
     match r {
-        Rexp::Zero => false,
+        Rexp::Zero | Rexp::Anchor => false,
         Rexp::One => true,
         Rexp::Char(_) => false,
         Rexp::Alt(r1, r2) => nullable(r1) || nullable(r2),
@@ -81,7 +83,7 @@ pub(crate) fn nullable(r: &Rexp) -> bool {
 
 pub(crate) fn der(c: char, r: &Rexp) -> Rexp {
     match r {
-        Rexp::Zero => Rexp::Zero,
+        Rexp::Zero | Rexp::Anchor => Rexp::Zero,
         Rexp::One => Rexp::Zero,
         Rexp::Char(set) if set.contains(c) => Rexp::One,
         Rexp::Char(_) => Rexp::Zero,
@@ -107,9 +109,9 @@ pub(crate) fn ders(s: &[char], r: &Rexp) -> Rexp {
 }
 
 impl Rexp {
-    /// The tree of an expression, with `param` as the parameter's text. Lists nest to the right.
-    pub fn new<'a>(expr: &Expr, param: &str, name: &impl Fn(LabelId) -> &'a str) -> Self {
-        let tree = |expr: &Expr| Self::new(expr, param, name);
+    /// The tree of an expression, with the texts of its parameters. Lists nest to the right.
+    pub fn new<'a>(expr: &Expr, params: &[String], name: &impl Fn(LabelId) -> &'a str) -> Self {
+        let tree = |expr: &Expr| Self::new(expr, params, name);
         let nest = |items: &[Expr], join: fn(Self, Self) -> Self| {
             let items = items.iter().rev().map(tree);
             items.reduce(|right, left| join(left, right)).expect("a list has two or more items")
@@ -125,8 +127,12 @@ impl Rexp {
             ExprKind::Label(id, body) => Self::Rec(name(*id).into(), tree(body).into()),
             ExprKind::Not(body) => not(tree(body)),
             ExprKind::Until(body) => until(tree(body)),
-            ExprKind::Param => {
-                param.chars().rfold(Self::One, |rest, c| seq(Self::Char(CharSet::single(c)), rest))
+            ExprKind::Anchor => Self::Anchor,
+            &ExprKind::Param { index, ignore_case } => {
+                let set = if ignore_case { CharSet::ignoring_case } else { CharSet::single };
+                params[index as usize]
+                    .chars()
+                    .rfold(Self::One, |rest, c| seq(Self::Char(set(c)), rest))
             }
         }
     }
@@ -137,7 +143,7 @@ impl Rexp {
         std::iter::from_fn(move || {
             let node = pending.pop()?;
             match node {
-                Self::Zero | Self::One | Self::Char(_) => {}
+                Self::Zero | Self::One | Self::Char(_) | Self::Anchor => {}
                 Self::Alt(r1, r2) | Self::Seq(r1, r2) | Self::And(r1, r2) => {
                     pending.extend([&**r2, &**r1]);
                 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{Term, first_char};
+use super::terms::Term;
 use super::{CharSet, Expr, ExprKind, TermId, Terms};
 
 /// A partition of ASCII that holds for every derivative of some expressions.
@@ -21,7 +21,7 @@ impl AsciiClasses {
             match expr.kind() {
                 ExprKind::Set(set) => _ = masks.insert(set.ascii_mask()),
                 // A parameter can hold any character.
-                ExprKind::Param => masks.extend((0..128).map(|c| 1u128 << c)),
+                ExprKind::Param { .. } => masks.extend((0..128).map(|c| 1u128 << c)),
                 kind if seen.insert(expr.address()) => pending.extend(kind.children()),
                 _ => {}
             }
@@ -130,10 +130,10 @@ impl Leading {
                 _ if !seen.insert(id) => {}
                 Term::Set(_) => leading.sets.push(id),
                 Term::Suffix(param, from) => {
-                    let next = CharSet::single(first_char(param, *from));
+                    let next = param.set_at(*from);
                     pending.push(terms.set(&next));
                 }
-                &Term::Seq(head, _) if !terms.nullable(head) => pending.push(head),
+                &Term::Seq(head, _) if !terms.ever_nullable(head) => pending.push(head),
                 term => {
                     leading.open |= matches!(term, Term::Not(_));
                     term.each_child(|child| pending.push(child));

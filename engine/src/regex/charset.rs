@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use regex_syntax::hir::ClassUnicode;
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CharSet(Arc<[(char, char)]>);
@@ -10,6 +10,13 @@ pub(crate) struct CharSet(Arc<[(char, char)]>);
 impl CharSet {
     pub fn single(c: char) -> Self {
         Self(Arc::new([(c, c)]))
+    }
+
+    /// `c` and its other cases.
+    pub fn ignoring_case(c: char) -> Self {
+        let mut cases = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+        cases.case_fold_simple();
+        Self::from(&cases)
     }
 
     pub fn any() -> Self {

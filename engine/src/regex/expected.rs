@@ -40,7 +40,7 @@ pub(crate) fn describe_next(terms: &mut Terms, term: TermId) -> Option<String> {
     }
     // Nearly anything goes on with the match, so what finishes it says more.
     let ending =
-        shortest_ending(terms, term).map(|text| format!("more text and then {}", quote(text)));
+        shortest_match(terms, term).map(|text| format!("more text and then {}", quote(text)));
     Some(ending.unwrap_or_else(|| "more text".into()))
 }
 
@@ -66,7 +66,8 @@ fn forced_text(terms: &mut Terms, options: &[(CharSet, TermId)]) -> Option<Vec<c
     (!text.is_empty()).then_some(text)
 }
 
-fn shortest_ending(terms: &mut Terms, term: TermId) -> Option<Vec<char>> {
+/// A shortest match that is not empty, if a brief search finds one.
+pub(crate) fn shortest_match(terms: &mut Terms, term: TermId) -> Option<Vec<char>> {
     const SEARCHED: usize = 64;
     let mut reached = vec![(term, Vec::new())];
     for index in 0..SEARCHED {

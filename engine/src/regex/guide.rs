@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Leading, split_ascii};
-use super::terms::{Term, first_char};
+use super::terms::Term;
 use super::{CharSet, TermId, Terms};
 
 /// A lower bound on the characters in a match. One derivative lowers it by at most one.
@@ -64,12 +64,13 @@ impl Guide {
         let unknown = Least { length: 1, exact: false, first: None };
         match &terms.node(id).term {
             _ if terms.nullable(id) => Least { length: 0, exact: true, first: None },
-            Term::Nothing | Term::Empty | Term::Not(_) => unknown,
+            _ if terms.ever_nullable(id) => Least { length: 0, ..unknown },
+            Term::Nothing | Term::Empty | Term::Anchor | Term::Not(_) => unknown,
             Term::Set(set) => {
                 let first = Some(only_member(set).unwrap_or_else(|| set.example()));
                 Least { length: 1, exact: true, first }
             }
-            Term::Suffix(param, from) => Least { first: Some(first_char(param, *from)), ..unknown },
+            Term::Suffix(param, from) => Least { first: Some(param.char_at(*from)), ..unknown },
             Term::Seq(head, tail) => {
                 let (head, tail) = (of(head), of(tail));
                 Least {

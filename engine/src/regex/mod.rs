@@ -14,9 +14,9 @@ mod terms;
 
 pub(crate) use alphabet::{AsciiClasses, Leading};
 pub(crate) use charset::CharSet;
-pub(crate) use expected::{describe_next, quote};
+pub(crate) use expected::{describe_next, quote, shortest_match};
 pub(crate) use expr::{Expr, ExprKind, LabelId};
 pub(crate) use guide::{Guide, Least};
-pub(crate) use param::Param;
+pub(crate) use param::{Param, Params};
 pub(crate) use posix::{Detail, PosixLexer, Span, posix_value};
-pub(crate) use terms::{TermId, Terms, mix};
+pub(crate) use terms::{First, TermId, Terms, mix};

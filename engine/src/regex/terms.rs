@@ -3,13 +3,17 @@
 //! Only the smart constructors here make terms. They keep unions and intersections flat, sorted
 //! and free of repeats, which is what makes a term's derivatives finitely many. A term's children
 //! have smaller ids than it has. An empty language is usually, but not always, [`TermId::NOTHING`].
+//!
+//! A guard's term may hold [`Term::Anchor`]. Whether it matches the empty string, and its derivative,
+//! then depend on whether the anchor holds at the place: see [`Terms::nullable_at`].
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::CharSet;
 use super::lower::Lowered;
-use super::{CharSet, Param};
+use super::param::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TermId(u32);
@@ -27,7 +31,8 @@ pub(super) enum Term {
     Empty,
     Set(CharSet),
     /// A parameter's text from this byte on, which is not its end.
-    Suffix(Param, u32),
+    Suffix(Text, u32),
+    Anchor,
     Seq(TermId, TermId),
     Repeat {
         body: TermId,
@@ -43,7 +48,7 @@ pub(super) enum Term {
 
 /// A superset of the characters that can start a match.
 #[derive(Clone, Copy, Default)]
-pub(super) struct First {
+pub(crate) struct First {
     ascii: [u64; 2],
     wide: bool,
     /// Whether two characters beyond ASCII can give different derivatives.
@@ -59,7 +64,7 @@ impl First {
         Self { ascii: [mask as u64, (mask >> 64) as u64], wide, splits_wide: wide && !all_wide }
     }
 
-    fn or(self, other: Self) -> Self {
+    pub fn or(self, other: Self) -> Self {
         Self {
             ascii: [self.ascii[0] | other.ascii[0], self.ascii[1] | other.ascii[1]],
             wide: self.wide || other.wide,
@@ -83,7 +88,9 @@ impl First {
 pub(super) struct Node {
     pub term: Term,
     pub first: First,
-    nullable: bool,
+    /// Where the anchor does not hold, and where it does.
+    nullable: [bool; 2],
+    pub has_anchor: bool,
     /// Tree nodes, saturating.
     weight: u32,
     fingerprint: u64,
@@ -99,7 +106,7 @@ pub(crate) struct Terms {
     nodes: Vec<Node>,
     index: FxHashMap<Term, TermId>,
     list_bytes: usize,
-    pub(super) derivatives: FxHashMap<(TermId, char), TermId>,
+    pub(super) derivatives: FxHashMap<(TermId, char, bool), TermId>,
     pub(super) lowered: Lowered,
     /// Nodes visited or made, ever.
     pub(super) work: u64,
@@ -143,7 +150,24 @@ impl Terms {
     }
 
     pub fn nullable(&self, id: TermId) -> bool {
-        self.node(id).nullable
+        self.nullable_at(id, false)
+    }
+
+    /// Whether it matches the empty string at a place where the anchor holds, or does not.
+    pub fn nullable_at(&self, id: TermId, anchored: bool) -> bool {
+        self.node(id).nullable[usize::from(anchored)]
+    }
+
+    fn always_nullable(&self, id: TermId) -> bool {
+        self.node(id).nullable == [true; 2]
+    }
+
+    pub(super) fn ever_nullable(&self, id: TermId) -> bool {
+        self.node(id).nullable != [false; 2]
+    }
+
+    pub fn first(&self, id: TermId) -> First {
+        self.node(id).first
     }
 
     /// A hash of the term's structure. Unlike its id, it outlives [`Terms::retain`].
@@ -176,18 +200,24 @@ impl Terms {
         if set.ranges().is_empty() { TermId::NOTHING } else { self.intern(Term::Set(set.clone())) }
     }
 
-    pub(super) fn suffix(&mut self, param: &Param, from: usize) -> TermId {
-        if from == param.text().len() {
+    pub(super) fn suffix(&mut self, param: &Text, from: usize) -> TermId {
+        if from == param.as_str().len() {
             return TermId::EMPTY;
         }
         self.intern(Term::Suffix(param.clone(), from as u32))
+    }
+
+    pub(super) fn anchor(&mut self) -> TermId {
+        self.intern(Term::Anchor)
     }
 
     pub fn seq(&mut self, head: TermId, tail: TermId) -> TermId {
         match (head, tail) {
             (TermId::NOTHING, _) | (_, TermId::NOTHING) => TermId::NOTHING,
             (TermId::EMPTY, other) | (other, TermId::EMPTY) => other,
-            (TermId::EVERYTHING, other) | (other, TermId::EVERYTHING) if self.nullable(other) => {
+            (TermId::EVERYTHING, other) | (other, TermId::EVERYTHING)
+                if self.always_nullable(other) =>
+            {
                 TermId::EVERYTHING
             }
             _ => self.intern(Term::Seq(head, tail)),
@@ -195,7 +225,7 @@ impl Terms {
     }
 
     pub fn repeat(&mut self, body: TermId, min: u32, max: Option<u32>) -> TermId {
-        let min = if self.nullable(body) { 0 } else { min };
+        let min = if self.always_nullable(body) { 0 } else { min };
         match self.node(body).term {
             _ if max == Some(0) => TermId::EMPTY,
             Term::Nothing if min == 0 => TermId::EMPTY,
@@ -227,7 +257,7 @@ impl Terms {
                 _ => flat.push(item),
             }
         }
-        if flat.contains(&TermId::EMPTY) {
+        if flat.contains(&TermId::EMPTY) && !flat.iter().any(|&item| self.node(item).has_anchor) {
             let nullable = flat.iter().all(|&item| self.nullable(item));
             return if nullable { TermId::EMPTY } else { TermId::NOTHING };
         }
@@ -264,7 +294,7 @@ impl Terms {
     pub fn shortest(&mut self, inner: TermId) -> TermId {
         match inner {
             TermId::NOTHING => inner,
-            _ if self.nullable(inner) => TermId::EMPTY,
+            _ if self.always_nullable(inner) => TermId::EMPTY,
             _ => self.intern(Term::Shortest(inner)),
         }
     }
@@ -278,7 +308,7 @@ impl Terms {
             self.list_bytes += size_of_val::<[TermId]>(items);
         }
         if let Term::Suffix(param, 0) = &term {
-            self.list_bytes += param.text().len();
+            self.list_bytes += param.as_str().len();
         }
         let id = TermId(self.nodes.len() as u32);
         self.nodes.push(self.describe(term.clone()));
@@ -288,46 +318,59 @@ impl Terms {
 
     fn describe(&self, term: Term) -> Node {
         let all = First { ascii: [u64::MAX; 2], wide: true, splits_wide: false };
-        let (mut weight, mut unordered) = (1u32, 0u64);
+        let (mut weight, mut unordered, mut has_anchor) = (1u32, 0u64, term == Term::Anchor);
         term.each_child(|child| {
+            has_anchor |= self.node(child).has_anchor;
             weight = weight.saturating_add(self.weight(child));
             unordered = unordered.wrapping_add(mix(0, self.fingerprint(child)));
         });
         let firsts = |items: &[TermId], from, join: fn(First, First) -> First| {
             items.iter().map(|&item| self.node(item).first).fold(from, join)
         };
-        let (nullable, first, own) = match &term {
-            Term::Nothing => (false, First::default(), 0),
-            Term::Empty => (true, First::default(), 1),
+        let (first, own) = match &term {
+            Term::Nothing => (First::default(), 0),
+            Term::Empty => (First::default(), 1),
             Term::Set(set) => {
                 let bounds = set.ranges().iter().map(|&(a, b)| (a as u64) << 32 | b as u64);
-                (false, First::of(set), bounds.fold(2, mix))
+                (First::of(set), bounds.fold(2, mix))
             }
             Term::Suffix(param, from) => {
-                let next = CharSet::single(first_char(param, *from));
-                (false, First::of(&next), mix(param.fingerprint(), u64::from(*from)))
+                (First::of(&param.set_at(*from)), mix(param.fingerprint(), u64::from(*from)))
             }
             &Term::Seq(head, tail) => {
-                let own = mix(3, self.fingerprint(head));
-                let (head, tail) = (self.node(head), self.node(tail));
-                let first = if head.nullable { head.first.or(tail.first) } else { head.first };
-                (head.nullable && tail.nullable, first, own)
+                let later =
+                    if self.ever_nullable(head) { self.first(tail) } else { First::default() };
+                (self.first(head).or(later), mix(3, self.fingerprint(head)))
             }
             &Term::Repeat { body, min, max } => {
                 let counts = u64::from(min) << 32 | u64::from(max.unwrap_or(u32::MAX));
-                (min == 0, self.node(body).first, mix(4, counts))
+                (self.first(body), mix(4, counts))
             }
-            Term::Alt(items) => {
-                let nullable = items.iter().any(|&item| self.nullable(item));
-                (nullable, firsts(items, First::default(), First::or), 5)
-            }
-            Term::And(items) => {
-                (items.iter().all(|&item| self.nullable(item)), firsts(items, all, First::and), 6)
-            }
-            &Term::Not(inner) => (!self.nullable(inner), all.or(self.node(inner).first), 7),
-            &Term::Shortest(inner) => (false, self.node(inner).first, 8),
+            Term::Alt(items) => (firsts(items, First::default(), First::or), 5),
+            Term::And(items) => (firsts(items, all, First::and), 6),
+            &Term::Not(inner) => (all.or(self.first(inner)), 7),
+            &Term::Shortest(inner) => (self.first(inner), 8),
+            Term::Anchor => (First::default(), 9),
         };
-        Node { term, first, nullable, weight, fingerprint: mix(own, unordered), visited: 0 }
+        let plain = self.matches_empty(&term, false);
+        let nullable = [plain, if has_anchor { self.matches_empty(&term, true) } else { plain }];
+        let fingerprint = mix(own, unordered);
+        Node { term, first, nullable, has_anchor, weight, fingerprint, visited: 0 }
+    }
+
+    fn matches_empty(&self, term: &Term, anchored: bool) -> bool {
+        let nullable = |id: &TermId| self.nullable_at(*id, anchored);
+        match term {
+            Term::Nothing | Term::Set(_) | Term::Suffix(..) => false,
+            Term::Empty => true,
+            Term::Anchor => anchored,
+            Term::Seq(head, tail) => nullable(head) && nullable(tail),
+            Term::Repeat { body, min, .. } => *min == 0 || nullable(body),
+            Term::Alt(items) => items.iter().any(nullable),
+            Term::And(items) => items.iter().all(nullable),
+            Term::Not(inner) => !nullable(inner),
+            Term::Shortest(inner) => nullable(inner),
+        }
     }
 
     /// Drops every term that `roots` do not need, and all memos. Returns the new id of each
@@ -356,14 +399,10 @@ impl Terms {
     }
 }
 
-pub(super) fn first_char(param: &Param, from: u32) -> char {
-    param.text()[from as usize..].chars().next().expect("a suffix is not empty")
-}
-
 impl Term {
     pub fn each_child(&self, mut visit: impl FnMut(TermId)) {
         match self {
-            Self::Nothing | Self::Empty | Self::Set(_) | Self::Suffix(..) => {}
+            Self::Nothing | Self::Empty | Self::Set(_) | Self::Suffix(..) | Self::Anchor => {}
             &Self::Seq(head, tail) => [head, tail].into_iter().for_each(visit),
             Self::Alt(items) | Self::And(items) => items.iter().copied().for_each(visit),
             &(Self::Repeat { body, .. } | Self::Not(body) | Self::Shortest(body)) => visit(body),
@@ -372,7 +411,7 @@ impl Term {
 
     fn map_children(self, map: impl Fn(TermId) -> TermId) -> Self {
         match self {
-            Self::Nothing | Self::Empty | Self::Set(_) | Self::Suffix(..) => self,
+            Self::Nothing | Self::Empty | Self::Set(_) | Self::Suffix(..) | Self::Anchor => self,
             Self::Seq(head, tail) => Self::Seq(map(head), map(tail)),
             Self::Repeat { body, min, max } => Self::Repeat { body: map(body), min, max },
             Self::Alt(items) => Self::Alt(items.iter().copied().map(map).collect()),

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::checker::Checker;
 use crate::analysis::solver::Listing;
 use crate::analysis::wording;
-use crate::grammar::{Annotate, ModeId, Move, RuleId, warning};
+use crate::grammar::{Action, Annotate, ModeId, Otherwise, RuleId, Target, warning};
 
 /// A reach past this is taken to have no end, as with `pop, pop, push` of the same mode.
 const FARTHEST_COUNTED: i64 = 64;
@@ -26,19 +26,19 @@ struct Effect {
 }
 
 impl Effect {
-    fn of(moves: &[Move]) -> Self {
+    fn of(moves: &[Action]) -> Self {
         let (mut frames, mut height, mut lowest) = (Vec::new(), 1, 1);
         for (index, step) in moves.iter().enumerate() {
             match *step {
-                Move::Push(mode, _) => {
+                Action::Push(Target { mode, .. }) => {
                     height += 1;
                     frames.push((height, mode, index));
                 }
-                Move::Switch(mode, _) => {
+                Action::Switch(Target { mode, .. }) => {
                     frames.pop();
                     frames.push((height, mode, index));
                 }
-                Move::Pop => {
+                Action::Pop => {
                     frames.pop();
                     height -= 1;
                     lowest = lowest.min(height);
@@ -71,20 +71,20 @@ impl Effect {
 impl Checker<'_> {
     pub(super) fn check_pushes(&mut self, live: &[RuleId]) {
         let grammar = self.grammar;
-        let effects: Vec<_> = grammar.rules.iter().map(|rule| Effect::of(&rule.moves)).collect();
+        let effects: Vec<_> = grammar.rules.iter().map(|rule| Effect::of(&rule.actions)).collect();
         let reach = self.reaches(live, &effects);
         let mut pushes = BTreeMap::<_, Vec<_>>::new();
         for rule in live.iter().map(|rule| rule.0 as usize) {
             for (mode, index) in effects[rule].stuck(&reach) {
-                let span = &self.file.index().rules[rule].moves[index];
+                let span = &self.file.index().rules[rule].actions[index];
                 pushes.entry(mode).or_default().push(span.clone());
             }
         }
         for (mode, spans) in pushes {
-            let moves = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].moves);
-            let why = if moves().any(|step| *step == Move::Pop) {
+            let moves = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
+            let why = if moves().any(|step| *step == Action::Pop) {
                 "no rule that pops it can ever win"
-            } else if moves().any(|step| matches!(step, Move::Switch(..))) {
+            } else if moves().any(|step| matches!(step, Action::Switch(..))) {
                 "`switch` only replaces it, and nothing that it leads to has a `pop`"
             } else {
                 "give one of its rules `-> pop`, or end it with `else pop`"
@@ -104,7 +104,8 @@ impl Checker<'_> {
     /// The reach of each mode.
     fn reaches(&mut self, live: &[RuleId], effects: &[Effect]) -> Vec<i64> {
         let modes = &self.grammar.modes;
-        let mut reach: Vec<_> = modes.iter().map(|mode| i64::from(mode.else_pop)).collect();
+        let mut reach: Vec<_> =
+            modes.iter().map(|mode| i64::from(mode.otherwise == Otherwise::Pop)).collect();
         let mut mentions = vec![Vec::new(); modes.len()];
         for rule in live {
             for &(_, mode, _) in &effects[rule.0 as usize].frames {

@@ -42,12 +42,13 @@ pub(super) fn run(
 }
 
 fn compare(source: &str, test: &Test, actual: &[Listed]) -> Option<Diagnostic> {
-    let expected = test.expected.iter().map(|(label, text)| (&source[label.clone()], &*text.value));
-    let expected: Vec<_> = expected.collect();
+    let expected =
+        test.expected.iter().map(|token| (&source[token.label.clone()], &*token.text.value));
+    let (expected, arrow_end) = (Vec::from_iter(expected), test.arrow.as_ref()?.end);
     let first =
         (0..expected.len().max(actual.len())).find(|&at| expected.get(at) != actual.get(at))?;
     let span = match test.expected.get(first) {
-        Some((label, text)) => label.start..text.span.end,
+        Some(token) => token.label.start..token.text.span.end,
         None => test.span.clone(),
     };
     let one = |tokens: &[Listed]| tokens.get(first).map_or("no more tokens".into(), show);
@@ -63,7 +64,7 @@ fn compare(source: &str, test: &Test, actual: &[Listed]) -> Option<Diagnostic> {
     if actual.is_empty() && would_join_next_line(&source[test.span.end..]) {
         return Some(failure);
     }
-    let (list, accepted) = (test.arrow.end..test.span.end, accepted(source, test, actual));
+    let (list, accepted) = (arrow_end..test.span.end, accepted(source, arrow_end, actual));
     Some(failure.fix("Accept the actual tokens", list, &accepted))
 }
 
@@ -90,15 +91,15 @@ fn around(tokens: &[Listed], difference: usize) -> String {
 }
 
 /// What must follow the `=>` for the test to pass.
-fn accepted(source: &str, test: &Test, actual: &[Listed]) -> String {
-    let line = source[..test.arrow.end].rsplit(['\r', '\n']).next().unwrap_or_default();
+fn accepted(source: &str, arrow_end: usize, actual: &[Listed]) -> String {
+    let line = source[..arrow_end].rsplit(['\r', '\n']).next().unwrap_or_default();
     let (mut list, mut column) = (String::new(), line.chars().count());
     for (index, (label, text)) in actual.iter().enumerate() {
         let comma = if index + 1 < actual.len() { "," } else { "" };
         let item = format!(" {label} {}{comma}", wording::literal(text.chars()));
         let width = item.chars().count();
         if index > 0 && column + width > WIDTH {
-            list += line_break(&source[test.arrow.end..]);
+            list += line_break(&source[arrow_end..]);
             list.push(' ');
             column = 1;
         }

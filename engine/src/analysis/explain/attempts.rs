@@ -4,7 +4,7 @@ use crate::analysis::solver::Solver;
 use crate::budget::Stop;
 use crate::grammar::{Guard, RuleId};
 use crate::lexer::Cursor;
-use crate::regex::{Expr, Param, TermId};
+use crate::regex::{Expr, Params, TermId};
 
 /// Where an attempt ended. Offsets are bytes of the text.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub(super) struct Attempt {
 pub(super) struct TokenStart<'a> {
     pub text: Cursor<'a>,
     pub start: usize,
-    pub param: Option<&'a Param>,
+    pub param: Option<&'a Params>,
 }
 
 impl TokenStart<'_> {
@@ -66,7 +66,7 @@ impl TokenStart<'_> {
             rule,
             end: end.unwrap_or(End::Abandoned { at }),
             longest: matches.last().copied(),
-            allowed: match &guards.grammar[rule].guard {
+            allowed: match guards.grammar[rule].guards.list.first() {
                 Some(guard) => guards.ask(|solver| self.last_allowed(solver, guard, &matches)),
                 None => Ok(matches.last().copied()),
             },
@@ -89,6 +89,7 @@ impl TokenStart<'_> {
                 },
                 Guard::Before(expr) => self.starts_with(solver, expr, end)?,
                 Guard::NotBefore(expr) => !self.starts_with(solver, expr, end)?,
+                Guard::After(_) | Guard::NotAfter(_) => true,
             };
             if holds {
                 return Ok(Some(end));

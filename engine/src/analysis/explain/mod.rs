@@ -11,8 +11,8 @@ use super::solver::Solver;
 use super::wording;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::grammar::{Guard, ModeId, RuleId};
-use crate::lexer::{Cursor, Stack};
-use crate::regex::{Param, Span, describe_next};
+use crate::lexer::{Boundary, Cursor, Group};
+use crate::regex::{Params, describe_next};
 use crate::{Document, Grammar};
 
 /// How many of each are listed.
@@ -44,25 +44,27 @@ impl Document {
         let length = self.cursor().len();
         let offset = if offset == length { offset.checked_sub(1)? } else { offset };
         let token = self.token_at(offset)?;
-        let (grammar, text) = (&**self.lexer()?.grammar(), self.cursor());
+        let (grammar, text) = (self.lexer()?.grammar_of(token.matched_in.grammar()), self.cursor());
         let context =
             TokenContext { grammar, text, token: token.range.clone(), winner: token.rule };
 
         let mut lines = context.headline();
-        lines.push(format!("Modes: {}", context.stack(&token.stack)));
-        let popped = (token.stack_before.depth() - token.stack.depth()) as usize;
+        lines.push(format!("Modes: {}", context.stack(&token.matched_in)));
+        let popped =
+            token.before.stack.depth().saturating_sub(token.matched_in.stack.depth()) as usize;
+        let popped = if token.before.region == token.matched_in.region { popped } else { 0 };
         if popped > 0 {
-            let left: Vec<_> = token.stack_before.frames().take(popped).collect();
-            let names = left.iter().map(|frame| context.frame(frame.mode, frame.param.as_ref()));
+            let left: Vec<_> = token.before.stack.frames().take(popped).collect();
+            let names = left.iter().map(|frame| context.frame(frame.mode, frame.params.as_ref()));
             let names = wording::list(names, NAMED);
             lines.push(format!("Left by `else pop`, since no rule matched here: {names}"));
         }
-        lines.extend(context.labels(&token.captures, offset));
-        let top = &token.stack.top;
-        lines.extend(context.rivals(top.mode, top.param.as_ref(), context.winner));
+        lines.extend(context.labels(self.lexer()?, &token.groups, offset));
+        let top = &token.matched_in.stack.top;
+        lines.extend(context.rivals(top.mode, top.params.as_ref(), context.winner));
         if popped > 0 {
-            let left = &token.stack_before.top;
-            lines.extend(context.rivals(left.mode, left.param.as_ref(), None));
+            let left = &token.before.stack.top;
+            lines.extend(context.rivals(left.mode, left.params.as_ref(), None));
         }
         let rule = token.rule.map(|rule| grammar[rule].span.clone());
         Some(Explanation { text: lines.join("\n"), range: token.range, rule })
@@ -91,7 +93,7 @@ impl TokenContext<'_> {
         let Some(rule) = self.winner else {
             return vec![format!("{text} is unmatched: no rule matches here")];
         };
-        let source = &self.grammar.source[self.grammar[rule].span.clone()];
+        let source = &self.grammar[self.grammar[rule].unit].source[self.grammar[rule].span.clone()];
         let mut source = source.split_whitespace().flat_map(|word| word.chars().chain([' ']));
         let mut shown = String::new();
         for c in source.by_ref().take(SOURCE) {
@@ -105,23 +107,23 @@ impl TokenContext<'_> {
         vec![format!("{text} is {rule}"), format!("Rule: {}", shown.trim_end())]
     }
 
-    fn frame(&self, mode: ModeId, param: Option<&Param>) -> String {
-        let passed = param.map(|param| format!("({})", wording::excerpt(param.text().chars())));
+    fn frame(&self, mode: ModeId, param: Option<&Params>) -> String {
+        let passed = param.map(|param| format!("({})", wording::excerpt(param.list()[0].chars())));
         wording::mode(self.grammar, mode) + &passed.unwrap_or_default()
     }
 
     /// From the bottom up.
-    fn stack(&self, stack: &Stack) -> String {
-        let frames = stack.frames().take(FRAMES);
-        let mut names: Vec<_> = frames.map(|it| self.frame(it.mode, it.param.as_ref())).collect();
-        let hidden = stack.depth() as usize + 1 - names.len();
+    fn stack(&self, boundary: &Boundary) -> String {
+        let frames = boundary.frames().map(|(_, frame)| frame).take(FRAMES);
+        let mut names: Vec<_> = frames.map(|it| self.frame(it.mode, it.params.as_ref())).collect();
+        let hidden = (boundary.stack.depth() - boundary.floor()) as usize + 1 - names.len();
         names.extend((hidden > 0).then(|| format!("{hidden} more")));
         names.reverse();
         names.join(" > ")
     }
 
     /// If there are too many, those around `offset`.
-    fn labels(&self, captures: &[Span], offset: usize) -> Vec<String> {
+    fn labels(&self, lexer: &crate::Lexer, captures: &[Group], offset: usize) -> Vec<String> {
         if captures.is_empty() {
             return Vec::new();
         }
@@ -132,7 +134,8 @@ impl TokenContext<'_> {
             all => format!("Inner labels ({} to {} of {all}):", first + 1, first + LABELS),
         }];
         lines.extend(captures[first..].iter().take(LABELS).map(|span| {
-            let name = wording::name(&self.grammar[span.label].name);
+            let name =
+                wording::name(crate::Capture::of(lexer, span).map_or("unmatched", |it| it.label));
             let here = if span.range.contains(&offset) { " (here)" } else { "" };
             format!("  {name} {}{here}", self.quote(span.range.clone()))
         }));
@@ -140,7 +143,7 @@ impl TokenContext<'_> {
     }
 
     /// Why each rule of `mode` but `winner` lost, those that came closest first.
-    fn rivals(&self, mode: ModeId, param: Option<&Param>, winner: Option<RuleId>) -> Vec<String> {
+    fn rivals(&self, mode: ModeId, param: Option<&Params>, winner: Option<RuleId>) -> Vec<String> {
         let (grammar, start) = (self.grammar, self.token.start);
         let mut rules = grammar[mode].rules.clone();
         rules.retain(|&rule| Some(rule) != winner);
@@ -181,7 +184,7 @@ impl TokenContext<'_> {
             return self.ending(solver, attempt.end);
         };
         let matches = format!("matches {}", self.up_to(longest));
-        if rule.at_line_start && !self.text.clone().at_line_start(self.token.start) {
+        if rule.guards.at_line_start && !self.text.clone().at_line_start(self.token.start) {
             return format!("failed `^`: it {matches}, but not at the start of a line");
         }
         let Ok(allowed) = attempt.allowed else {
@@ -189,7 +192,7 @@ impl TokenContext<'_> {
         };
         let mut reasons = Vec::new();
         if allowed != Some(longest) {
-            let guard = match rule.guard {
+            let guard = match rule.guards.list.first() {
                 Some(Guard::Before(_)) => "`before` does not hold",
                 Some(Guard::NotBefore(_)) => "`not before` does not hold",
                 _ => "`$` does not hold",

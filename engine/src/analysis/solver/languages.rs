@@ -23,7 +23,9 @@ impl Solver<'_> {
         let inner = if matches!(expr.kind(), ExprKind::Not(_)) { bound.opposite() } else { bound };
         let parts: Vec<_> = children.map(|child| self.language(child, inner)).collect();
         let term = match *expr.kind() {
-            ExprKind::Empty | ExprKind::Set(_) | ExprKind::Param => bound.plain,
+            ExprKind::Empty | ExprKind::Set(_) | ExprKind::Param { .. } | ExprKind::Anchor => {
+                bound.plain
+            }
             ExprKind::Seq(_) => self.concatenate(&parts),
             ExprKind::Alt(_) => self.terms.alt(parts),
             ExprKind::And(_) => self.terms.and(parts),
@@ -63,8 +65,8 @@ impl Solver<'_> {
             let start = self.language(expr, bound);
             self.terms.seq(start, TermId::EVERYTHING)
         };
-        match &rule.guard {
-            None => Follow::ANYTHING,
+        match rule.guards.list.first() {
+            None | Some(Guard::After(_) | Guard::NotAfter(_)) => Follow::ANYTHING,
             Some(Guard::LineEnd) => Follow::LineEnd,
             Some(Guard::Before(expr)) => Follow::Text(starting_with(expr, bound)),
             Some(Guard::NotBefore(expr)) => {

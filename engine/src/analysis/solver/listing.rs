@@ -1,7 +1,7 @@
 //! Where each rule competes. By `include`, one rule can be listed in several modes.
 
 use crate::Grammar;
-use crate::grammar::{ModeId, Move, RuleId};
+use crate::grammar::{ModeId, RuleId};
 
 /// A rule, by its place among those of a mode.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,10 +23,8 @@ impl std::ops::Index<Listing> for Grammar {
 pub(in crate::analysis) fn listings(grammar: &Grammar) -> Vec<Vec<Listing>> {
     let mut entered = vec![false; grammar.modes.len()];
     entered[ModeId::MAIN.0 as usize] = true;
-    for step in grammar.rules.iter().flat_map(|rule| &rule.moves) {
-        if let Move::Push(mode, _) | Move::Switch(mode, _) = step {
-            entered[mode.0 as usize] = true;
-        }
+    for target in grammar.rules.iter().flat_map(|rule| rule.targets()) {
+        entered[target.mode.0 as usize] = true;
     }
     let mut listings = vec![Vec::new(); grammar.rules.len()];
     for (mode, listed) in (0..).map(ModeId).zip(&grammar.modes) {

@@ -5,13 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bound::Bound;
 use super::tables::{Caller, Solver};
 use crate::budget::Stop;
-use crate::grammar::{Argument, ModeId, Move};
+use crate::grammar::{Argument, ModeId};
 use crate::regex::{Expr, ExprKind, LabelId, TermId};
 
 impl Solver<'_> {
     /// The upper bound for the expressions of `mode`.
     pub fn upper_bound(&mut self, mode: ModeId) -> Result<Bound, Stop> {
-        if self.grammar[mode].param.is_none() {
+        if self.grammar[mode].params.is_empty() {
             return Ok(Bound { plain: TermId::EMPTY, negated: TermId::EMPTY });
         }
         self.passed(mode).map(Bound::upper)
@@ -19,7 +19,7 @@ impl Solver<'_> {
 
     /// A short text that can be passed to `mode`, and the bound that is exact for it.
     pub fn sample_bound(&mut self, mode: ModeId) -> Result<(Option<String>, Bound), Stop> {
-        if self.grammar[mode].param.is_none() {
+        if self.grammar[mode].params.is_empty() {
             return Ok((None, self.upper_bound(mode)?));
         }
         let passed = self.passed(mode)?;
@@ -44,7 +44,8 @@ impl Solver<'_> {
             for (caller, rule, argument) in callers {
                 let expr = &self.grammar[rule].expr;
                 match argument {
-                    Argument::Param => pending.extend(seen.insert(caller).then_some(caller)),
+                    Argument::Literal(_) | Argument::Indent(_) => sources.push(TermId::EVERYTHING),
+                    Argument::Param(_) => pending.extend(seen.insert(caller).then_some(caller)),
                     Argument::Capture(label) => {
                         let always = self.groups(expr, label, &mut sources)?;
                         sources.extend((!always).then_some(TermId::EMPTY));
@@ -63,10 +64,13 @@ impl Solver<'_> {
             let mut callers = FxHashMap::<_, Vec<_>>::default();
             for (caller, mode) in (0..).map(ModeId).zip(&grammar.modes) {
                 for &rule in &mode.rules {
-                    for &step in &grammar[rule].moves {
-                        if let Move::Push(to, Some(passed)) | Move::Switch(to, Some(passed)) = step
-                        {
-                            callers.entry(to).or_default().push((caller, rule, passed));
+                    for to in grammar[rule].targets() {
+                        for passed in &to.arguments {
+                            callers.entry(to.mode).or_default().push((
+                                caller,
+                                rule,
+                                passed.clone(),
+                            ));
                         }
                     }
                 }

@@ -4,7 +4,6 @@
 //! rest that neither the guard of an earlier rule with the same match nor any longer match claims.
 
 use std::collections::BTreeSet;
-use std::mem::discriminant;
 use std::rc::Rc;
 
 use super::bound::Follow;
@@ -12,7 +11,6 @@ use super::listing::Listing;
 use super::mode_states::ModeStateId;
 use super::tables::Solver;
 use crate::budget::Stop;
-use crate::grammar::Guard;
 use crate::regex::{Param, TermId};
 
 /// How many rivals are compared with the rule in question, to find one with the same derivative.
@@ -55,7 +53,7 @@ impl Rivals {
             listing,
             follow: solver.follow(rule, upper),
             rival_follows,
-            at_line_start: rule.at_line_start,
+            at_line_start: rule.guards.at_line_start,
             moved: None,
             exact_match: false,
             winners: BTreeSet::new(),
@@ -65,7 +63,7 @@ impl Rivals {
     /// A rule without `^` has its best chance inside a line, where those with one do not run.
     fn runs(&self, solver: &Solver, place: u32) -> bool {
         let rule = solver.grammar[Listing { place, ..self.listing }];
-        self.at_line_start || !solver.grammar[rule].at_line_start
+        self.at_line_start || !solver.grammar[rule].guards.at_line_start
     }
 
     fn wins_ties(&self, solver: &Solver, place: u32) -> bool {
@@ -85,23 +83,17 @@ impl Rivals {
     pub fn repeated_rule(&self, solver: &mut Solver) -> Result<Option<u32>, Stop> {
         let grammar = solver.grammar;
         let own = &grammar[grammar[self.listing]];
-        let in_guard =
-            matches!(&own.guard, Some(Guard::Before(it) | Guard::NotBefore(it)) if it.has_param());
+        let in_guard = own.guards.ahead.as_ref().is_some_and(|ahead| ahead.has_param());
         if !own.expr.has_param() && !in_guard {
             return Ok(None);
         }
         // Terms are built without a look inside a parameter, so these two stand for all.
-        let params = [None, Some(Param::new("p"))];
+        let params = [None, crate::regex::Params::new(vec![Param::new("p")])];
         let shape = |solver: &mut Solver, place| {
             let rule = &grammar[grammar[Listing { place, ..self.listing }]];
             let mut lower =
                 |expr| params.each_ref().map(|it| solver.terms.lower(expr, it.as_ref()));
-            let guard = rule.guard.as_ref().map(|guard| match guard {
-                Guard::LineEnd => (discriminant(guard), None),
-                Guard::Before(expr) | Guard::NotBefore(expr) => {
-                    (discriminant(guard), Some(lower(expr)))
-                }
-            });
+            let guard = rule.guards.ahead.as_ref().map(&mut lower);
             (lower(&rule.expr), guard)
         };
         let (expr, guard) = shape(solver, self.listing.place);

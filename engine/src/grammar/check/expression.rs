@@ -5,7 +5,7 @@ use super::Checker;
 use crate::grammar::GroupSource;
 use crate::grammar::problems::{Annotate, error, nesting_limit, repetition_limit};
 use crate::grammar::regex::{Flags, Setting};
-use crate::grammar::syntax::{Node, NodeId, NodeKind, Span};
+use crate::grammar::syntax::{Node, NodeId, NodeKind, Span, Tree};
 use crate::limits::{EXPRESSION_NODES, NESTING, REPETITION, TREE_DEPTH};
 use crate::regex::{CharSet, Expr, ExprKind, LabelId};
 
@@ -17,6 +17,8 @@ pub(super) struct Place {
     /// The innermost thing that cannot hold a label, as a message names it.
     pub bars_labels: Option<&'static str>,
     pub setting: Setting,
+    /// Whether it is inside `(…)i`.
+    pub ignore_case: bool,
 }
 
 impl Place {
@@ -30,7 +32,7 @@ impl Place {
     }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// A whole expression, held to the limits.
     pub(super) fn expression(&mut self, root: NodeId, place: Place) -> Expr {
         self.too_nested = false;
@@ -48,16 +50,20 @@ impl Checker<'_> {
     }
 
     fn node(&mut self, id: NodeId, place: Place) -> Expr {
-        let Node { span, kind } = &self.tree[id];
+        let tree: &'a Tree = self.tree;
+        let Node { span, kind } = &tree[id];
         if !self.may_nest(place.depth, || span.clone()) {
             return self.empty.clone();
         }
         let kind = match kind {
             NodeKind::Missing => ExprKind::Empty,
             NodeKind::Any => ExprKind::Set(CharSet::any()),
-            NodeKind::Literal { value, ignore_case } => return self.literal(value, *ignore_case),
+            NodeKind::Anchor => ExprKind::Anchor,
+            NodeKind::Literal { value, ignore_case } => {
+                return self.literal(value, *ignore_case || place.ignore_case);
+            }
             NodeKind::Regex { pattern, ignore_case } => {
-                return self.regex(span, pattern, *ignore_case, place);
+                return self.regex(span, pattern, *ignore_case || place.ignore_case, place);
             }
             NodeKind::Name => return self.name(span, place),
             NodeKind::Group { label, body } => {
@@ -67,6 +73,20 @@ impl Checker<'_> {
                 let label = self.open_label(name, (prefix, ""), place);
                 let body = self.node(*body, inside);
                 return self.labelled(label, name, span, body);
+            }
+            NodeKind::Region { guest, body } => {
+                let inside = Place { depth: place.depth + 1, ..place.within(Some("a region")) };
+                let (label, is_new) = self.labels.region(span.start);
+                if let Some(context) = place.bars_labels {
+                    let message = format!("{context} cannot hold a region");
+                    self.problems.add(error("misplaced-label", guest.span.clone(), message));
+                } else if is_new {
+                    self.new_regions.push((label, guest));
+                }
+                return Expr::region(label, self.node(*body, inside));
+            }
+            NodeKind::IgnoreCase(group) => {
+                return self.node(*group, Place { ignore_case: true, ..place });
             }
             NodeKind::Optional(body) => {
                 ExprKind::Alt(vec![self.node(*body, place.operand(None)), self.empty.clone()])

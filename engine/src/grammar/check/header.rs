@@ -1,52 +1,74 @@
-//! `language` and `files`.
+//! What a grammar says about its language: `language`, `files`, `firstline`, `comments`, `brackets`
+//! and `quotes`.
 
 use super::Checker;
+use super::globs;
+use crate::grammar::Header;
 use crate::grammar::problems::error;
-use crate::grammar::syntax::{StatementKind, Text};
-
-// These keep a glob within what globset can turn into a regex, which it does recursively.
-const GLOB_BYTES: usize = 1024;
-const GLOB_BRACES: usize = 32;
+use crate::grammar::syntax::{Statement, StatementKind, Text};
 
 impl Checker<'_> {
-    /// The grammar's languages, its name first, and its globs.
-    pub(super) fn header(&mut self, stem: &str) -> (Vec<String>, Vec<String>) {
-        let (mut languages, mut files) = (vec![], vec![]);
-        let mut first_line = None;
+    pub(super) fn header(&mut self, stem: &str) -> Header {
+        let (mut header, mut language_line) = (Header::default(), None);
         for statement in &self.tree.statements {
+            self.broken = statement.broken;
             match &statement.kind {
                 StatementKind::Language(names) => {
-                    let first = first_line.get_or_insert(statement.span.clone()).clone();
+                    let first = language_line.get_or_insert(statement.span.clone()).clone();
                     if first != statement.span {
                         self.duplicate("`language` is given", &statement.span, first);
                     }
-                    languages.extend(names.iter().map(|name| name.value.clone()));
+                    header.languages.extend(names.iter().map(|name| name.value.clone()));
                 }
-                StatementKind::Files(globs) => {
-                    for Text { span, value } in globs {
-                        if let Some(fault) = glob_fault(value) {
-                            self.problems.add(error("invalid-glob", span.clone(), fault));
-                        }
-                        files.push(value.clone());
+                StatementKind::Files(list) => {
+                    for glob in list {
+                        globs::check(glob, header.files.len(), self.problems);
+                        header.files.push(glob.value.clone());
                     }
                 }
+                StatementKind::FirstLine(condition) => {
+                    header.first_lines.push(self.condition(condition, "`firstline`"));
+                }
+                StatementKind::Comments(texts) => match &self.delimiters(texts)[..] {
+                    [open] => header.comments.push((open.clone(), None)),
+                    [open, close] => header.comments.push((open.clone(), Some(close.clone()))),
+                    _ => self.wrong_form(
+                        statement,
+                        r##"each kind of comment has a line: `comments "#"` or `comments "/*" "*/"`"##,
+                    ),
+                },
+                StatementKind::Brackets(texts) => {
+                    let delimiters = self.delimiters(texts);
+                    let (pairs, odd) = delimiters.as_chunks::<2>();
+                    if !odd.is_empty() || pairs.iter().any(|[open, close]| open == close) {
+                        let form = r#"brackets come in pairs that differ, as in `brackets "(" ")"`"#;
+                        self.wrong_form(statement, form);
+                    }
+                    header.brackets.extend(pairs.iter().cloned().map(Into::into));
+                }
+                StatementKind::Quotes(texts) => header.quotes.extend(self.delimiters(texts)),
                 _ => {}
             }
         }
-        if languages.is_empty() {
-            languages.push(stem.to_owned());
+        if header.languages.is_empty() {
+            header.languages.push(stem.to_owned());
         }
-        (languages, files)
+        header
     }
-}
 
-fn glob_fault(glob: &str) -> Option<String> {
-    if glob.is_empty() {
-        return Some("an empty glob matches no file".to_owned());
+    fn delimiters(&mut self, texts: &[Text]) -> Vec<String> {
+        for Text { span, value } in texts {
+            if value.trim().is_empty() || value.contains(['\r', '\n']) {
+                let message = "a delimiter is some visible text on one line";
+                self.problems.add(error("invalid-delimiter", span.clone(), message));
+            }
+        }
+        texts.iter().map(|text| text.value.clone()).collect()
     }
-    if glob.len() > GLOB_BYTES || glob.matches('{').count() > GLOB_BRACES {
-        return Some(format!("the limit for a glob is {GLOB_BYTES} bytes and {GLOB_BRACES} `{{`"));
+
+    fn wrong_form(&mut self, statement: &Statement, message: &str) {
+        if !statement.broken {
+            self.problems.add(error("invalid-delimiter", statement.span.clone(), message));
+        }
     }
-    let fault = globset::GlobBuilder::new(glob).backslash_escape(true).build().err()?;
-    Some(format!("this is no glob: {}", fault.kind().to_string().replace(char::is_control, " ")))
 }

@@ -6,16 +6,20 @@ use super::Checker;
 use crate::grammar::parse::line_break;
 use crate::grammar::problems::{Annotate, SIMILAR, error, quote, warning};
 use crate::grammar::syntax::{Span, StatementKind};
-use crate::grammar::{Label, Symbol};
+use crate::grammar::{Label, Symbol, UnitId};
 use crate::regex::LabelId;
 use crate::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};
 
 #[derive(Default)]
 pub(super) struct Labels<'a> {
+    /// The used grammars' too. The file's own get their styles last.
+    pub list: Vec<Label>,
+    /// The file's own, by name.
     ids: FxHashMap<&'a str, LabelId>,
-    names: Vec<&'a str>,
-    /// Each place where a rule or a group is given one.
-    uses: Vec<(LabelId, Span)>,
+    /// By the offset of the region's `(`.
+    regions: FxHashMap<usize, LabelId>,
+    /// Each place where a rule, a group or a mode is given one.
+    pub uses: Vec<(LabelId, Span)>,
     /// Those whose text is passed to a mode, which need no colour.
     pub passed: FxHashSet<LabelId>,
 }
@@ -25,21 +29,32 @@ impl<'a> Labels<'a> {
         self.ids.get(name).copied()
     }
 
-    pub fn name(&self, id: LabelId) -> &'a str {
-        self.names[id.0 as usize]
+    pub fn blank(&mut self) -> LabelId {
+        self.intern("_")
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &'a str> {
-        self.names.iter().copied()
+    /// The label of the region at `offset`, and whether it was made just now.
+    pub fn region(&mut self, offset: usize) -> (LabelId, bool) {
+        let count = self.list.len();
+        let id = *self.regions.entry(offset).or_insert_with(|| add(&mut self.list, ""));
+        (id, self.list.len() > count)
     }
 
     fn intern(&mut self, name: &'a str) -> LabelId {
-        *self.ids.entry(name).or_insert_with(|| {
-            self.names.push(name);
-            LabelId(self.names.len() as u32 - 1)
-        })
+        *self.ids.entry(name).or_insert_with(|| add(&mut self.list, name))
     }
 }
+
+fn add(list: &mut Vec<Label>, name: &str) -> LabelId {
+    list.push(Label { name: name.to_owned(), style: None, guest: None, unit: UnitId::OWN });
+    LabelId(list.len() as u32 - 1)
+}
+
+/// The most dotted parts in a label whose `paint` line also covers longer labels. Each is a look-up.
+const PREFIX_PARTS: usize = 16;
+
+/// For each painted label, its name in the `paint` line, the whole line, and its style.
+type Painted = FxHashMap<LabelId, (Span, Span, Option<Style>)>;
 
 impl Checker<'_> {
     /// The label of a rule or a group.
@@ -50,40 +65,72 @@ impl Checker<'_> {
         id
     }
 
-    pub(super) fn finish_labels(&mut self) -> Vec<Label> {
+    pub(super) fn finish_labels(&mut self) {
+        let given = self.labels.list.len();
         let painted = self.paints();
-        for statement in &self.tree.statements {
-            let StatementKind::Test(test) = &statement.kind else { continue };
-            for (name, _) in &test.expected {
-                if let Some(id) = self.labels.get(self.text(name)) {
-                    self.mention(name, Symbol::Label(id));
-                }
+        self.mention_labels_in_tests();
+        let mut needed = FxHashSet::default();
+        for (&name, &id) in self.labels.ids.iter().filter(|(_, id)| (id.0 as usize) < given) {
+            let (style, line) = self.style_of(name, &painted);
+            self.labels.list[id.0 as usize].style = style;
+            needed.extend(line);
+        }
+        if !self.problems.has_errors() {
+            let mut unused = Vec::from_iter(painted.iter().filter(|(id, _)| !needed.contains(id)));
+            unused.sort_unstable_by_key(|(_, (name, ..))| name.start);
+            for (_, (name, line, _)) in unused {
+                let diagnostic = self.unused("unused-paint", name);
+                self.problems.add(diagnostic.fix("Remove it", self.extent(line), ""));
             }
         }
-        let labels = Vec::from_iter(self.labels.names().zip(0..).map(|(name, id)| Label {
-            name: name.to_owned(),
-            style: painted.get(&LabelId(id)).map_or_else(|| Style::from_label(name), |it| it.1),
-        }));
         // A label may be painted or passed in the text that a syntax error hid.
         if self.tree.skipped.is_empty() {
-            let mut own_names = Vec::from_iter(painted.values().map(|(name, _)| self.text(name)));
+            let mut own_names = Vec::from_iter(painted.values().map(|(name, ..)| self.text(name)));
             own_names.sort_unstable();
             let line_break = line_break(self.source);
             for (id, span) in std::mem::take(&mut self.labels.uses) {
-                let Label { name, style } = &labels[id.0 as usize];
-                let is_known = style.is_some() || name == "_" || painted.contains_key(&id);
+                let label = &self.labels.list[id.0 as usize];
+                let is_known =
+                    label.style.is_some() || label.is_blank() || painted.contains_key(&id);
                 if !is_known && !self.labels.passed.contains(&id) {
                     self.unknown_label(span, &own_names, line_break);
                 }
             }
         }
-        labels
     }
 
-    /// For each painted label, its name in the `paint` line and its style.
-    fn paints(&mut self) -> FxHashMap<LabelId, (Span, Option<Style>)> {
-        let used = self.labels.names.len();
-        let mut painted = FxHashMap::<LabelId, (Span, _)>::default();
+    /// A label's style, and the label of the `paint` line that gives it, if one does.
+    fn style_of(&self, name: &str, painted: &Painted) -> (Option<Style>, Option<LabelId>) {
+        let line = |name| self.labels.get(name).and_then(|id| Some((id, painted.get(&id)?.2)));
+        if let Some((id, style)) = line(name) {
+            return (style, Some(id));
+        }
+        let by_type = Style::from_label(name);
+        let dots = name.match_indices('.').take(PREFIX_PARTS).map(|(at, _)| at);
+        match dots.filter_map(|at| Some((line(&name[..at])?, &name[at + 1..]))).last() {
+            Some(((id, style), rest)) if !by_type.is_some_and(Style::outranks_painted_prefix) => {
+                (style.map(|style| style.with_modifiers(rest)), Some(id))
+            }
+            _ => (by_type, None),
+        }
+    }
+
+    fn mention_labels_in_tests(&mut self) {
+        for statement in &self.tree.statements {
+            let StatementKind::Test(test) = &statement.kind else { continue };
+            for token in &test.expected {
+                let inner = token.inner.iter().flat_map(|(_, groups)| groups);
+                for name in [&token.label].into_iter().chain(inner.map(|(name, _)| name)) {
+                    if let Some(id) = self.labels.get(self.text(name)) {
+                        self.mention(name, Symbol::Label(id));
+                    }
+                }
+            }
+        }
+    }
+
+    fn paints(&mut self) -> Painted {
+        let mut painted = Painted::default();
         for statement in &self.tree.statements {
             let StatementKind::Paint { label, style } = &statement.kind else { continue };
             let id = self.labels.intern(self.text(label));
@@ -92,13 +139,10 @@ impl Checker<'_> {
             if self.text(label) == "_" {
                 let message = "`_` is never painted; give these rules another label";
                 self.problems.add(error("reserved-name", label.clone(), message));
-            } else if let Some((first, _)) = painted.get(&id) {
+            } else if let Some((first, ..)) = painted.get(&id) {
                 self.duplicate(&format!("{} is painted", self.quote(label)), label, first.clone());
-            } else if id.0 as usize >= used && !self.problems.has_errors() {
-                let diagnostic = self.unused("unused-paint", label);
-                self.problems.add(diagnostic.fix("Remove it", self.extent(&statement.span), ""));
             }
-            painted.entry(id).or_insert((label.clone(), style));
+            painted.entry(id).or_insert((label.clone(), statement.span.clone(), style));
         }
         painted
     }

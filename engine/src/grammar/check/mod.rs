@@ -1,31 +1,37 @@
 //! From a syntax tree to a [`Grammar`]: resolves names, expands `let`s and `include`s, and holds
 //! everything to the limits. The result means something only if no error was reported.
 //!
-//! A parameter is a name only in the rules written in its mode, never in a `let`, and a mode with a
-//! parameter can be included only in another such mode. So every rule that mentions a parameter
-//! runs with one.
+//! A parameter is a name only in the rules written in its mode, never in a `let`, and a mode can be
+//! included only in one that has at least as many parameters. So every rule that mentions a parameter
+//! runs with it.
 
 mod expression;
+mod globs;
 mod header;
 mod labels;
 mod lets;
+mod link;
 mod modes;
 mod order;
 mod regex;
 mod rules;
-
-use std::sync::Arc;
+mod targets;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problems::{Annotate, Problems, error, quote, warning};
 use super::regex::Classes;
-use super::syntax::{NodeId, Span, Tree};
+use super::syntax::{self, NodeId, Span, Tree};
 use super::tokens::RESERVED;
-use super::{Grammar, Mode, ModeId, Occurrence, Rule, SourceIndex, Symbol};
+use super::{
+    Argument, Grammar, GrammarSource, Mode, ModeId, Occurrence, Rule, SourceIndex, Symbol, Unit,
+    UseSource,
+};
 use crate::Diagnostic;
-use crate::regex::{Expr, ExprKind};
+use crate::regex::{Expr, ExprKind, LabelId};
 use labels::Labels;
+use link::Links;
+use targets::Passable;
 
 struct Checker<'a> {
     source: &'a str,
@@ -37,41 +43,59 @@ struct Checker<'a> {
     let_ids: FxHashMap<&'a str, usize>,
     mode_ids: FxHashMap<&'a str, ModeId>,
     param_names: FxHashSet<&'a str>,
+    links: Links<'a>,
+    units: Vec<Unit>,
     modes: Vec<Mode>,
     rules: Vec<Rule>,
     /// The mode whose rule is being checked; `None` in a `let`.
     mode: Option<ModeId>,
+    /// The regions of the expression being checked, whose guests are still to be resolved.
+    new_regions: Vec<(LabelId, &'a syntax::Target)>,
+    /// While a terminator is checked: the rule's groups, and what the terminator has named.
+    terminator: Option<(Passable, Vec<Argument>)>,
     /// Whether the statement being checked has a syntax error, so that its names may be half typed.
     broken: bool,
     /// Whether the expression being checked has passed the nesting limit.
     too_nested: bool,
     /// Nodes looked at in search of the labels that are passed to modes.
     searched: usize,
+    search_refused: bool,
     /// Also stands in for whatever has an error.
     empty: Expr,
 }
 
+/// With `caseless_lets`, each `let` is also built as it is inside `(…)i`, needed here or not.
 pub(super) fn file(
-    source: &Arc<str>,
-    stem: &str,
+    source: &GrammarSource,
     tree: &Tree,
+    uses: Vec<UseSource>,
+    caseless_lets: bool,
     problems: &mut Problems,
 ) -> (Grammar, SourceIndex) {
-    let mut checker = Checker::new(source, tree, problems);
-    let (languages, files) = checker.header(stem);
+    let mut checker = Checker::new(&source.text, tree, problems);
+    checker.index.uses = uses;
+    checker.units.push(Unit {
+        id: source.id.clone(),
+        name: String::new(),
+        source: source.text.clone(),
+    });
     let blocks = checker.declare_modes();
-    checker.check_lets();
+    checker.link(modes::count_rules(&blocks));
+    checker.check_lets(caseless_lets || tree.has_caseless_group);
+    let header = checker.header(&source.stem);
     checker.check_modes(&blocks);
-    let labels = checker.finish_labels();
+    checker.finish_labels();
     // What seems unused may be used in the text that an error hid.
     if !checker.problems.has_errors() {
+        checker.warn_of_unused_uses();
         checker.warn_of_unused_lets();
         checker.warn_of_unused_modes();
         checker.require_rules();
     }
-    let Checker { mut index, rules, modes, .. } = checker;
+    let Checker { mut index, mut units, labels, rules, modes, .. } = checker;
     index.occurrences.sort_unstable_by_key(|occurrence| occurrence.span.start);
-    (Grammar { source: source.clone(), languages, files, labels, rules, modes }, index)
+    units[0].name.clone_from(&header.languages[0]);
+    (Grammar { header, units, labels: labels.list, rules, modes }, index)
 }
 
 pub(super) fn expression(
@@ -82,7 +106,11 @@ pub(super) fn expression(
 ) -> (Expr, Vec<String>) {
     let mut checker = Checker::new(source, tree, problems);
     let expr = checker.expression(root, Default::default());
-    (expr, checker.labels.names().map(str::to_owned).collect())
+    for (_, guest) in checker.new_regions {
+        let message = "only a grammar's rules can have a region";
+        checker.problems.add(error("misplaced-label", guest.span.clone(), message));
+    }
+    (expr, checker.labels.list.into_iter().map(|label| label.name).collect())
 }
 
 impl<'a> Checker<'a> {
@@ -97,12 +125,17 @@ impl<'a> Checker<'a> {
             let_ids: FxHashMap::default(),
             mode_ids: FxHashMap::default(),
             param_names: FxHashSet::default(),
+            links: Links::default(),
+            units: vec![],
             modes: vec![],
+            new_regions: vec![],
+            terminator: None,
             rules: vec![],
             mode: None,
             broken: false,
             too_nested: false,
             searched: 0,
+            search_refused: false,
             empty: Expr::new(ExprKind::Empty),
         }
     }

@@ -1,14 +1,33 @@
-//! Modes, `include` and `else pop`.
+//! Modes and what stands in them.
 
 use super::Checker;
 use super::order::dependency_order;
+use super::targets::Passable;
 use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
 use crate::grammar::syntax::{Span, Statement, StatementKind};
-use crate::grammar::{Mode, ModeId, ModeItem, ModeSource, Move, RuleId, Symbol};
-use crate::limits::INCLUDED_RULES;
+use crate::grammar::{
+    Guest, Mode, ModeId, ModeItem, ModeSource, Otherwise, RuleId, RuleKind, Symbol, Unclosed,
+};
+use crate::limits::{INCLUDED_RULES, PARAMETERS};
 
 /// Statements and the mode that they are written in.
 type Block<'a> = (ModeId, &'a [Statement]);
+
+/// How many rules the blocks will give.
+pub(super) fn count_rules(blocks: &[Block]) -> usize {
+    use StatementKind::{ElseSkip, Move, Rule};
+    let statements = blocks.iter().flat_map(|(_, statements)| *statements);
+    statements.filter(|statement| matches!(statement.kind, Rule(_) | Move(_) | ElseSkip)).count()
+}
+
+/// The statements of one mode that have been met, of those that it can have once.
+#[derive(Clone, Default)]
+struct Met {
+    /// The `else` that nothing has followed yet.
+    ending: Option<Span>,
+    first_wins: Option<Span>,
+    unclosed: Option<Span>,
+}
 
 impl<'a> Checker<'a> {
     /// Returns everything that may hold a rule, in text order.
@@ -16,8 +35,8 @@ impl<'a> Checker<'a> {
         self.add_mode("main");
         let statements = self.tree.statements.iter();
         let blocks = statements.map(|statement| match &statement.kind {
-            StatementKind::Mode { name, param, body } => {
-                (self.declare_mode(name, param.as_ref(), &statement.span), &body[..])
+            StatementKind::Mode { name, params, body, .. } => {
+                (self.declare_mode(name, params, &statement.span), &body[..])
             }
             _ => (ModeId::MAIN, std::slice::from_ref(statement)),
         });
@@ -27,17 +46,12 @@ impl<'a> Checker<'a> {
     fn add_mode(&mut self, name: &'a str) -> ModeId {
         let id = ModeId(self.modes.len() as u32);
         self.mode_ids.entry(name).or_insert(id);
-        self.modes.push(Mode {
-            name: name.to_owned(),
-            param: None,
-            rules: vec![],
-            else_pop: false,
-        });
+        self.modes.push(Mode::new(name));
         self.index.modes.push(ModeSource::default());
         id
     }
 
-    fn declare_mode(&mut self, name: &Span, param: Option<&Span>, span: &Span) -> ModeId {
+    fn declare_mode(&mut self, name: &Span, params: &[Span], span: &Span) -> ModeId {
         let earlier = self.mode_ids.get(self.text(name)).filter(|_| !name.is_empty());
         let id = match earlier.map(|id| self.index.modes[id.0 as usize].name.clone()) {
             None => self.add_mode(self.text(name)),
@@ -50,49 +64,98 @@ impl<'a> Checker<'a> {
         if !name.is_empty() {
             self.declare(name, Symbol::Mode(id));
         }
-        if let Some(param) = param {
+        if let Some(extra) = params.get(PARAMETERS) {
+            let message = format!("a mode can have up to {PARAMETERS} parameters");
+            self.problems.add(error("mode-argument", extra.clone(), message));
+        }
+        let params = &params[..params.len().min(PARAMETERS)];
+        for (index, param) in params.iter().enumerate() {
             self.refuse_reserved(param);
-            self.declare(param, Symbol::Param(id));
+            self.declare(param, Symbol::Param(id, index as u32));
             self.param_names.insert(self.text(param));
-            self.modes[id.0 as usize].param = Some(self.text(param).to_owned());
-            if id == ModeId::MAIN {
-                let message = "lexing starts in `main`, so it can have no parameter";
-                self.problems.add(error("mode-argument", param.clone(), message));
+            if let Some(first) = params[..index].iter().find(|it| self.text(it) == self.text(param))
+            {
+                self.duplicate(
+                    &format!("{} is a parameter", self.quote(param)),
+                    param,
+                    first.clone(),
+                );
             }
         }
-        let (name, param) = (Some(name.clone()), param.cloned());
+        if let Some(param) = params.first().filter(|_| id == ModeId::MAIN) {
+            let message = "lexing starts in `main`, so it can have no parameter";
+            self.problems.add(error("mode-argument", param.clone(), message));
+        }
+        self.modes[id.0 as usize].params =
+            params.iter().map(|it| self.text(it).to_owned()).collect();
+        let (name, params) = (Some(name.clone()), params.to_vec());
         self.index.modes[id.0 as usize] =
-            ModeSource { name, param, span: span.clone(), items: vec![] };
+            ModeSource { name, params, span: span.clone(), items: vec![] };
         id
     }
 
     pub(super) fn check_modes(&mut self, blocks: &[Block]) {
-        // For each mode, the `else pop` that nothing has followed yet.
-        let mut endings = vec![None; self.modes.len()];
-        for &(mode, statements) in blocks {
+        let mut met = vec![Met::default(); self.index.modes.len()];
+        for (head, &(mode, statements)) in self.tree.statements.iter().zip(blocks) {
             self.mode = Some(mode);
-            let at = mode.0 as usize;
-            for Statement { span, kind, broken } in statements {
-                self.broken = *broken;
-                let item = match kind {
-                    StatementKind::Rule(rule) => Some(ModeItem::Rule(self.rule(rule, span, mode))),
-                    StatementKind::Include(name) => self.include(name, mode).map(ModeItem::Include),
-                    StatementKind::ElsePop => None,
-                    _ => continue,
-                };
-                self.index.modes[at].items.extend(item.map(|item| (item, span.clone())));
-                if let Some(ending) = endings[at].take() {
-                    let diagnostic =
-                        error("misplaced-statement", ending, "`else pop` comes last in its mode");
-                    self.problems.add(diagnostic.see(span.clone(), "this follows it"));
-                }
-                if matches!(kind, StatementKind::ElsePop) {
-                    self.modes[at].else_pop = true;
-                    endings[at] = Some(span.clone());
-                }
+            if let StatementKind::Mode { backdrop: Some(label), .. } = &head.kind {
+                self.modes[mode.0 as usize].backdrop = Some(self.label(label));
+            }
+            for statement in statements.iter().filter(|it| it.kind.belongs_to_mode()) {
+                self.broken = statement.broken;
+                self.check_place(statement, &mut met[mode.0 as usize]);
+                let item = self.mode_statement(statement, mode);
+                let items = &mut self.index.modes[mode.0 as usize].items;
+                items.extend(item.map(|item| (item, statement.span.clone())));
             }
         }
+        self.rules.append(&mut self.links.rules);
         self.expand_includes();
+    }
+
+    fn mode_statement(
+        &mut self,
+        Statement { span, kind, .. }: &Statement,
+        mode: ModeId,
+    ) -> Option<ModeItem> {
+        let at = mode.0 as usize;
+        match kind {
+            StatementKind::Rule(rule) => return Some(ModeItem::Rule(self.rule(rule, span, mode))),
+            StatementKind::Move(on) => return Some(ModeItem::Rule(self.movement(on, span, mode))),
+            StatementKind::ElseSkip => return Some(ModeItem::Rule(self.else_skip(span, mode))),
+            StatementKind::Include(name) => return self.include(name, mode).map(ModeItem::Include),
+            StatementKind::ElsePop => self.modes[at].otherwise = Otherwise::Pop,
+            StatementKind::ElseSwitch(target) => {
+                let target = self.target(target, &mut Passable::new(self.empty.clone()))?;
+                self.modes[at].otherwise = Otherwise::Switch(target);
+            }
+            StatementKind::FirstWins => self.modes[at].first_wins = true,
+            StatementKind::Unclosed(None) => self.modes[at].unclosed = Unclosed::Ok,
+            StatementKind::Unclosed(Some(message)) => {
+                self.modes[at].unclosed = Unclosed::Message(message.value.clone());
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn check_place(&mut self, Statement { span, kind, .. }: &Statement, met: &mut Met) {
+        let (once, what) = match kind {
+            StatementKind::FirstWins => (&mut met.first_wins, "`first wins` is given"),
+            StatementKind::Unclosed(_) => (&mut met.unclosed, "`unclosed` is given"),
+            _ => {
+                let ending = kind.is_else().then(|| span.clone());
+                if let Some(earlier) = std::mem::replace(&mut met.ending, ending) {
+                    let message = format!("{} comes last in its mode", self.quote(&earlier));
+                    let diagnostic = error("misplaced-statement", earlier, message);
+                    self.problems.add(diagnostic.see(span.clone(), "this follows it"));
+                }
+                return;
+            }
+        };
+        if let Some(first) = once.replace(span.clone()) {
+            self.duplicate(what, span, first);
+        }
     }
 
     pub(super) fn mode_named(&mut self, span: &Span) -> Option<ModeId> {
@@ -100,33 +163,52 @@ impl<'a> Checker<'a> {
         let id = self.mode_ids.get(name).copied();
         if let Some(id) = id {
             self.mention(span, Symbol::Mode(id));
+        } else if let Some((used, part)) = self.qualified(span) {
+            return self.used_mode(used, part);
         } else if !self.broken {
-            let known = self.modes.iter().map(|mode| mode.name.as_str());
-            let nearest = self.problems.nearest(name, known, SIMILAR);
+            let known = self.modes[..self.index.modes.len()].iter().map(|mode| mode.name.as_str());
             let message = format!("there is no mode {}", quote(name));
-            self.problems.add(error("unknown-mode", span.clone(), message).suggest(nearest));
+            let diagnostic = error("unknown-mode", span.clone(), message);
+            let nearest = self.problems.nearest(name, known, SIMILAR);
+            self.problems.add(match nearest {
+                None => {
+                    let grammar = name.split('.').next().unwrap_or(name);
+                    diagnostic.hint(&format!(
+                        "another grammar needs {}",
+                        quote(&format!("use {grammar}"))
+                    ))
+                }
+                nearest => diagnostic.suggest(nearest),
+            });
         }
         id
     }
 
     fn include(&mut self, name: &Span, into: ModeId) -> Option<ModeId> {
         let included = self.mode_named(name)?;
-        let has_param = |mode: ModeId| self.modes[mode.0 as usize].param.is_some();
-        if has_param(included) && !has_param(into) {
-            let message = format!(
-                "{} has a parameter, so only a mode that has one too can include it",
-                self.quote(name)
-            );
+        let params = |mode: ModeId| self.modes[mode.0 as usize].params.len();
+        if params(included) > params(into) {
+            let (name_text, count) = (self.quote(name), params(included));
+            let message = match count {
+                1 => format!(
+                    "{name_text} has a parameter, so only a mode that has one too can include it"
+                ),
+                _ => format!(
+                    "{name_text} has {count} parameters, so only a mode with as many can include it"
+                ),
+            };
             self.problems.add(error("mode-argument", name.clone(), message));
         }
         Some(included)
     }
 
     fn expand_includes(&mut self) {
+        // A used grammar's modes are expanded already.
+        let own = self.index.modes.len() as u32;
         let needs = Vec::from_iter(self.index.modes.iter().map(|mode| {
             let includes = mode.items.iter().filter_map(|(item, span)| match item {
-                ModeItem::Include(included) => Some((included.0 as usize, span.clone())),
-                ModeItem::Rule(_) => None,
+                ModeItem::Include(other) if other.0 < own => Some((other.0 as usize, span.clone())),
+                _ => None,
             });
             includes.collect()
         }));
@@ -147,7 +229,9 @@ impl<'a> Checker<'a> {
                     ModeItem::Include(other) => {
                         let more = &self.modes[other.0 as usize].rules;
                         included += more.len();
-                        more
+                        let is_skip =
+                            |id: &RuleId| self.rules[id.0 as usize].kind == RuleKind::Skip;
+                        &more[..more.len() - usize::from(more.last().is_some_and(is_skip))]
                     }
                 };
                 if included > INCLUDED_RULES {
@@ -164,28 +248,30 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The modes that `mode`'s own statements name.
+    /// The file's modes that `mode`'s own statements name.
     fn modes_named_in(&self, mode: usize) -> Vec<usize> {
         let mut named = vec![];
         for (item, _) in &self.index.modes[mode].items {
             match item {
-                ModeItem::Include(other) => named.push(other.0 as usize),
+                ModeItem::Include(other) => named.push(*other),
                 ModeItem::Rule(rule) => {
-                    for step in &self.rules[rule.0 as usize].moves {
-                        if let Move::Push(other, _) | Move::Switch(other, _) = step {
-                            named.push(other.0 as usize);
-                        }
-                    }
+                    named.extend(self.rules[rule.0 as usize].targets().map(|target| target.mode));
                 }
             }
         }
-        named
+        if let Otherwise::Switch(target) = &self.modes[mode].otherwise {
+            named.push(target.mode);
+        }
+        let named = named.into_iter().map(|other| other.0 as usize);
+        named.filter(|&other| other < self.index.modes.len()).collect()
     }
 
     pub(super) fn warn_of_unused_modes(&mut self) {
-        let count = self.modes.len();
+        let count = self.index.modes.len();
         let (mut reached, mut named_by_another) = (vec![false; count], vec![false; count]);
-        let mut due = vec![0];
+        let guests = self.labels.list.iter().filter_map(|label| label.guest.as_ref());
+        let in_regions = guests.filter_map(Guest::target).map(|target| target.mode.0 as usize);
+        let mut due = Vec::from_iter(in_regions.filter(|&mode| mode < count).chain([0]));
         while let Some(mode) = due.pop() {
             if !std::mem::replace(&mut reached[mode], true) {
                 due.extend(self.modes_named_in(mode));
@@ -203,7 +289,7 @@ impl<'a> Checker<'a> {
             };
             let mut diagnostic = self
                 .unused("unused-mode", name)
-                .hint("no `push`, `switch` or `include` leads to it from `main`");
+                .hint("no `push`, `switch`, `embed` or `include` leads to it from `main`");
             if !named_by_another[mode] {
                 diagnostic = diagnostic.fix("Remove it", self.extent(span), "");
             }
@@ -212,7 +298,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn require_rules(&mut self) {
-        if self.modes[0].rules.is_empty() {
+        let switches = matches!(self.modes[0].otherwise, Otherwise::Switch(_));
+        if self.modes[0].rules.is_empty() && (!switches || self.rules.is_empty()) {
             let message = "a grammar needs a top-level rule, such as `number = /[0-9]+/`";
             let span = self.tree.statements.first().map_or(0..0, |it| it.span.start..it.span.start);
             self.problems.add(error("no-rules", span, message));

@@ -1,130 +1,144 @@
-//! Rules, with their guards and actions.
-
-use rustc_hash::FxHashSet;
+//! Rules and moves, with their guards and actions.
 
 use super::Checker;
 use super::expression::Place;
-use crate::grammar::problems::{Annotate, SIMILAR, error};
+use super::targets::Passable;
+use crate::grammar::problems::{Annotate, error};
 use crate::grammar::regex::Setting;
-use crate::grammar::syntax::{self, Action, ActionKind, Span, Target};
-use crate::grammar::{Argument, Guard, ModeId, Move, Rule, RuleId, RuleSource, Symbol};
-use crate::limits::EXPRESSION_NODES;
-use crate::regex::{Expr, ExprKind, LabelId};
-
-/// Nodes that may be looked at in search of passed labels. A shared `let` counts for each rule.
-const SEARCH_NODES: usize = 16 * EXPRESSION_NODES;
+use crate::grammar::syntax::{self, ActionKind, Span};
+use crate::grammar::{
+    Action, Condition, Embed, Guard, Guards, ModeId, Rule, RuleId, RuleKind, RuleSource,
+};
+use crate::regex::{CharSet, Expr, ExprKind};
 
 impl Checker<'_> {
     pub(super) fn rule(&mut self, rule: &syntax::Rule, span: &Span, mode: ModeId) -> RuleId {
         let label = self.label(&rule.label);
-        let setting =
-            Setting { first: !rule.at_line_start, last: rule.guard.is_none(), operand: false };
+        let (first, last) = (!rule.guards.at_line_start, rule.guards.list.is_empty());
+        let setting = Setting { first, last, operand: false };
         let expr = self.expression(rule.expr, Place { setting, ..Place::default() });
-        let in_guard = Place { bars_labels: Some("a guard"), ..Place::default() };
-        let guard = rule.guard.map(|guard| match guard {
-            syntax::Guard::LineEnd => Guard::LineEnd,
-            syntax::Guard::Before(node) => Guard::Before(self.expression(node, in_guard)),
-            syntax::Guard::NotBefore(node) => Guard::NotBefore(self.expression(node, in_guard)),
-        });
+        let mut checked = Rule::new(RuleKind::Token, label, expr, span.clone());
+        checked.guards = self.guards(&rule.guards);
+        let actions = self.actions(&rule.actions, &mut checked);
+        let expr = self.tree[rule.expr].span.clone();
+        self.add_rule(checked, RuleSource { mode, label: rule.label.clone(), expr, actions })
+    }
 
-        let (mut steps, mut messages) = (vec![], vec![]);
-        for Action { span, kind } in &rule.actions {
-            let step = match kind {
-                ActionKind::Push(to) => {
-                    self.target(to, &expr).map(|(to, with)| Move::Push(to, with))
-                }
-                ActionKind::Switch(to) => {
-                    self.target(to, &expr).map(|(to, with)| Move::Switch(to, with))
-                }
-                ActionKind::Pop => Some(Move::Pop),
-                ActionKind::Message(severity, text) => {
-                    messages.push((*severity, text.clone()));
-                    None
-                }
-            };
-            steps.extend(step.map(|step| (step, span.clone())));
+    pub(super) fn movement(&mut self, on: &syntax::Move, span: &Span, mode: ModeId) -> RuleId {
+        let mut checked =
+            Rule::new(RuleKind::Move, self.labels.blank(), self.empty.clone(), span.clone());
+        checked.guards = self.guards(&on.guards);
+        let actions = self.actions(&on.actions, &mut checked);
+        let only_messages = on.actions.iter().all(|it| matches!(it.kind, ActionKind::Message(..)));
+        if only_messages && !self.broken {
+            let message = "a move consumes nothing, so it must `push`, `switch` or `pop`; \
+                           for a squiggle alone, put the `error` on a rule";
+            self.problems.add(error("misplaced-action", span.clone(), message));
         }
+        let (label, expr) = (on.word.clone(), on.word.end..on.word.end);
+        self.add_rule(checked, RuleSource { mode, label, expr, actions })
+    }
 
-        let (moves, move_spans) = steps.into_iter().unzip();
-        self.index.rules.push(RuleSource {
-            mode,
-            label: rule.label.clone(),
-            expr: self.tree[rule.expr].span.clone(),
-            moves: move_spans,
-        });
-        let (at_line_start, span) = (rule.at_line_start, span.clone());
-        self.rules.push(Rule { label, at_line_start, expr, guard, moves, messages, span });
+    pub(super) fn else_skip(&mut self, span: &Span, mode: ModeId) -> RuleId {
+        let any = Expr::new(ExprKind::Set(CharSet::any()));
+        let rule = Rule::new(RuleKind::Skip, self.labels.blank(), any, span.clone());
+        let (label, expr) = (span.clone(), span.end..span.end);
+        self.add_rule(rule, RuleSource { mode, label, expr, actions: vec![] })
+    }
+
+    fn add_rule(&mut self, rule: Rule, source: RuleSource) -> RuleId {
+        self.index.rules.push(source);
+        self.rules.push(rule);
         RuleId(self.rules.len() as u32 - 1)
     }
 
-    fn target(&mut self, target: &Target, expr: &Expr) -> Option<(ModeId, Option<Argument>)> {
-        let argument = target.argument.as_ref().and_then(|name| self.argument(name, expr));
-        let mode = self.mode_named(&target.mode)?;
-        let declared = &self.index.modes[mode.0 as usize];
-        if declared.param.is_some() != target.argument.is_some() && !self.broken {
-            let name = self.quote(&target.mode);
-            let complaint = |message| error("mode-argument", target.span.clone(), message);
-            self.problems.add(match &declared.param {
-                Some(param) => complaint(format!(
-                    "{name} has a parameter; label a group of this rule and pass that label in \
-                     parentheses"
-                ))
-                .see(param.clone(), "the parameter"),
-                None => complaint(format!("{name} has no parameter")).fix(
-                    "Remove the argument",
-                    target.mode.end..target.span.end,
-                    "",
-                ),
+    fn guards(&mut self, guards: &syntax::Guards) -> Guards {
+        let place = Place { bars_labels: Some("a guard"), ..Place::default() };
+        let (mut list, mut at_entry) = (vec![], None::<(bool, &Span)>);
+        for (span, guard) in &guards.list {
+            list.push(match *guard {
+                syntax::Guard::LineEnd => Guard::LineEnd,
+                syntax::Guard::Before(node) => Guard::Before(self.expression(node, place)),
+                syntax::Guard::NotBefore(node) => Guard::NotBefore(self.expression(node, place)),
+                syntax::Guard::After(node) => Guard::After(self.expression(node, place)),
+                syntax::Guard::NotAfter(node) => Guard::NotAfter(self.expression(node, place)),
+                syntax::Guard::AtEntry | syntax::Guard::NotAtEntry => {
+                    let holds = matches!(guard, syntax::Guard::AtEntry);
+                    if let Some((_, first)) = at_entry.replace((holds, span)) {
+                        self.duplicate("`at entry` is given", span, first.clone());
+                    }
+                    continue;
+                }
             });
         }
-        Some((mode, argument))
+        Guards::new(guards.at_line_start, at_entry.map(|(holds, _)| holds), list)
     }
 
-    /// A label of the rule comes before a parameter of the same name.
-    fn argument(&mut self, name: &Span, expr: &Expr) -> Option<Argument> {
-        let own = self.labels_in(expr, name)?;
-        if let Some(label) = self.labels.get(self.text(name)).filter(|label| own.contains(label)) {
-            self.mention(name, Symbol::Label(label));
-            self.labels.passed.insert(label);
-            return Some(Argument::Capture(label));
-        }
-        if self.mention_if_param(name) {
-            return Some(Argument::Param);
-        }
-        if !self.broken {
-            let param = self.current_param().map(|param| self.text(&param));
-            let known = own.iter().map(|label| self.labels.name(*label)).chain(param);
-            let nearest = self.problems.nearest(self.text(name), known, SIMILAR);
-            let message = format!(
-                "{} is neither a label inside this rule nor its mode's parameter",
-                self.quote(name)
-            );
-            self.problems.add(error("unknown-name", name.clone(), message).suggest(nearest));
-        }
-        None
+    /// `what` names it in a message.
+    pub(super) fn condition(
+        &mut self,
+        condition: &syntax::Condition,
+        what: &'static str,
+    ) -> Condition {
+        let guards = &condition.guards;
+        let setting =
+            Setting { first: !guards.at_line_start, last: guards.list.is_empty(), operand: false };
+        let place = Place { bars_labels: Some(what), setting, ..Place::default() };
+        let expr = condition.expr.map(|node| self.expression(node, place));
+        Condition::new(expr.unwrap_or_else(|| self.empty.clone()), self.guards(guards))
     }
 
-    /// `None` once the search has passed its limit.
-    fn labels_in(&mut self, expr: &Expr, argument: &Span) -> Option<Vec<LabelId>> {
-        if self.searched > SEARCH_NODES {
-            return None;
+    /// Adds them to `rule`, and returns where those on the stack were written.
+    fn actions(&mut self, actions: &[syntax::Action], rule: &mut Rule) -> Vec<Span> {
+        let mut passable = Passable::new(rule.expr.clone());
+        self.resolve_regions(&mut passable);
+        let mut spans = vec![];
+        for (at, syntax::Action { span, kind }) in actions.iter().enumerate() {
+            let action = match kind {
+                ActionKind::Push(to) => self.target(to, &mut passable).map(Action::Push),
+                ActionKind::Switch(to) => self.target(to, &mut passable).map(Action::Switch),
+                ActionKind::Pop => Some(Action::Pop),
+                ActionKind::Message(severity, text) => {
+                    rule.messages.push((*severity, text.clone()));
+                    None
+                }
+                ActionKind::Embed(guest, until) => {
+                    self.place_embed(rule.kind, span, &actions[at + 1..]);
+                    rule.embed = self.embed(guest, until, &mut passable);
+                    None
+                }
+            };
+            spans.extend(action.is_some().then(|| span.clone()));
+            rule.actions.extend(action);
         }
-        let (mut labels, mut seen, mut due) = (vec![], FxHashSet::default(), vec![expr]);
-        while let Some(expr) = due.pop() {
-            if let ExprKind::Label(label, _) = expr.kind() {
-                labels.push(*label);
-            }
-            let children = expr.kind().children();
-            self.searched += children.len();
-            due.extend(children.iter().filter(|it| it.has_labels() && seen.insert(it.address())));
-        }
-        if self.searched > SEARCH_NODES {
-            let message = format!(
-                "the rules that pass text to modes pass their joint size limit of {SEARCH_NODES} \
-                 nodes here"
+        spans
+    }
+
+    fn place_embed(&mut self, kind: RuleKind, span: &Span, later: &[syntax::Action]) {
+        let misplaced = |message| error("misplaced-action", span.clone(), message);
+        if kind == RuleKind::Move {
+            self.problems.add(misplaced(
+                "a region starts at the end of a token, so `embed` belongs to a rule, as in \
+                 `tag = \"<script>\" -> embed GUEST until \"</script\"`",
+            ));
+        } else if let Some(next) = later.first() {
+            let diagnostic = misplaced(
+                "`embed` is a rule's last action, as in `-> push MODE, embed GUEST until …`",
             );
-            self.problems.add(error("expression-size-limit", argument.clone(), message));
+            self.problems.add(diagnostic.see(next.span.clone(), "this follows it"));
         }
-        Some(labels)
+    }
+
+    fn embed(
+        &mut self,
+        guest: &syntax::Target,
+        until: &syntax::Condition,
+        passable: &mut Passable,
+    ) -> Option<Box<Embed>> {
+        let guest = self.guest(guest, passable);
+        self.terminator = Some((passable.clone(), vec![]));
+        let until = self.condition(until, "a terminator");
+        let (_, arguments) = self.terminator.take()?;
+        Some(Box::new(Embed { guest: guest?, until, arguments }))
     }
 }

@@ -3,9 +3,10 @@
 //! `depth` counts the groups and prefix operators around, which is what the parser recurses on. The
 //! checker holds all nesting to the limit, that of repetitions and regexes too.
 
+use super::rule::GUEST;
 use super::{Parser, SYNTAX_ERROR};
 use crate::grammar::problems::{Annotate, error, nesting_limit, warning};
-use crate::grammar::syntax::{Node, NodeId, NodeKind};
+use crate::grammar::syntax::{Node, NodeId, NodeKind, Target};
 use crate::grammar::tokens::Kind;
 use crate::limits::NESTING;
 
@@ -50,8 +51,10 @@ impl Parser<'_> {
         self.node(start, NodeKind::Sequence(items))
     }
 
-    fn at_operand(&self) -> bool {
+    pub(super) fn at_operand(&self) -> bool {
         match self.peek(0) {
+            kind if Some(kind) == self.anchor => true,
+            Kind::Name if self.at_keyword("after") || self.at_keyword("at") => false,
             Kind::Name => !matches!(self.next_text(), "before" | "not"),
             Kind::Regex => !self.next_text().starts_with("//"),
             kind => matches!(kind, Kind::Text | Kind::Open | Kind::Tilde),
@@ -117,7 +120,8 @@ impl Parser<'_> {
         }
         let span = self.take();
         let kind = match token {
-            Kind::Open => self.group(depth + 1),
+            Kind::Open => return self.group(depth + 1),
+            Kind::Caret | Kind::Dollar => NodeKind::Anchor,
             Kind::Name if text == "any" => NodeKind::Any,
             Kind::Name => NodeKind::Name,
             _ => {
@@ -132,19 +136,44 @@ impl Parser<'_> {
         self.node(span.start, kind)
     }
 
-    fn group(&mut self, depth: usize) -> NodeKind {
+    fn group(&mut self, depth: usize) -> NodeId {
         let open = self.previous.clone();
-        let label = (self.peek(0) == Kind::Name && self.peek(1) == Kind::Colon).then(|| {
-            let label = self.take();
-            self.take();
-            label
-        });
+        let guest = if self.at_region() { self.region_head() } else { None };
+        let label = (guest.is_none() && self.peek(0) == Kind::Name && self.peek(1) == Kind::Colon)
+            .then(|| {
+                let label = self.take();
+                self.take();
+                label
+            });
         let body = self.expression(depth);
         if self.peek(0) == Kind::End && !self.broken {
-            self.fail(error(SYNTAX_ERROR, open, "this `(` is never closed"));
+            self.fail(error(SYNTAX_ERROR, open.clone(), "this `(` is never closed"));
         }
         self.expect(Kind::Close, "`)`");
-        NodeKind::Group { label, body }
+        let kind = match guest {
+            Some(guest) => NodeKind::Region { guest: guest.into(), body },
+            None => NodeKind::Group { label, body },
+        };
+        let group = self.node(open.start, kind);
+        if !self.at_keyword("i") || self.next_span().start != self.previous.end {
+            return group;
+        }
+        self.take();
+        self.tree.has_caseless_group = true;
+        self.node(open.start, NodeKind::IgnoreCase(group))
+    }
+
+    /// Even where a `let` is called `in`, no plain group has `in NAME:` at its start.
+    fn at_region(&self) -> bool {
+        let named = self.next_text() == "in" && self.peek(1) == Kind::Name;
+        named && (self.at_keyword("in") || self.peek(2) == Kind::Colon)
+    }
+
+    fn region_head(&mut self) -> Option<Target> {
+        self.take();
+        let guest = self.target(GUEST)?;
+        self.expect(Kind::Colon, "`:`, as in `(in GUEST: EXPR)`");
+        Some(guest)
     }
 
     fn node(&mut self, start: usize, kind: NodeKind) -> NodeId {

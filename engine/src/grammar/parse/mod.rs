@@ -2,13 +2,18 @@
 //! and ends it: from then on the parser sees [`Kind::End`], and keeps what it has built.
 
 mod expression;
+mod rule;
 mod statement;
+mod test;
 mod text;
+
+use rustc_hash::FxHashSet;
 
 use super::problems::{Annotate, Problems, error, quote};
 use super::syntax::{NodeId, Span, Statement, StatementKind, Tree};
 use super::tokens::{Kind, Token, closed_by_curly_quote, statement_length, tokenize};
 use crate::Diagnostic;
+use crate::limits::PARAMETERS;
 
 const SYNTAX_ERROR: &str = "syntax-error";
 
@@ -19,6 +24,12 @@ struct Parser<'a> {
     /// The last token taken.
     previous: Span,
     broken: bool,
+    /// The file's `let`s and the open mode's parameters. Words that the format's first version did
+    /// not have are keywords only where none of these has their name.
+    lets: FxHashSet<&'a str>,
+    params: Vec<&'a str>,
+    /// The anchor that is an operand in the guard being read.
+    anchor: Option<Kind>,
     tree: Tree,
     problems: &'a mut Problems,
 }
@@ -34,12 +45,16 @@ struct OpenMode {
 pub(super) fn file(source: &str, problems: &mut Problems) -> Tree {
     let tokens = tokenize(source, problems);
     let mut parser = Parser::new(source, &[], problems);
+    let defines =
+        |three: &&[Token]| three[0].text(source) == "let" && three[2].kind == Kind::Equals;
+    parser.lets = tokens.windows(3).filter(defines).map(|three| three[1].text(source)).collect();
     let mut open: Option<OpenMode> = None;
     let mut rest = &tokens[..];
     while !rest.is_empty() {
         (parser.tokens, rest) = rest.split_at(statement_length(source, rest));
         parser.broken = false;
         if let Some(brace) = parser.eat(Kind::CloseBrace) {
+            parser.params.clear();
             match open.take() {
                 Some(mode) => parser.close_mode(mode, Some(brace)),
                 None => {
@@ -54,17 +69,16 @@ pub(super) fn file(source: &str, problems: &mut Problems) -> Tree {
         }
         let Some(statement) = parser.statement() else { continue };
         match (&statement.kind, &mut open) {
-            (StatementKind::Mode { .. }, _) => {
+            (StatementKind::Mode { params, .. }, _) => {
+                let params = params.iter().take(PARAMETERS);
+                parser.params = params.map(|param| &source[param.clone()]).collect();
                 let next = OpenMode { head: statement, body: vec![], strays: vec![] };
                 if let Some(mode) = open.replace(next) {
                     parser.close_mode(mode, None);
                 }
             }
             (_, None) => parser.tree.statements.push(statement),
-            (
-                StatementKind::Rule(_) | StatementKind::Include(_) | StatementKind::ElsePop,
-                Some(mode),
-            ) => mode.body.push(statement),
+            (kind, Some(mode)) if kind.belongs_to_mode() => mode.body.push(statement),
             (_, Some(mode)) => mode.strays.push(statement),
         }
     }
@@ -84,7 +98,17 @@ pub(super) fn expression(source: &str, problems: &mut Problems) -> (Tree, NodeId
 
 impl<'a> Parser<'a> {
     fn new(source: &'a str, tokens: &'a [Token], problems: &'a mut Problems) -> Self {
-        Self { source, tokens, previous: 0..0, broken: false, tree: Tree::default(), problems }
+        Self {
+            source,
+            tokens,
+            previous: 0..0,
+            broken: false,
+            lets: FxHashSet::default(),
+            params: vec![],
+            anchor: None,
+            tree: Tree::default(),
+            problems,
+        }
     }
 
     fn close_mode(&mut self, mode: OpenMode, brace: Option<Span>) {
@@ -92,8 +116,8 @@ impl<'a> Parser<'a> {
         let last = body.last().unwrap_or(&head).span.end;
         if brace.is_some() {
             for stray in &strays {
-                let message = "a mode holds only rules, `include` and `else pop`; \
-                               move this statement out of it";
+                let message = "a mode holds only rules, `on`, `include`, `first wins`, `unclosed` \
+                               and `else`; move this statement out of it";
                 self.problems.add(error("misplaced-statement", stray.span.clone(), message));
             }
         } else if !head.broken {
@@ -149,6 +173,30 @@ impl<'a> Parser<'a> {
 
     fn eat_word(&mut self, word: &str) -> bool {
         self.next_text() == word && self.eat(Kind::Name).is_some()
+    }
+
+    /// Whether `word` comes next, and no `let` or parameter hides it.
+    fn at_keyword(&self, word: &str) -> bool {
+        self.next_text() == word && !self.lets.contains(word) && !self.params.contains(&word)
+    }
+
+    /// One item or more, with commas between.
+    fn separated<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Vec<T> {
+        let mut items = Vec::from_iter(item(self));
+        while self.eat(Kind::Comma).is_some() {
+            items.extend(item(self));
+        }
+        items
+    }
+
+    /// The items in parentheses, if one opens.
+    fn parenthesised<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Vec<T> {
+        if self.eat(Kind::Open).is_none() {
+            return vec![];
+        }
+        let items = self.separated(item);
+        self.expect(Kind::Close, "`)`");
+        items
     }
 
     fn expect(&mut self, kind: Kind, what: &str) -> Option<Span> {
@@ -212,9 +260,11 @@ impl<'a> Parser<'a> {
                 match found {
                     "[" | "\\" => diagnostic.hint("classes and escapes go inside `/…/`"),
                     "." => diagnostic.hint("any one character is `any`"),
-                    "^" => diagnostic.hint("`^` can only come first in a rule"),
-                    "$" | "before" | "not" => {
-                        diagnostic.hint("a rule has one guard, after its whole expression")
+                    "^" => diagnostic.hint("`^` can only come first in a rule, or inside `after`"),
+                    "$" => diagnostic
+                        .hint("`$` follows a whole rule's expression, or is inside `before`"),
+                    "before" | "not" | "after" | "at" => {
+                        diagnostic.hint("guards follow a rule's whole expression")
                     }
                     "{" => diagnostic.hint("a count is `{n}`, `{n,}` or `{n,m}`"),
                     "-" if span.start == self.previous.end => {

@@ -1,12 +1,9 @@
-//! Statements, guards and actions.
+//! Which statement a line is, and the small ones in full.
 
 use super::{Parser, SYNTAX_ERROR};
-use crate::Severity;
 use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
-use crate::grammar::syntax::{
-    Action, ActionKind, Guard, Rule, Span, Statement, StatementKind, Target, Test, Text,
-};
-use crate::grammar::tokens::{ACTIONS, Kind, STATEMENTS, is_name_char};
+use crate::grammar::syntax::{Span, Statement, StatementKind, Text};
+use crate::grammar::tokens::{Kind, STATEMENTS, is_name_char};
 
 impl Parser<'_> {
     /// `None` if too little of it is there to keep.
@@ -31,6 +28,26 @@ impl Parser<'_> {
             "files" => {
                 StatementKind::Files(self.one_or_more(|parser| parser.text("a glob in quotes")))
             }
+            "firstline" => {
+                StatementKind::FirstLine(self.condition("what the first line starts with"))
+            }
+            "comments" => StatementKind::Comments(self.delimiters()),
+            "brackets" => StatementKind::Brackets(self.delimiters()),
+            "quotes" => StatementKind::Quotes(self.delimiters()),
+            "use" => StatementKind::Use(self.plain_name("a grammar's bare name")?),
+            "import" | "require" | "extends" | "extend" | "from" if self.peek(0) != Kind::End => {
+                let message = "another grammar is brought in with `use NAME`; then `include NAME` \
+                               takes its rules";
+                let fix =
+                    error(SYNTAX_ERROR, word.clone(), message).fix("Change to `use`", word, "use");
+                self.fail(fix);
+                return None;
+            }
+            "on" => StatementKind::Move(self.movement(word)),
+            "first" if self.eat_word("wins") => StatementKind::FirstWins,
+            "first" => self.expected("`wins` or `=`")?,
+            "unclosed" if self.eat_word("ok") => StatementKind::Unclosed(None),
+            "unclosed" => StatementKind::Unclosed(Some(self.text("a message in quotes, or `ok`")?)),
             "let" => {
                 let name = self.plain_name("a name")?;
                 self.expect(Kind::Equals, "`=`");
@@ -40,13 +57,19 @@ impl Parser<'_> {
             }
             "mode" => {
                 let name = self.plain_name("the mode's name").unwrap_or(word.end..word.end);
-                let param = self.parenthesised(|parser| parser.plain_name("a parameter's name"));
+                let params = self.parenthesised(|parser| parser.plain_name("a parameter's name"));
+                let backdrop =
+                    self.eat_word("as").then(|| self.expect(Kind::Name, "a label")).flatten();
                 self.expect(Kind::OpenBrace, "`{`");
-                StatementKind::Mode { name, param, body: vec![] }
+                StatementKind::Mode { name, params, backdrop, body: vec![] }
             }
             "include" => StatementKind::Include(self.expect(Kind::Name, "a mode's name")?),
             "else" if self.eat_word("pop") => StatementKind::ElsePop,
-            "else" => self.expected("`pop`")?,
+            "else" if self.eat_word("skip") => StatementKind::ElseSkip,
+            "else" if self.eat_word("switch") => {
+                StatementKind::ElseSwitch(self.target("a mode's name")?)
+            }
+            "else" => self.expected("`pop`, `switch MODE` or `skip`")?,
             "paint" => {
                 let label = self.expect(Kind::Name, "a label")?;
                 if !self.eat_word("as") {
@@ -76,11 +99,8 @@ impl Parser<'_> {
         items
     }
 
-    fn parenthesised(&mut self, name: impl Fn(&mut Self) -> Option<Span>) -> Option<Span> {
-        self.eat(Kind::Open)?;
-        let name = name(self);
-        self.expect(Kind::Close, "`)`");
-        name
+    fn delimiters(&mut self) -> Vec<Text> {
+        self.one_or_more(|parser| parser.text("a delimiter in quotes"))
     }
 
     fn plain_name(&mut self, what: &str) -> Option<Span> {
@@ -106,81 +126,5 @@ impl Parser<'_> {
             self.take();
         }
         Some(Text { span: self.since(start), value: self.source[self.since(start)].to_owned() })
-    }
-
-    fn test(&mut self, span: Span) -> Option<Test> {
-        let input = self.text("the text to lex, in quotes")?;
-        let arrow = self.expect(Kind::FatArrow, "`=>`")?;
-        let mut expected = vec![];
-        let mut more = self.peek(0) != Kind::End;
-        while more {
-            let label = self.expect(Kind::Name, "a label");
-            expected.extend(label.zip(self.text("the token's text, in quotes")));
-            more = self.eat(Kind::Comma).is_some();
-        }
-        self.expect_end("`,` or the end of the test");
-        Some(Test { span, input, arrow, expected })
-    }
-
-    fn rule(&mut self, label: Span) -> Rule {
-        let at_line_start = self.eat(Kind::Caret).is_some();
-        let expr = self.expression(0);
-        let guard = self.guard();
-        let mut actions = vec![];
-        let mut more = self.eat(Kind::Arrow).is_some();
-        while more {
-            let start = self.next_span().start;
-            actions.extend(self.action().map(|kind| Action { span: self.since(start), kind }));
-            more = self.eat(Kind::Comma).is_some();
-        }
-        if actions.is_empty() && self.peek(0) == Kind::FatArrow {
-            let span = self.next_span();
-            self.fail(self.unexpected("`->`").fix("Change to `->`", span, "->"));
-        }
-        self.expect_end(if actions.is_empty() {
-            "the end of the rule"
-        } else {
-            "`,` or the end of the rule"
-        });
-        Rule { label, at_line_start, expr, guard, actions }
-    }
-
-    fn guard(&mut self) -> Option<Guard> {
-        if self.eat(Kind::Dollar).is_some() {
-            return Some(Guard::LineEnd);
-        }
-        let negated = self.eat_word("not");
-        match (negated, self.eat_word("before")) {
-            (false, false) => None,
-            (true, false) => self.expected("`before`"),
-            (false, true) => Some(Guard::Before(self.expression(0))),
-            (true, true) => Some(Guard::NotBefore(self.expression(0))),
-        }
-    }
-
-    fn action(&mut self) -> Option<ActionKind> {
-        const WANTED: &str = "`push`, `switch`, `pop`, `error` or `warning`";
-        let word = self.next_text();
-        if self.peek(0) == Kind::Name && !ACTIONS.contains(&word) {
-            let nearest = self.problems.nearest(word, ACTIONS, SIMILAR);
-            self.fail(self.unexpected(WANTED).suggest(nearest));
-        }
-        self.expect(Kind::Name, WANTED)?;
-        Some(match word {
-            "push" => ActionKind::Push(self.target()?),
-            "switch" => ActionKind::Switch(self.target()?),
-            "pop" => ActionKind::Pop,
-            _ => {
-                let severity = if word == "error" { Severity::Error } else { Severity::Warning };
-                ActionKind::Message(severity, self.text("a message in quotes")?.value)
-            }
-        })
-    }
-
-    fn target(&mut self) -> Option<Target> {
-        let mode = self.expect(Kind::Name, "a mode's name")?;
-        let argument =
-            self.parenthesised(|parser| parser.expect(Kind::Name, "a label or a parameter"));
-        Some(Target { span: self.since(mode.start), mode, argument })
     }
 }

@@ -18,7 +18,7 @@ fn syntax_errors() {
         ("tag = 'a'{x}", "{"),
         ("tag = 'a' $ 'b'", "'b'"),
         ("tag = 'a' not 'b'", "'b'"),
-        ("tag = 'a' before 'b' $", "$"),
+        ("tag = 'a' before 'b' ^", "^"),
         ("tag = 'a' ->", "->"),
         ("tag = 'a' -> pop pop", "pop"),
         ("tag = 'a' -> error", "error"),

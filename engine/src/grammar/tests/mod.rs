@@ -81,7 +81,8 @@ fn check(source: &str, code: &str, at: &str, fixes: &[&str]) -> Diagnostic {
 fn shape(expr: &Expr, labels: &[String]) -> String {
     let head = match expr.kind() {
         ExprKind::Empty => return "ε".into(),
-        ExprKind::Param => return "param".into(),
+        ExprKind::Param { .. } => return "param".into(),
+        ExprKind::Anchor => return "anchor".into(),
         ExprKind::Set(set) => {
             let show =
                 |&(first, last): &(char, char)| match (first.escape_debug(), last.escape_debug()) {

@@ -1,7 +1,9 @@
 //! What a text without errors is turned into.
 
 use super::{SAMPLE, found, parse, shape};
-use crate::grammar::{Argument, Guard, ModeId, Move, RuleId, parse_expression};
+use crate::grammar::{
+    Action, Argument, Guard, ModeId, Otherwise, RuleId, Target, parse_expression,
+};
 use crate::{GrammarFile, Severity, Style};
 
 #[track_caller]
@@ -74,26 +76,33 @@ fn the_sample_has_all_its_parts() {
     assert_eq!((style("_"), style("marker")), (None, None));
 
     let heredoc = &grammar[ModeId(2)];
-    assert_eq!((heredoc.param.as_deref(), heredoc.else_pop), (Some("end"), true));
+    assert_eq!(
+        (&heredoc.params[..], &heredoc.otherwise),
+        (&["end".to_owned()][..], &Otherwise::Pop)
+    );
     assert_eq!(heredoc.rules, [14, 15, 11, 12, 13].map(RuleId));
-    let [Move::Push(ModeId(2), Some(Argument::Capture(marker)))] = grammar.rules[10].moves[..]
+    let [Action::Push(Target { mode: ModeId(2), arguments })] = &grammar.rules[10].actions[..]
     else {
-        panic!("{:?}", grammar.rules[10].moves)
+        panic!("{:?}", grammar.rules[10].actions)
     };
+    let [Argument::Capture(marker)] = arguments[..] else { panic!("{arguments:?}") };
     assert_eq!(grammar[marker].name, "marker");
     let closer = &grammar.rules[14];
-    assert!(closer.at_line_start && closer.expr.has_param());
-    assert!(matches!(closer.guard, Some(Guard::LineEnd)));
-    assert!(matches!(grammar.rules[4].guard, Some(Guard::Before(_))));
-    assert!(matches!(grammar.rules[5].guard, Some(Guard::NotBefore(_))));
-    assert_eq!(grammar.rules[15].moves, [Move::Switch(ModeId(2), Some(Argument::Param))]);
+    assert!(closer.guards.at_line_start && closer.expr.has_param());
+    assert!(matches!(closer.guards.list[..], [Guard::LineEnd]));
+    assert!(matches!(grammar.rules[4].guards.list[..], [Guard::Before(_)]));
+    assert!(matches!(grammar.rules[5].guards.list[..], [Guard::NotBefore(_)]));
+    assert_eq!(
+        grammar.rules[15].actions,
+        [Action::Switch(Target { mode: ModeId(2), arguments: vec![Argument::Param(0)] })]
+    );
     assert_eq!(grammar.rules[9].messages, [(Severity::Error, "never \"closed\"".into())]);
     assert_eq!(&SAMPLE[closer.span.clone()], "string = ^ end $ -> pop");
 
     let groups = file.index().groups.iter().map(|group| &SAMPLE[group.span.clone()]);
     assert!(groups.eq(["(?<type>ms|s)", r"(escape: '\' any)", "(marker: name)"]));
     let test = file.tests().next().unwrap();
-    let expected = test.expected.iter().map(|(label, text)| (&SAMPLE[label.clone()], &*text.value));
+    let expected = test.expected.iter().map(|it| (&SAMPLE[it.label.clone()], &*it.text.value));
     assert!(expected.eq([("key", "a"), ("operator", "="), ("number", "5ms")]));
 }
 
@@ -103,7 +112,7 @@ fn files_as_people_save_them_give_the_same_grammar() {
         let file = parse(source);
         assert_eq!(file.diagnostics(), []);
         let grammar = file.grammar().unwrap();
-        let rules = grammar.rules.iter().map(|rule| (&rule.expr, &rule.guard, &rule.moves));
+        let rules = grammar.rules.iter().map(|rule| (&rule.expr, &rule.guards, &rule.actions));
         format!("{:?} {:?} {:?}", grammar.labels, grammar.modes, Vec::from_iter(rules))
     };
     for saved in [
@@ -147,7 +156,10 @@ fn an_included_rule_is_listed_once_and_else_pop_stays_behind() {
                   mode b { include a\ntag = 'b' }";
     let file = parse(source);
     let main = &file.grammar().unwrap()[ModeId::MAIN];
-    assert_eq!((&main.rules[..], main.else_pop), (&[1, 2, 0].map(RuleId)[..], false));
+    assert_eq!(
+        (&main.rules[..], &main.otherwise),
+        (&[1, 2, 0].map(RuleId)[..], &Otherwise::Unmatched)
+    );
     assert_eq!(found("mode main { tag = 'a' }"), []);
 }
 
@@ -158,8 +170,12 @@ fn a_parameter_hides_a_let_and_a_label_hides_a_parameter() {
     let file = parse(source);
     let rules = &file.grammar().unwrap().rules;
     assert!(rules.iter().map(|rule| rule.expr.has_param()).eq([false, true, false]));
-    assert!(matches!(rules[1].moves[0], Move::Push(_, Some(Argument::Capture(_)))));
-    assert!(matches!(rules[2].moves[0], Move::Push(_, Some(Argument::Param))));
+    assert!(
+        matches!(&rules[1].actions[0], Action::Push(to) if matches!(to.arguments[..], [Argument::Capture(_)]))
+    );
+    assert!(
+        matches!(&rules[2].actions[0], Action::Push(to) if to.arguments == [Argument::Param(0)])
+    );
 }
 
 #[test]

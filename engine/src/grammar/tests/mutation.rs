@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{SAMPLE, fixed, parse};
-use crate::grammar::{Argument, Guard, Move};
+use crate::grammar::Argument;
 use crate::navigation::apply;
 use crate::{Diagnostic, Grammar, GrammarFile, OutlineItem};
 
@@ -70,17 +70,13 @@ fn navigate(file: &GrammarFile, offset: usize) {
 fn check_parameters(grammar: &Grammar, source: &str) {
     for mode in &grammar.modes {
         for rule in mode.rules.iter().map(|rule| &grammar[*rule]) {
-            let mut needs_one = rule.expr.has_param();
-            if let Some(Guard::Before(expr) | Guard::NotBefore(expr)) = &rule.guard {
-                needs_one |= expr.has_param();
+            let guards = rule.guards.ahead.iter().chain(&rule.guards.behind);
+            let mut needs_one = guards.chain([&rule.expr]).any(|expr| expr.has_param());
+            for to in rule.targets() {
+                assert_eq!(grammar[to.mode].params.len(), to.arguments.len(), "in {source:?}");
+                needs_one |= to.arguments.iter().any(|it| matches!(it, Argument::Param(_)));
             }
-            for step in &rule.moves {
-                if let Move::Push(to, argument) | Move::Switch(to, argument) = *step {
-                    assert_eq!(grammar[to].param.is_some(), argument.is_some(), "in {source:?}");
-                    needs_one |= argument == Some(Argument::Param);
-                }
-            }
-            assert!(!needs_one || mode.param.is_some(), "in {source:?}");
+            assert!(!needs_one || !mode.params.is_empty(), "in {source:?}");
         }
     }
 }

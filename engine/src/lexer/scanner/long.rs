@@ -8,6 +8,14 @@ use crate::lexer::automaton::Checkpoint;
 use crate::lexer::kind::Kind;
 use crate::lexer::run::{Halt, HaltReason, Run};
 
+/// How a token starts.
+pub(crate) struct TokenStart {
+    /// `None` if no token starts there after all: a move or the region's end comes first.
+    pub checkpoint: Option<Checkpoint>,
+    /// The end of the text that was read to find that out.
+    pub looked: usize,
+}
+
 impl Scanner<'_> {
     /// From now on a run ends before a token of `bytes` or more; see [`Scanner::release`].
     pub fn hold_tokens_from(&mut self, bytes: usize) {
@@ -18,26 +26,46 @@ impl Scanner<'_> {
         self.held.is_some()
     }
 
-    /// Makes the token that was held back the only one of `run`.
-    pub fn release(&mut self, run: &mut Run) -> Result<(), Halt> {
-        run.restart(self.at, &self.boundary.stack);
-        let Some(found) = self.held.take() else { return Ok(()) };
-        self.accept(found, run).map_err(|reason| Halt { at: self.at, reason })
+    pub fn held_end(&self) -> Option<usize> {
+        self.held.map(|found| found.end)
     }
 
-    /// The checkpoint for a token that starts at the scanner's position.
-    pub fn token_start(&mut self) -> Checkpoint {
-        let state = self.start_state();
-        self.cache.automaton.checkpoint(state)
+    /// Makes the token that was held back the only one of `run`.
+    pub fn release(&mut self, run: &mut Run) -> Result<(), Halt> {
+        self.in_run(run, |scanner, run| {
+            scanner.held.take().map_or(Ok(()), |found| scanner.accept(found, run))
+        })
+    }
+
+    /// For a token that starts at the scanner's position.
+    pub fn token_start(&mut self) -> Result<TokenStart, HaltReason> {
+        self.confine_text();
+        if !self.has_text_left()? {
+            return Ok(TokenStart { checkpoint: None, looked: self.at + 1 });
+        }
+        loop {
+            let opening = self.opening()?;
+            if !self.is_past_limit(opening.looked) {
+                let starts = opening.movement.is_none()
+                    || self.grammar[self.boundary.stack.top.mode].first_wins;
+                let checkpoint = starts.then(|| self.cache.automaton.checkpoint(opening.state));
+                return Ok(TokenStart { checkpoint, looked: opening.looked });
+            }
+            self.read_further()?;
+        }
     }
 
     /// The checkpoint after `range`, given the one before it. There is none if no token goes on
-    /// that far, or if the cache no longer knows the state.
+    /// that far by the table alone, or if the cache no longer knows the state.
     pub fn checkpoint_after(
         &mut self,
         before: Option<Checkpoint>,
         range: Range<usize>,
     ) -> Result<Option<Checkpoint>, HaltReason> {
+        self.confine_text();
+        if before.is_none() || !self.goes_on_to(range.end)? {
+            return Ok(None);
+        }
         let Some(mut state) = before.and_then(|before| self.cache.automaton.find(before)) else {
             return Ok(None);
         };
@@ -48,8 +76,16 @@ impl Scanner<'_> {
     /// Takes the scanner's position to be inside a token, at `checkpoint`. If the token goes on
     /// from there and is still of `kind`, holds the rest of it.
     pub fn resume(&mut self, checkpoint: Checkpoint, kind: Kind) -> Result<(), HaltReason> {
-        if let Some(state) = self.cache.automaton.find(checkpoint) {
-            self.held = Some(self.longest_match(state)?).filter(|found| found.kind == kind);
+        self.confine_text();
+        while self.has_text_left()?
+            && let Some(state) = self.cache.automaton.find(checkpoint)
+        {
+            let found = self.longest_match(state)?;
+            if !self.is_past_limit(found.looked) {
+                self.held = Some(found).filter(|found| found.kind == kind);
+                break;
+            }
+            self.read_further()?;
         }
         Ok(())
     }

@@ -1,36 +1,51 @@
-//! Splits text into tokens: which way each token is found, and what its actions do.
+//! Splits text into tokens, and decides which way each is found.
 //!
 //! The table finds tokens for as long as each ends where its automaton stops. A token that needs
 //! going back is found by the plain loop in `search`, and so are all tokens that start inside a
 //! long stretch that it read in vain, because only that loop knows the memo.
 
+mod actions;
+mod groups;
+mod guards;
+mod level;
 mod long;
+mod regions;
 mod search;
 
-use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
+use self::guards::Opening;
+use self::level::Level;
 use self::search::Match;
-use super::automaton::Stopped;
+use super::boundary::{Boundary, Previous, RegionKind};
+use super::cache::CacheGuard;
 use super::cursor::Cursor;
-use super::kind::{Kind, RawToken};
-use super::memo::Memo;
-use super::run::{Boundary, Cause, Halt, HaltReason, Problem, Run};
+use super::kind::{GrammarId, Kind, RawToken};
+use super::run::{Attempt, Cause, Halt, HaltReason, Problem, Run, Scope};
 use super::stack::Frame;
-use super::{CacheGuard, Lexer, Tuning};
-use crate::budget::{Account, Budget};
-use crate::grammar::{Argument, Grammar, Move};
-use crate::limits::MODE_STACK;
-use crate::regex::{Param, Span};
+use super::{Lexer, Tuning};
+use crate::Style;
+use crate::budget::{Account, Budget, NEVER_INTERRUPTED};
+use crate::grammar::{Grammar, RuleId};
+use crate::regex::Span;
+
+/// A place between two tokens, from which lexing can go on.
+#[derive(Clone, Default)]
+pub(crate) struct Start {
+    pub at: usize,
+    pub boundary: Boundary,
+    /// Where each of the boundary's regions starts, the outermost first.
+    pub region_starts: Vec<usize>,
+}
 
 /// What scanning has learnt about one version of a text. Passing it from one scanner to the next
 /// keeps lexing in instalments linear.
 #[derive(Default)]
 pub(crate) struct Memory {
-    tokens: Memo,
-    guards: Memo,
-    /// The end of the text that was read in vain.
-    horizon: usize,
+    /// Of the whole text, or else of the innermost region.
+    level: Level,
+    /// Those around it, the outermost first.
+    outer: Vec<Level>,
     account: Account,
 }
 
@@ -42,48 +57,76 @@ impl Memory {
 }
 
 pub(crate) struct Scanner<'a> {
+    lexer: &'a Lexer,
+    /// The grammar of the innermost level, and its cache.
     grammar: &'a Grammar,
-    tuning: Tuning,
     cache: CacheGuard<'a>,
+    /// The caches of the other grammars that it has met.
+    parked: Vec<CacheGuard<'a>>,
+    tuning: Tuning,
     text: Cursor<'a>,
     memory: Memory,
     budget: Budget<'a>,
     /// The end of the last token.
     at: usize,
     boundary: Boundary,
+    /// Whether runs get a [`Scope`] wherever the scanner changes the stack.
+    notes_scopes: bool,
+    /// The start of the text that guards have read since the last run.
+    looked_back: usize,
     /// A token this long is held back, to be a run of its own.
     long: usize,
     held: Option<Match>,
     /// Bytes read, each time that they were.
     scanned: u64,
+    // Room that is used again.
     buffer: String,
+    spans: Vec<Span>,
+    admitted: Vec<RuleId>,
 }
 
 impl<'a> Scanner<'a> {
+    pub fn from_start(lexer: &'a Lexer, text: Cursor<'a>) -> Self {
+        Self::new(lexer, text, Start::default(), Memory::default(), &NEVER_INTERRUPTED)
+    }
+
     pub fn new(
         lexer: &'a Lexer,
         text: Cursor<'a>,
-        at: usize,
-        boundary: Boundary,
+        start: Start,
         memory: Memory,
         interrupt: &'a AtomicBool,
     ) -> Self {
         let mut budget = Budget::new(lexer.tuning().allowing(memory.account), interrupt);
-        budget.skip_to(at);
-        Self {
-            grammar: lexer.grammar(),
+        budget.skip_to(start.at);
+        let cached = lexer.cached(start.boundary.grammar());
+        let mut scanner = Self {
+            lexer,
+            grammar: &cached.grammar,
+            cache: cached.take_cache(),
+            parked: Vec::new(),
             tuning: lexer.tuning(),
-            cache: lexer.cache(),
             text,
             memory,
             budget,
-            at,
-            boundary,
+            at: start.at,
+            boundary: start.boundary,
+            notes_scopes: lexer.cached(GrammarId::HOST).has_scopes,
+            looked_back: usize::MAX,
             long: usize::MAX,
             held: None,
             scanned: 0,
             buffer: String::new(),
-        }
+            spans: Vec::new(),
+            admitted: Vec::new(),
+        };
+        scanner.set_up_levels(&start.region_starts);
+        scanner
+    }
+
+    /// Makes the modes of tokens known; see [`Scope`].
+    pub fn note_modes(&mut self) {
+        self.notes_scopes = true;
     }
 
     pub fn at(&self) -> usize {
@@ -94,7 +137,9 @@ impl<'a> Scanner<'a> {
         self.at == self.text.len()
     }
 
+    /// The whole text, whatever region the scanner is in.
     pub fn text(&mut self) -> &mut Cursor<'a> {
+        self.text.confine(0..self.text.len());
         &mut self.text
     }
 
@@ -110,78 +155,165 @@ impl<'a> Scanner<'a> {
     /// Fills `run` with tokens up to the first that ends at or after `until`. On a halt it has the
     /// tokens before that.
     pub fn scan(&mut self, until: usize, run: &mut Run) -> Result<(), Halt> {
-        run.restart(self.at, &self.boundary.stack);
-        let until = until.min(self.text.len());
+        self.in_run(run, |scanner, run| scanner.scan_to(until.min(scanner.text.len()), run))
+    }
+
+    /// Does what is done at the end of the text, which the scanner must have reached: the last
+    /// moves, and problems for the modes left open. `run` gets no tokens.
+    pub fn end_text(&mut self, run: &mut Run) -> Result<(), Halt> {
+        self.in_run(run, |scanner, run| scanner.end_levels(0, run))
+    }
+
+    fn in_run(
+        &mut self,
+        run: &mut Run,
+        work: impl FnOnce(&mut Self, &mut Run) -> Result<(), HaltReason>,
+    ) -> Result<(), Halt> {
+        run.restart(self.at, &self.boundary.stack, self.scope());
+        self.confine_text();
+        let outcome = work(self, run);
+        let depended_on = self.depended_on(run.start..run.looked);
+        (run.looked_back, run.looked) = (run.looked_back.min(depended_on.start), depended_on.end);
+        if let Some((scope, [.., last])) = run.scopes().next_back() {
+            let backdrop =
+                scope.backdrop.filter(|_| self.lexer.cached(scope.grammar).is_bare(last.kind()));
+            let at = self.at;
+            self.boundary.open_backdrop =
+                backdrop.filter(|_| !matches!(self.text().byte_before(at), Some(b'\r' | b'\n')));
+        }
+        outcome.map_err(|reason| Halt { at: self.at, reason })
+    }
+
+    fn scan_to(&mut self, until: usize, run: &mut Run) -> Result<(), HaltReason> {
         while self.at < until && self.held.is_none() {
-            let outcome = if self.tuning.fast_path && self.at >= self.memory.horizon {
-                self.table_tokens(until, run)
+            if let Some(region) = &self.boundary.region {
+                let is_blank = region.kind == RegionKind::Blank;
+                if !self.has_text_left()? {
+                    self.end_level(run)?;
+                    continue;
+                }
+                if is_blank {
+                    let end = self.text.boundary_from(until.min(self.memory.level.limit));
+                    self.unmatched_to(end, end, run);
+                    continue;
+                }
+            }
+            let opening = self.opening()?;
+            let by_table = self.tuning.fast_path && self.at >= self.memory.level.horizon;
+            if by_table && opening.movement.is_none() && !self.is_past_limit(opening.looked) {
+                self.table_tokens(opening, until, run)?;
             } else {
-                self.searched_token(run)
-            };
-            outcome.map_err(|reason| Halt { at: self.at, reason })?;
+                self.searched_token(opening, run)?;
+            }
         }
         Ok(())
     }
 
-    fn table_tokens(&mut self, until: usize, run: &mut Run) -> Result<(), HaltReason> {
-        let (mut state, known) = (self.start_state(), run.tokens.len());
-        let mut stop = self.follow(&mut state, self.at..until, true, &mut run.tokens);
+    #[inline]
+    fn table_tokens(
+        &mut self,
+        opening: Opening,
+        until: usize,
+        run: &mut Run,
+    ) -> Result<(), HaltReason> {
+        let (mut state, known, limit) = (opening.state, run.tokens.len(), self.memory.level.limit);
+        let scopes = run.scopes.len();
+        self.note_scope(run);
+        let mut stop = self.follow(&mut state, self.at..until.min(limit), true, &mut run.tokens);
         if let Ok(at) = stop
             && at >= until
         {
-            stop = self.follow(&mut state, at..self.text.len(), false, &mut run.tokens);
+            stop = self.follow(&mut state, at..limit, false, &mut run.tokens);
         }
+        let mut looked = opening.looked;
         if let Some(last) = run.tokens[known..].last() {
             self.at = last.end as usize;
-            run.looked = run.looked.max(self.at + 1);
-            self.boundary.after_unmatched = false;
+            run.looked = run.looked.max(self.at + 1).max(std::mem::take(&mut looked));
+            self.boundary.advance(Previous::Other);
             // The table makes `switch` moves by itself.
-            let mode = self.cache.automaton.state(state).key.frame.mode;
-            if mode != self.boundary.stack.top.mode {
+            if let Some(mode) =
+                last.kind().rule().and_then(|rule| self.grammar[rule].plain_switch())
+            {
+                (self.boundary.stack.top, self.boundary.entered) = (Frame::plain(mode), 1);
+            } else if let mode = self.cache.automaton.state(state).key.frame.mode
+                && mode != self.boundary.stack.top.mode
+            {
                 self.boundary.stack.top = Frame::plain(mode);
             }
+        } else {
+            run.scopes.truncate(scopes);
         }
         let end = stop?;
-        let mut looked = end + 1;
-        match self.winner(state, end, &mut looked)? {
-            Some(kind) => self.offer(Match { kind, end, looked }, run),
-            None => self.searched_token(run),
-        }
-    }
-
-    fn searched_token(&mut self, run: &mut Run) -> Result<(), HaltReason> {
-        loop {
-            let state = self.start_state();
-            let found = self.longest_match(state)?;
-            if found.kind != Kind::UNMATCHED {
-                return self.offer(found, run);
-            }
-            run.looked = run.looked.max(found.looked);
-            let stack = &self.boundary.stack;
-            if !self.grammar[stack.top.mode].else_pop || stack.depth() == 0 {
-                self.unmatched_char(run);
-                return Ok(());
-            }
-            self.pop(run);
-        }
-    }
-
-    fn unmatched_char(&mut self, run: &mut Run) {
-        let start = self.at;
-        self.at += self.text.char_at(start).map_or(0, char::len_utf8);
-        self.scanned += (self.at - start) as u64;
-        run.looked = run.looked.max(self.at + 1);
-        if std::mem::replace(&mut self.boundary.after_unmatched, true) {
-            run.tokens.pop();
-            match run.problems.last_mut() {
-                Some(problem) => problem.range.end = self.at,
-                None => run.carried = self.at - run.start,
-            }
+        looked = looked.max(end + 1);
+        let winner = if self.is_undecided(state, end) {
+            None
         } else {
-            let cause = Cause::Unmatched(self.boundary.stack.top.clone());
-            run.problems.push(Problem { range: start..self.at, cause });
+            self.winner(state, end, &mut looked)?
+        };
+        match winner {
+            _ if self.is_past_limit(looked) => self.read_further(),
+            Some(kind) => self.offer(Match { kind, end, looked }, run),
+            None => {
+                let opening = self.opening()?;
+                self.searched_token(opening, run)
+            }
         }
-        run.tokens.push(RawToken::new(Kind::UNMATCHED, self.at));
+    }
+
+    /// Takes one token or unmatched character, makes one move, or finds more of the region's text.
+    fn searched_token(&mut self, opening: Opening, run: &mut Run) -> Result<(), HaltReason> {
+        let mut found = Match { kind: Kind::UNMATCHED, end: self.at, looked: self.at + 1 };
+        if opening.movement.is_none() || self.grammar[self.boundary.stack.top.mode].first_wins {
+            found = self.longest_match(opening.state)?;
+        }
+        found.looked = found.looked.max(opening.looked);
+        if self.is_past_limit(found.looked) {
+            return self.read_further();
+        }
+        if found.kind != Kind::UNMATCHED {
+            return self.offer(found, run);
+        }
+        run.looked = run.looked.max(found.looked);
+        if let Some(rule) = opening.movement {
+            return self.make_move(rule, run);
+        }
+        if !self.take_else(false, run)? {
+            let end = self.at + self.text.char_at(self.at).map_or(0, char::len_utf8);
+            self.unmatched_to(end, found.looked, run);
+        }
+        Ok(())
+    }
+
+    /// `looked` is how far the rules read in vain.
+    fn unmatched_to(&mut self, end: usize, looked: usize, run: &mut Run) {
+        let previous = Previous::Unmatched { backdrop: self.backdrop() };
+        let (goes_on, is_problem) =
+            (self.boundary.previous == previous, self.boundary.gives_diagnostics());
+        if !goes_on || run.tokens.pop().is_none() {
+            run.continues |= goes_on;
+            self.note_scope(run);
+        }
+        match run.problems.last_mut() {
+            _ if !is_problem => {}
+            Some(problem) if goes_on => problem.range.end = end,
+            None if goes_on => run.carried = end - run.start,
+            _ => {
+                let limit = self.memory.level.limit;
+                let room = (self.boundary.region.is_some() && looked > limit)
+                    .then(|| (limit - self.at) as u32);
+                let attempt = Attempt {
+                    frame: self.boundary.stack.top.clone(),
+                    context: self.context(),
+                    room,
+                };
+                run.problems
+                    .push(Problem { range: self.at..end, cause: Cause::Unmatched(attempt) });
+            }
+        }
+        run.tokens.push(RawToken::new(Kind::UNMATCHED, end));
+        self.scanned += (end - self.at) as u64;
+        (self.at, run.looked) = (end, run.looked.max(end + 1));
+        self.boundary.advance(previous);
     }
 
     #[inline]
@@ -193,93 +325,51 @@ impl<'a> Scanner<'a> {
         self.accept(found, run)
     }
 
+    /// The colour of text that has none of its own.
     #[inline]
-    fn accept(
-        &mut self,
-        Match { kind, end, looked }: Match,
-        run: &mut Run,
-    ) -> Result<(), HaltReason> {
-        let id = kind.rule().expect("a match has a rule");
-        let rule = &self.grammar[id];
-        if kind.may_capture() && rule.expr.has_param() {
-            run.params
-                .extend(self.boundary.stack.top.param.clone().map(|param| (end as u32, param)));
+    fn backdrop(&self) -> Option<Style> {
+        if !self.notes_scopes {
+            return None;
         }
-        if !rule.moves.is_empty() {
-            self.make_moves(&rule.moves, kind, self.at..end, run)?;
-        }
-        let actions = (0..rule.messages.len() as u32).map(|index| Cause::Action(id, index));
-        run.problems.extend(actions.map(|cause| Problem { range: self.at..end, cause }));
-        run.tokens.push(RawToken::new(kind, end));
-        run.looked = run.looked.max(looked);
-        (self.at, self.boundary.after_unmatched) = (end, false);
-        Ok(())
-    }
-
-    fn make_moves(
-        &mut self,
-        moves: &[Move],
-        kind: Kind,
-        token: Range<usize>,
-        run: &mut Run,
-    ) -> Result<(), HaltReason> {
-        let (own_param, mut spans) = (self.boundary.stack.top.param.clone(), None);
-        for &action in moves {
-            let (Move::Push(mode, argument) | Move::Switch(mode, argument)) = action else {
-                self.pop(run);
-                continue;
-            };
-            let param = match argument {
-                None => None,
-                Some(Argument::Param) => own_param.clone(),
-                Some(Argument::Capture(label)) => {
-                    if spans.is_none() {
-                        self.captures(
-                            kind,
-                            token.clone(),
-                            own_param.as_ref(),
-                            spans.insert(Vec::new()),
-                        )?;
-                    }
-                    let last = spans.iter().flatten().rfind(|span| span.label == label);
-                    let range = last.map_or(token.end..token.end, |span| span.range.clone());
-                    Some(Param::new(self.text.slice(range, &mut self.buffer)))
-                }
-            };
-            let stack = &mut self.boundary.stack;
-            if matches!(action, Move::Switch(..)) {
-                stack.top = Frame { mode, param };
-            } else if stack.depth() as usize == MODE_STACK {
-                return Err(HaltReason::StackLimit);
-            } else {
-                stack.push(Frame { mode, param });
-                run.openers.push(token.clone());
+        let stack = &self.boundary.stack;
+        let grammar = self.lexer.grammar_of(self.boundary.grammar());
+        match grammar[stack.top.mode].backdrop.map(|label| &grammar[label]) {
+            _ if self.boundary.region.as_ref().is_some_and(|it| it.kind == RegionKind::Blank) => {
+                None
             }
+            Some(label) if label.style.is_some() || label.is_blank() => label.style,
+            _ => stack.backdrop_below(),
         }
-        Ok(())
     }
 
-    fn pop(&mut self, run: &mut Run) {
-        self.boundary.stack.pop();
-        run.openers.pop();
-        run.lowest = run.lowest.min(self.boundary.stack.depth());
+    /// Where the next token is matched, unless a move or a region's end comes first.
+    pub fn scope(&self) -> Scope {
+        Scope {
+            grammar: self.boundary.grammar(),
+            mode: self.boundary.stack.top.mode,
+            backdrop: self.backdrop(),
+            region: self.boundary.region.as_ref().map(|region| region.kind),
+        }
     }
 
-    /// Replaces `spans` with the labelled groups of a token.
-    pub fn captures(
-        &mut self,
-        kind: Kind,
-        token: Range<usize>,
-        param: Option<&Param>,
-        spans: &mut Vec<Span>,
-    ) -> Result<(), HaltReason> {
-        spans.clear();
-        let Some(rule) = kind.rule().filter(|_| kind.may_capture()) else { return Ok(()) };
-        let text = self.text.slice(token.clone(), &mut self.buffer);
-        self.scanned += text.len() as u64;
-        let marks = self.cache.posix.marks(&self.grammar[rule].expr, param, text, &mut self.budget);
-        let marks = marks.map_err(|stop| Stopped(stop, rule))?;
-        Span::collect(marks.expect("a token matches its rule"), token.start, spans);
-        Ok(())
+    #[inline]
+    fn note_scope(&self, run: &mut Run) {
+        if self.notes_scopes {
+            run.note_scope(self.scope());
+        }
+    }
+
+    /// Makes `grammar` and `cache` those of `id`.
+    fn use_grammar(&mut self, id: GrammarId) {
+        if self.cache.owner.id == id {
+            return;
+        }
+        let cached = self.lexer.cached(id);
+        let slot = self.parked.iter().position(|cache| cache.owner.id == id).unwrap_or_else(|| {
+            self.parked.push(cached.take_cache());
+            self.parked.len() - 1
+        });
+        std::mem::swap(&mut self.cache, &mut self.parked[slot]);
+        self.grammar = &cached.grammar;
     }
 }

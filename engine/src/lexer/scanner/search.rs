@@ -4,12 +4,12 @@
 use std::ops::Range;
 
 use super::Scanner;
-use crate::grammar::{Guard, RuleId};
+use crate::budget::Stop;
+use crate::grammar::RuleId;
 use crate::lexer::automaton::Stopped;
 use crate::lexer::kind::{Kind, RawToken};
 use crate::lexer::memo::Outcome;
 use crate::lexer::table::{Entry, StateId};
-use crate::regex::Expr;
 
 #[derive(Clone, Copy)]
 pub(super) struct Match {
@@ -20,13 +20,6 @@ pub(super) struct Match {
 }
 
 impl Scanner<'_> {
-    #[inline]
-    pub(super) fn start_state(&mut self) -> StateId {
-        let automaton = &mut self.cache.automaton;
-        let at_line_start = automaton.has_anchors() && self.text.at_line_start(self.at);
-        automaton.start(&self.boundary.stack.top, at_line_start)
-    }
-
     #[inline]
     fn entry(&mut self, state: &mut StateId, c: char, at: usize) -> Result<Entry, Stopped> {
         match self.cache.automaton.known_entry(*state, c) {
@@ -40,9 +33,24 @@ impl Scanner<'_> {
 
     fn spend(&mut self, steps: u64, state: StateId, at: usize) -> Result<(), Stopped> {
         self.budget.read_to(at);
-        self.budget
-            .spend(steps)
-            .map_err(|stop| Stopped(stop, self.cache.automaton.heaviest_rule(state)))
+        self.budget.spend(steps).map_err(|stop| self.cache.automaton.stopped_in(state, stop))
+    }
+
+    pub(super) fn spend_on(&mut self, rule: RuleId, steps: u64) -> Result<(), Stopped> {
+        self.budget.spend(steps).map_err(|stop| self.stopped(stop, rule))
+    }
+
+    pub(super) fn stopped(&self, stop: Stop, rule: RuleId) -> Stopped {
+        Stopped(stop, self.cache.owner.id, rule)
+    }
+
+    /// Whether the table stopped at `at` for a guard that decides if the token goes on.
+    #[inline]
+    pub(super) fn is_undecided(&mut self, state: StateId, at: usize) -> bool {
+        self.grammar[self.boundary.stack.top.mode].first_wins
+            && self.text.char_at(at).is_some_and(|c| {
+                self.cache.automaton.known_entry(state, c).is_some_and(Entry::is_undecided)
+            })
     }
 
     /// Takes characters from `range` for as long as the table can, and returns where it stopped.
@@ -83,24 +91,30 @@ impl Scanner<'_> {
         let shift = self.tuning.memo_shift;
         let (mut at, mut looked) = (self.at, 0);
         let (mut kind, mut end) = (Kind::UNMATCHED, at);
-        self.memory.tokens.begin(at >> shift);
+        self.memory.level.tokens.begin(at >> shift);
         while let Some(c) = self.text.char_at(at) {
-            let entry = self.entry(&mut state, c, at)?;
-            if !entry.continues() {
+            let mut entry = self.entry(&mut state, c, at)?;
+            if entry.is_undecided()
+                && let Some(rule) = self.winner(state, at, &mut looked)?.and_then(Kind::rule)
+            {
+                self.cache.automaton.without_later_rules(&mut state, rule);
+                entry = self.entry(&mut state, c, at)?;
+            }
+            if !entry.continues() && !entry.is_undecided() {
                 break;
             }
             let block = at >> shift;
             (state, at) = (entry.next, at + c.len_utf8());
             if let Some(winner) = self.winner(state, at, &mut looked)? {
                 (kind, end) = (winner, at);
-                self.memory.tokens.forget_trail();
+                self.memory.level.tokens.forget_trail();
             } else if self.tuning.fast_path && at >> shift == block {
                 at = self.skip_in_vain(state, at..(block + 1) << shift);
             }
             if at >> shift != block {
                 self.spend(1 << shift, state, at)?;
                 let future = self.cache.automaton.state(state).future;
-                if let Some(known) = self.memory.tokens.visit(at >> shift, future) {
+                if let Some(known) = self.memory.level.tokens.visit(at >> shift, future) {
                     looked = looked.max(known.looked as usize);
                     break;
                 }
@@ -108,8 +122,8 @@ impl Scanner<'_> {
         }
         self.scanned += (at - self.at) as u64;
         looked = looked.max(at + 1);
-        if self.memory.tokens.end(Outcome { looked: looked as u32, matched: false }) {
-            self.memory.horizon = self.memory.horizon.max(at);
+        if self.memory.level.tokens.end(Outcome { looked: looked as u32, matched: false }) {
+            self.memory.level.horizon = self.memory.level.horizon.max(at);
         }
         Ok(Match { kind, end, looked })
     }
@@ -127,51 +141,5 @@ impl Scanner<'_> {
             }
             None => range.start,
         }
-    }
-
-    /// The rule that wins if the token ends at `at`, in `state`.
-    #[inline]
-    pub(super) fn winner(
-        &mut self,
-        state: StateId,
-        at: usize,
-        looked: &mut usize,
-    ) -> Result<Option<Kind>, Stopped> {
-        let grammar = self.grammar;
-        let mut index = 0;
-        while let Some(&kind) = self.cache.automaton.state(state).accepts.get(index) {
-            let rule = kind.rule().expect("a rule accepts");
-            let holds = match &grammar[rule].guard {
-                None => true,
-                Some(Guard::LineEnd) => {
-                    let last = self.cache.automaton.state(state).key.last;
-                    last.is_some_and(|last| last.ends_line(self.text.char_at(at)))
-                }
-                Some(Guard::Before(expr)) => self.starts_with(expr, rule, at, looked)?,
-                Some(Guard::NotBefore(expr)) => !self.starts_with(expr, rule, at, looked)?,
-            };
-            if holds {
-                return Ok(Some(kind));
-            }
-            index += 1;
-        }
-        Ok(None)
-    }
-
-    fn starts_with(
-        &mut self,
-        expr: &Expr,
-        rule: RuleId,
-        at: usize,
-        looked: &mut usize,
-    ) -> Result<bool, Stopped> {
-        let (lookahead, memo) = (&mut self.cache.lookahead, &mut self.memory.guards);
-        let state = lookahead.start(rule, expr, self.boundary.stack.top.param.as_ref());
-        memo.begin(self.at >> self.tuning.memo_shift);
-        let scan = lookahead.scan(state, &mut self.text, at, memo, &mut self.budget);
-        let (outcome, read) = scan.map_err(|stop| Stopped(stop, rule))?;
-        self.scanned += read as u64;
-        *looked = (*looked).max(outcome.looked as usize);
-        Ok(outcome.matched)
     }
 }

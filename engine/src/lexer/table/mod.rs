@@ -39,12 +39,23 @@ const EMIT: u16 = 1;
 const SKIP: u16 = 2;
 /// The loop cannot take this entry.
 const TRAP: u16 = 4;
+/// Beside `TRAP`, where there is no kind.
+const UNDECIDED: u16 = 8;
 
 impl Entry {
     /// Not computed yet, or a character beyond ASCII.
     pub const UNKNOWN: Self = Self { next: StateId(0), info: TRAP };
     /// The token cannot go on, and what comes of that takes more than the table knows.
     pub const STOP: Self = Self { next: StateId(0), info: TRAP | SKIP };
+
+    /// The token may go on into `next`, but a guard must be looked at first.
+    pub fn undecided(next: StateId) -> Self {
+        Self { next, info: TRAP | UNDECIDED }
+    }
+
+    pub fn is_undecided(self) -> bool {
+        self.info == TRAP | UNDECIDED
+    }
 
     /// The same move, after emitting a token, if its kind fits in an entry.
     pub fn emitting(self, kind: Kind) -> Option<Self> {

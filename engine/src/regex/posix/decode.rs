@@ -83,7 +83,7 @@ impl Decoder<'_, '_> {
 
     fn value(&mut self, expr: &Expr) -> Result<(), Stop> {
         match expr.kind() {
-            ExprKind::Empty => self.write("Empty", 1),
+            ExprKind::Empty | ExprKind::Anchor => self.write("Empty", 1),
             ExprKind::Set(_) => {
                 self.write("Char(", 1)?;
                 self.character();
@@ -125,7 +125,7 @@ impl Decoder<'_, '_> {
                 self.group_edge();
                 self.write(")", 1)
             }
-            ExprKind::And(_) | ExprKind::Not(_) | ExprKind::Until(_) | ExprKind::Param => {
+            ExprKind::And(_) | ExprKind::Not(_) | ExprKind::Until(_) | ExprKind::Param { .. } => {
                 let end = self.next_mark().1 as usize;
                 _ = write!(self.printed, "Text({:?}", &self.text[self.at..end]);
                 self.at = end;

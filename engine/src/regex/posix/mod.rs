@@ -19,7 +19,7 @@ pub(crate) use self::nodes::Detail;
 use self::nodes::{NodeId, Nodes};
 use self::shape::{Shape, Stepper};
 use self::trail::{ProgramId, Programs, Trail};
-use super::{AsciiClasses, Expr, LabelId, Param, Terms};
+use super::{AsciiClasses, Expr, LabelId, Params, Terms};
 use crate::budget::{Budget, NODE_COST, Stop};
 
 /// The papers' bits, a few at a time, and the edges of groups.
@@ -105,11 +105,11 @@ impl PosixLexer {
     pub fn marks(
         &mut self,
         expr: &Expr,
-        param: Option<&Param>,
+        params: Option<&Params>,
         text: &str,
         budget: &mut Budget,
     ) -> Result<Option<&[Placed]>, Stop> {
-        let mut state = self.start(expr, param, budget)?;
+        let mut state = self.start(expr, params, budget)?;
         self.trail.restart();
         budget.earn(text.len());
         let mut offset = 0;
@@ -162,10 +162,10 @@ impl PosixLexer {
     fn start(
         &mut self,
         expr: &Expr,
-        param: Option<&Param>,
+        params: Option<&Params>,
         budget: &mut Budget,
     ) -> Result<u32, Stop> {
-        if let Some(root) = self.nodes.compiled(expr, param)
+        if let Some(root) = self.nodes.compiled(expr, params)
             && let Some(&state) = self.starts.get(&root)
             && !self.emptied_midway
         {
@@ -175,7 +175,7 @@ impl PosixLexer {
             *self = Self::new(self.detail, self.classes.clone(), self.byte_limit);
         }
         let before = self.bytes();
-        let root = self.nodes.compile(expr, param, &mut self.terms);
+        let root = self.nodes.compile(expr, params, &mut self.terms);
         if !expr.has_param() {
             self.floor += self.bytes() - before;
         }

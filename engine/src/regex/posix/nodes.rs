@@ -7,7 +7,7 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
-use crate::regex::{Expr, ExprKind, LabelId, Param, TermId, Terms};
+use crate::regex::{Expr, ExprKind, LabelId, Params, TermId, Terms};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Detail {
@@ -39,12 +39,12 @@ pub(super) struct Nodes {
     /// 0 if they are nullable, else 1.
     nodes: Vec<(Node, u32)>,
     /// Holding the expression keeps its address taken.
-    compiled: FxHashMap<(usize, Option<Param>), (Expr, NodeId)>,
+    compiled: FxHashMap<(usize, Option<Params>), (Expr, NodeId)>,
     children: usize,
 }
 
-fn key(expr: &Expr, param: Option<&Param>) -> (usize, Option<Param>) {
-    (expr.address(), param.filter(|_| expr.has_param()).cloned())
+fn key(expr: &Expr, params: Option<&Params>) -> (usize, Option<Params>) {
+    (expr.address(), params.filter(|_| expr.has_param()).cloned())
 }
 
 impl Nodes {
@@ -71,36 +71,38 @@ impl Nodes {
         })
     }
 
-    pub fn compiled(&self, expr: &Expr, param: Option<&Param>) -> Option<NodeId> {
-        self.compiled.get(&key(expr, param)).map(|&(_, id)| id)
+    pub fn compiled(&self, expr: &Expr, params: Option<&Params>) -> Option<NodeId> {
+        self.compiled.get(&key(expr, params)).map(|&(_, id)| id)
     }
 
-    pub fn compile(&mut self, expr: &Expr, param: Option<&Param>, terms: &mut Terms) -> NodeId {
-        if let Some(known) = self.compiled(expr, param) {
+    pub fn compile(&mut self, expr: &Expr, params: Option<&Params>, terms: &mut Terms) -> NodeId {
+        if let Some(known) = self.compiled(expr, params) {
             return known;
         }
         let opaque = self.detail == Detail::Captures && !expr.has_labels();
         let mut children = Vec::new();
         if !opaque && !is_plain_text(expr) {
             for child in expr.kind().children() {
-                children.push(self.compile(child, param, terms));
+                children.push(self.compile(child, params, terms));
             }
         }
         self.children += children.len();
         let node = match *expr.kind() {
-            _ if opaque => Node::Leaf(terms.lower(expr, param)),
-            ExprKind::Empty | ExprKind::Set(_) => Node::Leaf(terms.lower(expr, param)),
+            _ if opaque => Node::Leaf(terms.lower(expr, params)),
+            ExprKind::Empty | ExprKind::Set(_) | ExprKind::Anchor => {
+                Node::Leaf(terms.lower(expr, params))
+            }
             ExprKind::Seq(_) => Node::Seq(children),
             ExprKind::Alt(_) => Node::Alt(children),
             ExprKind::Repeat { min, max, .. } => Node::Repeat { body: children[0], min, max },
             ExprKind::Label(label, _) => Node::Group(Some(label), children[0]),
-            ExprKind::And(_) | ExprKind::Not(_) | ExprKind::Until(_) | ExprKind::Param => {
-                let text = Node::Leaf(terms.lower(expr, param));
+            ExprKind::And(_) | ExprKind::Not(_) | ExprKind::Until(_) | ExprKind::Param { .. } => {
+                let text = Node::Leaf(terms.lower(expr, params));
                 Node::Group(None, self.add(text, terms))
             }
         };
         let id = self.add(node, terms);
-        self.compiled.insert(key(expr, param), (expr.clone(), id));
+        self.compiled.insert(key(expr, params), (expr.clone(), id));
         id
     }
 
