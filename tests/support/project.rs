@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::Url;
 
 pub struct Project {
     folder: TempDir,
+    binary: PathBuf,
     memory_mib: Option<usize>,
 }
 
@@ -25,7 +26,7 @@ impl Project {
         let root = std::env::temp_dir().canonicalize().unwrap();
         let folder = TempDir::with_prefix_in("derilex-", root).unwrap();
         fs::create_dir(folder.path().join("project")).unwrap();
-        Self { folder, memory_mib: None }
+        Self { folder, binary: env!("CARGO_BIN_EXE_derilex").into(), memory_mib: None }
     }
 
     /// With `.derilex/toy.dlx`.
@@ -33,6 +34,11 @@ impl Project {
         let project = Self::new();
         project.write(".derilex/toy.dlx", grammar);
         project
+    }
+
+    /// Runs another `derilex` than the one under test.
+    pub fn running(self, binary: PathBuf) -> Self {
+        Self { binary, ..self }
     }
 
     /// Caps the heap and thread stacks of every command from now on.
@@ -61,14 +67,14 @@ impl Project {
 
     /// `derilex ARGS` in the project's folder, with all three streams piped.
     pub fn command(&self, args: &[&str]) -> Command {
-        let binary = env!("CARGO_BIN_EXE_derilex");
+        let binary = self.binary.to_str().unwrap();
         let mut command = Command::new(self.memory_mib.map_or(binary, |_| "sh"));
         if let Some(mib) = self.memory_mib {
             command.args(["-c", &format!("ulimit -d {} && exec \"$@\"", mib << 10), "sh", binary]);
         }
         command.args(args).current_dir(self.path(""));
         command.env("XDG_CONFIG_HOME", self.path("../config"));
-        for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DERILEX_LOG"] {
+        for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DERILEX_LOG", "DERILEX_WATCH"] {
             command.env_remove(name);
         }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
