@@ -1,3 +1,7 @@
+//! `derilex check`, and the finding of grammars that it shares with the other commands.
+
+mod finding;
+
 use serde_json::json;
 
 use super::json_lines;
@@ -69,4 +73,20 @@ fn a_hard_question_ends_in_a_warning_under_a_memory_cap() {
     let project = Project::new().capped(256);
     project.write("a.dlx", "variable = /[a-z]+/\nkeyword = /((a{1000}){100}){5}/");
     project.run(&["check", "a.dlx"]).says(0, "a.dlx:2:1: warning[analysis-budget]");
+}
+
+#[test]
+fn a_grammar_is_checked_with_those_that_it_uses() {
+    let project = Project::with_grammar("let digit = /[0-9]/\nnumber = digit+");
+    project.write("sub/a.dlx", "use toy\nuse b\ntype = toy.digit b.letter\ntest '1x' => type '1x'");
+    project.write("sub/b.dlx", "let letter = 'x'\ntype = letter");
+    project.run(&["check", "sub/a.dlx"]).says(0, "");
+    project.run_with_input(&["check", "-"], "use toy\ninclude toy").says(0, "");
+    project.write("sub/b.dlx", "use a\nlet letter = 'x'\ntype = letter");
+    project.run(&["check", "sub/a.dlx"]).says(1, "sub/a.dlx:2:");
+    // Other commands also show the errors of the grammar that is at fault.
+    project.write("sub/b.dlx", "let letter = 'x'\ntype = missing");
+    let run = project.run(&["lex", "-g", "sub/a.dlx", "-"]);
+    run.says(2, "sub/b.dlx:2:8: error[unknown-name]");
+    run.says(2, "sub/a.dlx:2:");
 }

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{codes, follow_refreshes};
+use super::{codes, follow_refreshes, take_errors};
 use crate::support::{Buffer, Project, Server, words};
 
 const GRAMMAR: &str = ".derilex/toy.dlx";
@@ -15,10 +15,6 @@ fn start(project: &Project, colours: &[&str]) -> (Server, Buffer) {
     let mut buffer = Buffer::open(&mut server, &project.uri("deep/er/a.toy"), "x");
     assert_eq!(buffer.colours(&mut server), colours);
     (server, buffer)
-}
-
-fn take_errors(server: &mut Server, uri: &str) -> Vec<serde_json::Value> {
-    server.published(uri, |params| params["diagnostics"] != json!([]))
 }
 
 #[test]
@@ -113,8 +109,9 @@ fn a_broken_file_shows_its_errors_and_its_last_version_stays() {
         assert_eq!(take_errors(&mut server, &uri)[0]["severity"], 1);
         assert_eq!(buffer.colours(&mut server), ["type:x"]);
     }
-    project.write(GRAMMAR, words("toy", "class"));
-    assert!(server.published(&uri, |params| params["diagnostics"] == json!([])).is_empty());
+    server.backlog.clear();
+    fs::rename(project.write("next", words("toy", "class")), project.path(GRAMMAR)).unwrap();
+    assert_eq!(server.published(&uri, |_| true), [] as [Value; 0]);
     follow_refreshes(&mut server, &mut buffer, &["class:x"]);
 }
 
@@ -183,20 +180,38 @@ mod linux {
         assert_eq!(buffer.colours(&mut server), ["type:x"]);
     }
 
-    fn watches(server: &Server) -> usize {
-        let files = fs::read_dir(format!("/proc/{}/fdinfo", server.process_id())).unwrap();
-        let texts = files.filter_map(|file| fs::read_to_string(file.ok()?.path()).ok());
-        texts.map(|text| text.matches("inotify wd:").count()).sum()
+    #[test]
+    fn a_linked_grammar_keeps_its_name_when_it_is_opened_at_its_target() {
+        let project = Project::new();
+        let target = project.write("../store/other.dlx", "type = 'x'");
+        fs::create_dir(project.path(".derilex")).unwrap();
+        symlink(target, project.path(GRAMMAR)).unwrap();
+        let mut server = Server::start(&project);
+        let mut buffer = Buffer::open_as(&mut server, &project.uri("a.txt"), "toy", "x");
+        Buffer::open(&mut server, &project.uri("../store/other.dlx"), "class = 'x'");
+        assert_eq!(buffer.colours(&mut server), ["class:x"]);
+        assert_eq!(own_grammars(&mut server), ["toy"]);
     }
 
+    /// Hard links give one file two spellings, as a disk that ignores case does.
     #[test]
-    fn only_the_folders_above_a_document_are_watched_and_only_while_it_is_open() {
-        let project = Project::with_grammar(&words("toy", "type"));
-        (0..50).for_each(|n| drop(project.write(&format!("deep/er/{n}/file"), "")));
-        let (mut server, buffer) = start(&project, &["type:x"]);
-        let expected = project.path("deep/er").ancestors().count() + 1;
-        server.eventually(|server| watches(server) == expected);
-        buffer.close(&mut server);
-        server.eventually(|server| watches(server) == 0);
+    fn a_grammar_opened_in_another_case_is_the_same_grammar() {
+        let project = Project::new();
+        let file = project.write(".derilex/Toy.dlx", words("toy", "type"));
+        fs::create_dir(project.path(".Derilex")).unwrap();
+        fs::hard_link(file, project.path(".Derilex/toy.dlx")).unwrap();
+        let (mut server, mut buffer) = start(&project, &["type:x"]);
+        Buffer::open(&mut server, &project.uri(".Derilex/toy.dlx"), &words("toy", "class"));
+        assert_eq!(buffer.colours(&mut server), ["class:x"]);
+        assert_eq!(own_grammars(&mut server), ["Toy"]);
+        // Here case does count, so this one is a new file.
+        Buffer::open(&mut server, &project.uri(".derilex/TOY.dlx"), &words("toy", "enum"));
+        assert_eq!(own_grammars(&mut server), ["TOY", "Toy"]);
+    }
+
+    fn own_grammars(server: &mut Server) -> Vec<Value> {
+        let all = server.request("derilex/grammars", Value::Null);
+        let own = all.as_array().unwrap().iter().filter(|one| one["source"] != "bundled");
+        own.map(|one| one["name"].clone()).collect()
     }
 }

@@ -178,12 +178,17 @@ fn exit_and_the_end_of_input_give_0_only_after_shutdown() {
 fn the_server_ends_with_its_editor() {
     let project = Project::new();
     let mut editor = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
-    let params = json!({"processId": editor.id(), "capabilities": {}});
-    let mut server = Server::start_with(&project, params);
-    assert!(server.request("derilex/grammars", Value::Null).is_array());
+    let flag = format!("--clientProcessId={}", editor.id());
+    let mut told_by_flag = Server::spawn(&mut project.command(&["lsp", "--stdio", &flag]));
+    told_by_flag.initialize(json!({}));
+    let mut servers =
+        [told_by_flag, Server::start_with(&project, json!({"processId": editor.id()}))];
+    for server in &mut servers {
+        assert!(server.request("derilex/grammars", Value::Null).is_array());
+    }
     editor.kill().unwrap();
     editor.wait().unwrap();
-    assert_eq!(server.exit_code(), 1);
+    assert_eq!(servers.map(|mut server| server.exit_code()), [1, 1]);
 }
 
 #[test]

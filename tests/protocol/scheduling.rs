@@ -49,17 +49,24 @@ fn a_burst_of_edits_is_applied_in_order() {
 fn a_request_sees_the_edits_before_it_and_none_after() {
     let (_project, mut server, mut buffer) = toy("");
     buffer.diagnostics(&mut server);
-    let mut ask = |_| {
-        buffer.edit(&mut server, 0..0, "1");
-        buffer.ask(&mut server)
-    };
-    let ids: Vec<_> = (0..200).map(&mut ask).collect();
-    for (length, id) in (1..).zip(ids) {
-        match server.response(id) {
-            Ok(answer) => assert_eq!(answer["data"][2], length),
-            Err(code) => assert!(code == CONTENT_MODIFIED && length < 200),
+    let mut refused = 0;
+    for burst in 0..50 {
+        let ask = |_| {
+            buffer.edit(&mut server, 0..0, "1");
+            buffer.ask(&mut server)
+        };
+        for (number, id) in (1..).zip([(); 4].map(ask)) {
+            match server.response(id) {
+                Ok(answer) => assert_eq!(answer["data"][2], 4 * burst + number),
+                Err(code) => {
+                    assert!(code == CONTENT_MODIFIED && number < 4);
+                    refused += 1;
+                }
+            }
         }
     }
+    // Only a stall of the whole machine makes so small a request keep an edit waiting.
+    assert!(refused < 50, "{refused} of the 150 requests with an edit behind them were refused");
 }
 
 #[test]
@@ -104,6 +111,7 @@ fn after_a_cancelled_request_the_older_result_id_still_works() {
         // The editor throws the answer away, whatever it is.
         assert!(matches!(server.response(id), Ok(_) | Err(CANCELLED)));
         buffer.edit(&mut server, 0..0, "1\n");
+        assert!(buffer.fetch(&mut server)["edits"].is_array(), "a full answer in round {round}");
         buffer.assert_as_if_fresh(&mut server);
     }
 }

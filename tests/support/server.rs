@@ -30,11 +30,27 @@ pub struct Server {
 impl Server {
     /// Initialised with UTF-16 positions, refreshes and related information.
     pub fn start(project: &Project) -> Self {
+        Self::start_with(project, Self::usual_params(project, Value::Null))
+    }
+
+    /// Like [`Server::start`], with `initializationOptions`.
+    pub fn start_with_options(project: &Project, options: Value) -> Self {
+        Self::start_with(project, Self::usual_params(project, options))
+    }
+
+    /// Like [`Server::start`], noticing changes on disk by one means alone: `events` or `poll`.
+    pub fn start_watching(project: &Project, means: &str) -> Self {
+        let mut server = Self::spawn(project.command(&["lsp"]).env("DERILEX_WATCH", means));
+        server.initialize(Self::usual_params(project, Value::Null));
+        server
+    }
+
+    fn usual_params(project: &Project, options: Value) -> Value {
         let capabilities = json!({
             "workspace": {"semanticTokens": {"refreshSupport": true}},
             "textDocument": {"publishDiagnostics": {"relatedInformation": true}},
         });
-        Self::start_with(project, json!({"rootUri": project.uri(""), "capabilities": capabilities}))
+        json!({"rootUri": project.uri(""), "capabilities": capabilities, "initializationOptions": options})
     }
 
     pub fn start_with(project: &Project, params: Value) -> Self {

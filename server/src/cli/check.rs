@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
-use derilex_engine::{Diagnostic, GrammarFile, Lexer, Severity};
+use derilex_engine::{Diagnostic, Lexer, Severity};
 use serde::Serialize;
 
-use super::load::read_grammar;
-use super::render::{self, Locator};
+use super::load::{self, Loader};
+use super::messages::{self, Locator};
+use super::outcome::{Failure, Outcome, Status};
 use super::source::Source;
-use super::{Failure, Format, Outcome, Status, output};
+use super::{Format, output};
+use crate::discovery::Build;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,22 +29,27 @@ pub struct Args {
 
 pub(super) fn run(args: Args) -> Outcome {
     let (mut out, mut outcome) = (output(), Ok(Status::Clean));
+    let mut loader = Loader::new();
     for path in &args.grammars {
-        let (source, stem) = match read_grammar(path, Path::new("./.")) {
-            Ok(read) => read,
+        let build = match loader.find(path, "-".as_ref()).and_then(|found| loader.build(&found)) {
+            Ok(build) => build,
             Err(failure) => {
                 failure.report();
                 outcome = Err(Failure::Reported);
                 continue;
             }
         };
-        let found = diagnose(&GrammarFile::parse(&source.text, &stem));
+        // Its tests find their guests from its own folder.
+        let scope = loader.scope_of(build.text.home.path().unwrap_or(Path::new("-")));
+        let scoped = loader.lexer(&build, &scope);
+        let found = diagnose(&build, scoped.as_ref().map(|scoped| &scoped.lexer));
+        let source = load::source(&build.text);
         let errors = found.iter().filter(|one| one.severity == Severity::Error).count();
         match args.format {
             Format::Text => {
-                render::diagnostics(&source, &found);
+                messages::diagnostics(&source, &found);
                 let summary = summary(errors, found.len() - errors);
-                writeln!(out, "{}: {summary}", render::visible(&source.name))?;
+                writeln!(out, "{}: {summary}", messages::visible(&source.name))?;
             }
             Format::Json => write_json(&mut out, &source, &found)?,
         }
@@ -55,11 +62,10 @@ pub(super) fn run(args: Args) -> Outcome {
 }
 
 /// In text order.
-fn diagnose(file: &GrammarFile) -> Vec<Diagnostic> {
-    let mut found = file.diagnostics().to_vec();
-    if let Some(grammar) = file.grammar() {
-        let lexer = Lexer::new(grammar.clone());
-        found.extend(derilex_engine::check(file, &lexer, &AtomicBool::new(false)));
+fn diagnose(build: &Build, lexer: Option<&Lexer>) -> Vec<Diagnostic> {
+    let mut found = build.diagnostics().to_vec();
+    if let Some((file, lexer)) = build.file().zip(lexer) {
+        found.extend(derilex_engine::check(file, lexer, &AtomicBool::new(false)));
     }
     found.sort_by_key(|one| one.range.start);
     found
@@ -90,7 +96,7 @@ fn write_json(out: &mut impl Write, source: &Source, found: &[Diagnostic]) -> io
     let mut locator = Locator::new(&source.text);
     for Diagnostic { range, severity, code, message, witness, .. } in found {
         let (line, column) = locator.locate(range.start);
-        let (severity, witness) = (render::severity_name(*severity), witness.as_deref());
+        let (severity, witness) = (messages::severity_name(*severity), witness.as_deref());
         let finding =
             Finding { file: &source.name, line, column, severity, code, message, witness };
         serde_json::to_writer(&mut *out, &finding)?;

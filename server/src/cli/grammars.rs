@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::render::visible;
-use super::{Format, Outcome, Status, load, output};
-use crate::discovery::{self, Candidate};
+use super::load::Loader;
+use super::messages::visible;
+use super::outcome::{Outcome, Status};
+use super::{Format, output};
+use crate::discovery::Claim;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,29 +18,29 @@ pub struct Args {
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    let candidates = load::candidates(&[discovery::absolute(".".as_ref())]);
+    let claims = Loader::new().scope_of("-".as_ref()).claims();
     let mut out = output();
     match args.format {
-        Format::Text => write_table(&mut out, &candidates)?,
-        Format::Json => candidates.iter().try_for_each(|one| writeln!(out, "{}", one.to_json()))?,
+        Format::Text => write_table(&mut out, &claims)?,
+        Format::Json => claims.iter().try_for_each(|one| writeln!(out, "{}", one.to_json()))?,
     }
     out.flush()?;
     Ok(Status::Clean)
 }
 
-fn write_table(out: &mut impl Write, candidates: &[Candidate]) -> io::Result<()> {
-    let width = candidates.iter().map(|one| one.header.name().width()).max().unwrap_or(0);
-    for candidate in candidates {
-        let header = &candidate.header;
+fn write_table(out: &mut impl Write, claims: &[Claim]) -> io::Result<()> {
+    let width = claims.iter().map(|one| one.header().name().width()).max().unwrap_or(0);
+    for claim in claims {
+        let header = claim.header();
         let padding = " ".repeat(width - header.name().width());
-        let mut line = format!("{}{padding}  {:<7} ", header.name(), candidate.origin.name());
+        let mut line = format!("{}{padding}  {:<7} ", header.name(), claim.candidate.origin.name());
         for glob in &header.files {
             line += &format!(" {glob}");
         }
         if header.languages.len() > 1 {
             line += &format!("  (also for {})", header.languages[1..].join(", "));
         }
-        if let Some(path) = candidate.path() {
+        if let Some(path) = claim.path() {
             line += &format!("  from {}", path.display());
         }
         writeln!(out, "{}", visible(line.trim_end()))?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, Outcome, Status};
+use super::outcome::{Failure, Outcome, Status};
 
 #[derive(clap::Args)]
 #[command(after_help = "The log goes to standard error. DERILEX_LOG sets its level: off, error, \
@@ -14,10 +14,13 @@ pub struct Args {
     /// Accepted because many clients pass it; there is no other transport
     #[arg(long)]
     stdio: bool,
+    /// End when the process with this id does
+    #[arg(long = "clientProcessId", value_name = "ID")]
+    client_process_id: Option<u32>,
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    match crate::lsp::serve(args.grammar) {
+    match crate::lsp::serve(args.grammar, args.client_process_id) {
         Ok(true) => Ok(Status::Clean),
         Ok(false) => Ok(Status::Findings),
         Err(error) => Err(Failure::Message(format!("cannot start the server: {error}"))),

@@ -1,10 +1,10 @@
-//! `derilex new`: the only command that writes a file, and it never replaces one.
+//! `derilex new`: writes a starter grammar, and never replaces a file.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use super::{Failure, Outcome, Status};
+use super::outcome::{Failure, Outcome, Status};
 use crate::discovery::PROJECT_FOLDER;
 
 const STARTER: &str = include_str!("starter.dlx");

@@ -22,11 +22,19 @@ enum Outgoing {
     Marker(blocking::Sender<()>),
 }
 
+/// What the editor can be asked to fetch again.
+#[derive(Clone, Copy)]
+pub enum Refresh {
+    Tokens,
+    Folds,
+}
+
 #[derive(Clone)]
 pub struct Client {
     queue: mpsc::UnboundedSender<Outgoing>,
     next_id: Arc<AtomicU64>,
-    refresh: Arc<Notify>,
+    /// One for each kind of [`Refresh`].
+    refresh: Arc<[Notify; 2]>,
 }
 
 impl Client {
@@ -36,7 +44,8 @@ impl Client {
         let client = Self { queue, next_id: Arc::default(), refresh: Arc::default() };
         let (refresher, output) = (client.clone(), standard_output()?);
         let writer = async move {
-            tokio::spawn(refresher.send_refreshes());
+            tokio::spawn(refresher.clone().send_refreshes(Refresh::Tokens));
+            tokio::spawn(refresher.send_refreshes(Refresh::Folds));
             if write_all(outgoing, output).await.is_err() {
                 // The editor has gone.
                 std::process::exit(1);
@@ -71,15 +80,19 @@ impl Client {
         self.respond(id, "error", json!({"code": code, "message": reason}).to_string().into());
     }
 
-    /// Asks the editor to fetch tokens again: at once, or with others if it was just asked.
-    pub fn refresh(&self) {
-        self.refresh.notify_one();
+    /// Asks the editor to fetch something again: at once, or with others if it was just asked.
+    pub fn refresh(&self, what: Refresh) {
+        self.refresh[what as usize].notify_one();
     }
 
-    async fn send_refreshes(self) {
+    async fn send_refreshes(self, what: Refresh) {
+        let method = match what {
+            Refresh::Tokens => "workspace/semanticTokens/refresh",
+            Refresh::Folds => "workspace/foldingRange/refresh",
+        };
         loop {
-            self.refresh.notified().await;
-            self.request("workspace/semanticTokens/refresh", None);
+            self.refresh[what as usize].notified().await;
+            self.request(method, None);
             tokio::time::sleep(REFRESH_INTERVAL).await;
         }
     }

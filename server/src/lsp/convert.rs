@@ -9,7 +9,7 @@ use super::editor::Editor;
 use super::lsp_types as lsp;
 use super::uri::Uri;
 
-/// Diagnostics published for one document.
+/// The most diagnostics that are published for one document.
 const MOST: usize = 100;
 
 pub fn from_position(position: lsp::Position) -> Position {
@@ -22,15 +22,15 @@ pub fn to_range(document: &Document, range: &Range<usize>) -> lsp::Range {
     lsp::Range::new(position(start), position(end))
 }
 
-/// A text with what is needed to tell the editor about places in it.
+/// Converts the engine's diagnostics about one text.
 #[derive(Clone, Copy)]
-pub struct Places<'a> {
+pub struct Converter<'a> {
     pub editor: &'a Editor,
     pub uri: &'a Uri,
     pub document: &'a Document,
 }
 
-impl Places<'_> {
+impl Converter<'_> {
     pub fn diagnostics(self, all: &[Diagnostic]) -> Vec<lsp::Diagnostic> {
         let listed = if all.len() > MOST { MOST - 1 } else { all.len() };
         let rest = all.get(listed).map(|next| {
@@ -54,7 +54,8 @@ impl Places<'_> {
             },
             message: related.message.clone(),
         });
-        let has_related = !diagnostic.related.is_empty() && self.editor.shows_related_places();
+        let has_related =
+            !diagnostic.related.is_empty() && self.editor.capabilities.shows_related_places;
         lsp::Diagnostic {
             range: to_range(self.document, &diagnostic.range),
             severity: Some(match diagnostic.severity {

@@ -2,13 +2,15 @@
 //!
 //! ```text
 //! framing -> message -> service -> session -> worker (one a document) -> client
-//!                                     \-> library (grammars, disk) -/
+//!                                     \-> library -> snapshot -/
 //! ```
 //!
 //! The thread that reads never lexes, touches the disk or writes, and no thread waits for the
 //! editor to answer, so nothing that the editor does or fails to do can block another message.
 
 mod authoring;
+mod buffer;
+mod capabilities;
 mod client;
 mod convert;
 mod document;
@@ -18,9 +20,11 @@ mod library;
 mod lifetime;
 mod log;
 mod message;
-mod revision;
+mod plugins;
 mod service;
 mod session;
+mod settings;
+mod snapshot;
 mod sync;
 mod tokens;
 mod uri;
@@ -28,7 +32,6 @@ mod worker;
 
 use std::io::{self, BufReader};
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use client::Client;
@@ -43,9 +46,11 @@ const MESSAGE_BYTES: usize = 2 * DOCUMENT_BYTES + (1 << 20);
 /// How many documents and grammars can be at work at once. Each thread reserves a large stack.
 const THREADS: usize = 32;
 
-/// Serves until `exit` or the end of the input, and says whether `shutdown` came first.
-pub fn serve(grammars: Vec<PathBuf>) -> io::Result<bool> {
+/// Serves until `exit` or the end of the input, and says whether `shutdown` came first. It also
+/// ends with `editor_process`.
+pub fn serve(grammars: Vec<PathBuf>, editor_process: Option<u32>) -> io::Result<bool> {
     log::start();
+    editor_process.inspect(|&process| lifetime::exit_with(process));
     // Its own thread writes and keeps time; its pool of blocking threads runs the engine.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
@@ -67,9 +72,4 @@ pub fn serve(grammars: Vec<PathBuf>) -> io::Result<bool> {
         });
     }
     Ok(service.finish())
-}
-
-/// A panic is contained and its document rebuilt, so a poisoned lock is still good.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

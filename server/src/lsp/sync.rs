@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::convert::at_start;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Change {
     Whole(String),
     Part(Range<Position>, String),

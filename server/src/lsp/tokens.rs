@@ -47,7 +47,8 @@ pub fn range(document: &mut Document, range: Range<Position>) -> Vec<u8> {
     json
 }
 
-/// Each with a comma after it. Nearly all have one digit or two, and take no branch on which.
+/// Writes each integer and a comma. Nearly all have one digit or two, and a table spares those a
+/// branch on their length.
 fn push_integers(json: &mut Vec<u8>, integers: &[u32]) {
     const BATCH: usize = 256;
     const LONGEST: usize = "4294967295,".len();

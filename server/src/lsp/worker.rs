@@ -1,8 +1,8 @@
 //! Does one document's work, in order, on a thread that it takes from the pool while it has any.
 //!
-//! A request sees exactly the edits that came before it. Among the requests between two edits, those
-//! that need only part of the text go first, and diagnostics come last of all. Every arrival
-//! interrupts the work in hand, which keeps its progress, so that the choice is made again.
+//! A request sees exactly the edits that came before it. Among the requests between two edits,
+//! [`Priority`] decides. Every arrival interrupts the work in hand, which keeps its progress, so
+//! that the choice is made again.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,39 +11,90 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use tokio::runtime::Handle;
+use tokio::sync::oneshot;
 
-use super::document::{Need, OpenDocument};
-use super::library::Ticket;
-use super::lock;
-use super::revision::{Choice, Revision};
+use super::document::OpenDocument;
+use super::snapshot::{Snapshot, Ticket};
 use super::sync::{Change, Changes};
+use crate::discovery::lock;
 
 /// How long a request may keep a newer edit waiting before it is given up.
 const GRACE: Duration = Duration::from_millis(30);
 
-pub struct Query {
-    pub need: Need,
-    /// It waits until its document's grammar reflects all that the library was told up to here.
-    pub ticket: Ticket,
-    pub is_cancelled: Arc<AtomicBool>,
-    pub answer: Answer,
+/// First to last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    /// Needs only a part of the text lexed, or none.
+    Part,
+    Whole,
+    /// Comes after diagnostics, and gives way to a newer edit at once.
+    Background,
 }
 
-/// Gets `None` if an edit overtook it, and is dropped if it panicked or was cancelled.
-type Answer = Box<dyn FnOnce(Option<&mut OpenDocument>) + Send>;
+/// Why a request has no answer.
+pub enum Unanswered {
+    Overtaken,
+    Panicked,
+}
+
+/// Works out an answer. It gives `None` if it was interrupted, and is then called again.
+pub trait Question<T>:
+    FnMut(&mut OpenDocument, &Snapshot, &AtomicBool) -> Option<T> + Send + 'static
+{
+}
+
+impl<T, F> Question<T> for F where
+    F: FnMut(&mut OpenDocument, &Snapshot, &AtomicBool) -> Option<T> + Send + 'static
+{
+}
+
+struct Query {
+    priority: Priority,
+    /// It waits for a snapshot that has this ticket.
+    ticket: Ticket,
+    /// When it began to keep an edit waiting.
+    stale_since: Option<Instant>,
+    asker: Box<dyn Asker>,
+}
+
+/// A question and the way back for its answer, whatever that answer's type.
+trait Asker: Send {
+    /// False if it was interrupted.
+    fn answer(&mut self, document: &mut OpenDocument, _: &Snapshot, _: &AtomicBool) -> bool;
+    fn give_up(&mut self);
+    fn is_cancelled(&self) -> bool;
+}
+
+/// The reply is `None` for a request that was overtaken.
+struct Asked<T, Q>(Q, Option<oneshot::Sender<Option<T>>>);
+
+impl<T: Send, Q: Question<T>> Asker for Asked<T, Q> {
+    fn answer(&mut self, document: &mut OpenDocument, now: &Snapshot, stop: &AtomicBool) -> bool {
+        let Some(answer) = (self.0)(document, now, stop) else { return false };
+        self.1.take().map(|reply| reply.send(Some(answer)));
+        true
+    }
+
+    fn give_up(&mut self) {
+        self.1.take().map(|reply| reply.send(None));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.1.as_ref().is_none_or(oneshot::Sender::is_closed)
+    }
+}
 
 enum Job {
+    /// With its ticket, or 0 if it took none.
     Change(Changes, Ticket),
-    /// With the time at which it began to keep an edit waiting.
-    Query(Query, Option<Instant>),
+    Query(Query),
 }
 
 enum Step {
-    Grammar(Choice),
     Change(Changes),
-    Parse(Ticket),
-    Query(Query, Option<Instant>),
-    Diagnose,
+    ChooseGrammar(Arc<Snapshot>),
+    Query(Query, Arc<Snapshot>),
+    Diagnose(Arc<Snapshot>),
 }
 
 #[derive(Default)]
@@ -51,31 +102,26 @@ struct Mailbox {
     jobs: VecDeque<Job>,
     /// How many of `jobs` are changes.
     changes: usize,
-    /// Of the last change taken from `jobs`.
+    /// The highest ticket among the changes that have been taken from `jobs`.
     applied: Ticket,
-    new_grammar: Option<Choice>,
-    /// `None` until the library has chosen a grammar.
-    settled: Option<Ticket>,
+    /// The latest from the library.
+    snapshot: Option<Arc<Snapshot>>,
     is_running: bool,
     is_closed: bool,
 }
-
-/// Hears of each new revision of a grammar, with the ticket of its last change.
-pub type OnParsed = Box<dyn Fn(Ticket, Arc<Revision>) + Send + Sync>;
 
 pub struct Worker {
     mailbox: Mutex<Mailbox>,
     interrupt: AtomicBool,
     /// Locked only by the running thread.
     document: Mutex<OpenDocument>,
-    on_parsed: OnParsed,
     runtime: Handle,
 }
 
 impl Worker {
-    pub fn new(document: OpenDocument, on_parsed: OnParsed, runtime: Handle) -> Arc<Self> {
+    pub fn new(document: OpenDocument, runtime: Handle) -> Arc<Self> {
         let (mailbox, interrupt) = Default::default();
-        Arc::new(Self { mailbox, interrupt, document: Mutex::new(document), on_parsed, runtime })
+        Arc::new(Self { mailbox, interrupt, document: Mutex::new(document), runtime })
     }
 
     pub fn change(self: &Arc<Self>, changes: Changes, ticket: Ticket) {
@@ -85,27 +131,37 @@ impl Worker {
         self.wake(mailbox);
     }
 
-    pub fn ask(self: &Arc<Self>, query: Query) {
+    /// Queues the question at once. Dropping the future cancels the work.
+    pub fn ask<T: Send + 'static, Q: Question<T>>(
+        self: &Arc<Self>,
+        priority: Priority,
+        ticket: Ticket,
+        question: Q,
+    ) -> impl Future<Output = Result<T, Unanswered>> + use<T, Q> {
+        let (reply, answer) = oneshot::channel();
+        let asker = Box::new(Asked(question, Some(reply)));
         let mut mailbox = lock(&self.mailbox);
-        mailbox.jobs.push_back(Job::Query(query, None));
+        mailbox.jobs.push_back(Job::Query(Query { priority, ticket, stale_since: None, asker }));
         self.wake(mailbox);
-    }
-
-    /// The library has handled all up to `ticket`, and has chosen another grammar if there is one.
-    pub fn settle(self: &Arc<Self>, ticket: Ticket, new_grammar: Option<Choice>) {
-        let mut mailbox = lock(&self.mailbox);
-        let has_moved = mailbox.settled.replace(ticket) != Some(ticket);
-        if new_grammar.is_some() {
-            mailbox.new_grammar = new_grammar;
-            self.wake(mailbox);
-        } else if has_moved && !mailbox.jobs.is_empty() {
-            self.wake(mailbox);
+        let mut waiting = Waiting { answer, worker: Some(self.clone()) };
+        async move {
+            let answer = (&mut waiting.answer).await;
+            waiting.finish();
+            answer.map_err(|_| Unanswered::Panicked)?.ok_or(Unanswered::Overtaken)
         }
     }
 
-    /// Has the worker look at its jobs again, one of which was cancelled.
-    pub fn reconsider(self: &Arc<Self>) {
-        self.wake(lock(&self.mailbox));
+    /// Wakes the worker only if the grammars have changed, or something was waiting for it.
+    pub fn deliver(self: &Arc<Self>, snapshot: Arc<Snapshot>) {
+        let mut mailbox = lock(&self.mailbox);
+        let is_needed = mailbox.snapshot.as_ref().is_none_or(|old| {
+            let was_awaited = !mailbox.jobs.is_empty() || mailbox.applied > old.ticket;
+            old.revision != snapshot.revision || was_awaited && old.ticket != snapshot.ticket
+        });
+        mailbox.snapshot = Some(snapshot);
+        if is_needed {
+            self.wake(mailbox);
+        }
     }
 
     /// Once this returns, nothing more is published.
@@ -127,8 +183,8 @@ impl Worker {
     fn run(self: Arc<Self>) {
         let document = &mut *lock(&self.document);
         while let Some(step) = self.next_step(document) {
-            let is_change = matches!(step, Step::Change(_) | Step::Parse(_));
-            let is_background = matches!(step, Step::Diagnose);
+            let is_change = matches!(step, Step::Change(_));
+            let is_background = matches!(step, Step::Diagnose(_));
             if catch_unwind(AssertUnwindSafe(|| self.take(step, document))).is_ok() {
                 continue;
             }
@@ -152,12 +208,11 @@ impl Worker {
 
     fn take(self: &Arc<Self>, step: Step, document: &mut OpenDocument) {
         match step {
-            Step::Grammar(choice) => document.set_grammar(choice.revision()),
             Step::Change(changes) => document.change(changes),
-            Step::Parse(ticket) => (self.on_parsed)(ticket, document.parse()),
-            Step::Query(query, stale_since) => self.answer(query, stale_since, document),
-            Step::Diagnose => {
-                if let Some(diagnostics) = document.diagnose(&self.interrupt) {
+            Step::ChooseGrammar(snapshot) => document.choose_grammar(&snapshot),
+            Step::Query(query, snapshot) => self.answer(query, &snapshot, document),
+            Step::Diagnose(snapshot) => {
+                if let Some(diagnostics) = document.diagnose(&snapshot, &self.interrupt) {
                     self.unless_closed(|| document.publish(&diagnostics));
                 }
             }
@@ -166,10 +221,11 @@ impl Worker {
 
     fn answer(
         self: &Arc<Self>,
-        query: Query,
-        stale_since: Option<Instant>,
+        mut query: Query,
+        snapshot: &Snapshot,
         document: &mut OpenDocument,
     ) {
+        let stale_since = query.stale_since;
         let alarm = stale_since.map(|since| {
             let worker = self.clone();
             self.runtime.spawn(async move {
@@ -177,12 +233,11 @@ impl Worker {
                 worker.interrupt.store(true, Ordering::Relaxed);
             })
         });
-        if document.prepare(query.need, &self.interrupt) {
-            (query.answer)(Some(document));
-        } else {
-            lock(&self.mailbox).jobs.push_front(Job::Query(query, stale_since));
-        }
+        let is_answered = query.asker.answer(document, snapshot, &self.interrupt);
         alarm.inspect(|alarm| alarm.abort());
+        if !is_answered {
+            lock(&self.mailbox).jobs.push_front(Job::Query(query));
+        }
         if stale_since.is_some_and(|since| since.elapsed() >= GRACE) {
             lock(&self.mailbox).overtake();
         }
@@ -196,62 +251,97 @@ impl Worker {
     }
 }
 
+/// Dropped before its answer has come, it interrupts the worker, which then finds it cancelled.
+struct Waiting<T> {
+    answer: oneshot::Receiver<T>,
+    worker: Option<Arc<Worker>>,
+}
+
+impl<T> Waiting<T> {
+    fn finish(mut self) {
+        self.worker = None;
+    }
+}
+
+impl<T> Drop for Waiting<T> {
+    fn drop(&mut self) {
+        if let Some(worker) = &self.worker {
+            self.answer.close();
+            worker.wake(lock(&worker.mailbox));
+        }
+    }
+}
+
 impl Mailbox {
     fn next_step(&mut self, document: &OpenDocument) -> Option<Step> {
         if self.is_closed {
-            self.jobs.drain(..).for_each(|job| drop(give_up(job)));
+            self.give_up_before(self.jobs.len());
+            self.jobs.clear();
             return None;
         }
-        if let Some(choice) = self.new_grammar.take() {
-            return Some(Step::Grammar(choice));
+        let queries = self.clear_front();
+        if queries == 0
+            && let Some(Job::Change(changes, ticket)) = self.jobs.pop_front()
+        {
+            (self.changes, self.applied) = (self.changes - 1, self.applied.max(ticket));
+            return Some(Step::Change(changes));
         }
-        let mut index = 0;
-        // The first request that can be answered, or the first such for part of the text.
-        let mut best: Option<(usize, bool)> = None;
-        while let Some(Job::Query(query, _)) = self.jobs.get(index) {
-            if query.is_cancelled.load(Ordering::Relaxed) {
-                self.jobs.remove(index);
-                continue;
-            }
-            let is_whole = matches!(query.need, Need::AllTokens | Need::Verdicts);
-            let is_ready = self.settled.is_some_and(|settled| query.ticket <= settled);
-            if is_ready && best.is_none_or(|(_, was_whole)| was_whole && !is_whole) {
-                best = Some((index, is_whole));
-            }
-            index += 1;
+        // The snapshot can come before the text that the document was opened with.
+        let is_ready = |now: &Arc<Snapshot>| self.applied > 0 && now.ticket >= self.applied;
+        let snapshot = self.snapshot.clone().filter(is_ready)?;
+        if document.must_choose_grammar(&snapshot) {
+            return Some(Step::ChooseGrammar(snapshot));
         }
-        let next = if index == 0 && self.changes > 0 {
-            0
-        } else if document.needs_parsing() {
-            return Some(Step::Parse(self.applied));
-        } else if let Some((index, _)) = best {
-            index
-        } else {
-            let is_due = self.jobs.is_empty() && self.settled.is_some();
-            return (is_due && document.needs_publishing()).then_some(Step::Diagnose);
+        let front = || {
+            self.jobs.iter().enumerate().map_while(|(index, job)| match job {
+                Job::Query(query) => Some((index, query)),
+                Job::Change(..) => None,
+            })
         };
-        Some(match self.jobs.remove(next)? {
-            Job::Change(changes, ticket) => {
-                (self.changes, self.applied) = (self.changes - 1, ticket);
-                Step::Change(changes)
+        if document.needs_publishing()
+            && front().all(|(_, one)| one.priority == Priority::Background)
+        {
+            return Some(Step::Diagnose(snapshot));
+        }
+        let ready = front().filter(|(_, query)| query.ticket <= snapshot.ticket);
+        let (index, _) = ready.min_by_key(|(_, query)| query.priority)?;
+        let Some(Job::Query(mut query)) = self.jobs.remove(index) else { return None };
+        query.stale_since = query.stale_since.or_else(|| (self.changes > 0).then(Instant::now));
+        Some(Step::Query(query, snapshot))
+    }
+
+    /// Among the requests before the next change, drops those that are cancelled or must give way
+    /// to it. Returns how many are left.
+    fn clear_front(&mut self) -> usize {
+        let mut index = 0;
+        while let Some(Job::Query(query)) = self.jobs.get_mut(index) {
+            if query.asker.is_cancelled()
+                || query.priority == Priority::Background && self.changes > 0
+            {
+                query.asker.give_up();
+                self.jobs.remove(index);
+            } else {
+                index += 1;
             }
-            Job::Query(query, since) => {
-                Step::Query(query, since.or_else(|| (self.changes > 0).then(Instant::now)))
-            }
-        })
+        }
+        index
     }
 
     /// Gives up every request that has an edit behind it.
     fn overtake(&mut self) {
-        let stale = self.jobs.iter().rposition(|job| matches!(job, Job::Change(..))).unwrap_or(0);
-        let current = self.jobs.split_off(stale);
-        self.jobs = self.jobs.drain(..).filter_map(give_up).chain(current).collect();
+        let last_change = self.jobs.iter().rposition(|job| matches!(job, Job::Change(..)));
+        self.give_up_before(last_change.unwrap_or(0));
     }
-}
 
-/// Gives a change back.
-fn give_up(job: Job) -> Option<Job> {
-    let Job::Query(query, _) = job else { return Some(job) };
-    (query.answer)(None);
-    None
+    /// Gives up the requests among the first `end` jobs, and keeps the changes.
+    fn give_up_before(&mut self, end: usize) {
+        let mut indices = 0..;
+        self.jobs.retain_mut(|job| match (indices.next() < Some(end), job) {
+            (true, Job::Query(query)) => {
+                query.asker.give_up();
+                false
+            }
+            _ => true,
+        });
+    }
 }

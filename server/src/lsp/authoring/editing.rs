@@ -46,17 +46,17 @@ fn completion_kind(kind: ItemKind) -> CompletionItemKind {
 
 /// The fixes of the diagnostics that the range touches, and of those that the editor names.
 pub fn code_actions(context: &Context, params: &CodeActionParams) -> Option<CodeActionResponse> {
-    let capability = context.capability("codeAction");
+    let capabilities = &context.editor().capabilities;
     let CodeActionContext { only, diagnostics: named, .. } = &params.context;
     let covers_fixes = |kind: &CodeActionKind| matches!(kind.as_str(), "" | "quickfix");
-    if !capability["codeActionLiteralSupport"].is_object()
+    if !capabilities.has_action_literals
         || only.as_ref().is_some_and(|kinds| !kinds.iter().any(covers_fixes))
     {
         return None;
     }
     let mut actions = vec![];
-    for diagnostic in context.diagnostics {
-        let published = context.places.diagnostic(diagnostic);
+    for diagnostic in &context.parsed.diagnostics {
+        let published = context.converter.diagnostic(diagnostic);
         let Range { start, end } = published.range;
         let is_touched = start <= params.range.end && params.range.start <= end;
         let is_named =
@@ -70,7 +70,7 @@ pub fn code_actions(context: &Context, params: &CodeActionParams) -> Option<Code
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![published.clone()]),
                 edit: Some(workspace_edit(context, &fix.edits)),
-                is_preferred: (capability["isPreferredSupport"] == true).then_some(rank == 0),
+                is_preferred: capabilities.has_preferred_actions.then_some(rank == 0),
                 ..Default::default()
             })
         }));
@@ -81,5 +81,5 @@ pub fn code_actions(context: &Context, params: &CodeActionParams) -> Option<Code
 fn workspace_edit(context: &Context, edits: &[Edit]) -> WorkspaceEdit {
     let edits =
         edits.iter().map(|edit| TextEdit::new(context.range(&edit.range), edit.text.clone()));
-    WorkspaceEdit::new([(context.places.uri.url().clone(), edits.collect())].into())
+    WorkspaceEdit::new([(context.converter.uri.url().clone(), edits.collect())].into())
 }

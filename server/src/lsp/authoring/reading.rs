@@ -7,7 +7,7 @@ use crate::lsp::lsp_types::*;
 
 pub fn outline(context: &Context) -> Option<DocumentSymbolResponse> {
     let items = context.file.outline();
-    if context.capability("documentSymbol")["hierarchicalDocumentSymbolSupport"] == true {
+    if context.editor().capabilities.nests_symbols {
         return Some(DocumentSymbolResponse::Nested(nested(context, items)));
     }
     let mut symbols = vec![];
@@ -57,7 +57,7 @@ fn symbol_kind(kind: ItemKind) -> SymbolKind {
 
 /// Whole lines, which suits the editors that fold only those too.
 pub fn folding(context: &Context) -> Option<Vec<FoldingRange>> {
-    let limit = context.capability("foldingRange")["rangeLimit"].as_u64();
+    let limit = context.editor().capabilities.fold_limit;
     let folds = context.file.folds().into_iter().take(limit.map_or(usize::MAX, |n| n as usize));
     let ranges = folds.map(|fold| {
         let Range { start, end } = context.range(&fold.range);
@@ -85,16 +85,10 @@ fn locations(context: &Context, ranges: &[std::ops::Range<usize>]) -> Option<Vec
 
 pub fn hover(context: &Context, at: Position) -> Option<Hover> {
     let (range, value) = describe(context.file, context.offset(at))?;
-    let formats = &context.capability("hover")["contentFormat"];
-    let contents = match formats.as_array() {
-        // Such an editor knows only plain strings, which the protocol says are Markdown.
+    let contents = match context.editor().capabilities.hover_kind.clone() {
+        Some(kind) => HoverContents::Markup(MarkupContent { kind, value }),
+        // The protocol says that a plain string is Markdown.
         None => HoverContents::Scalar(MarkedString::String(value)),
-        Some(formats) => {
-            // The Markdown is light enough to be read as it is.
-            let renders = formats.iter().any(|format| format == "markdown");
-            let kind = if renders { MarkupKind::Markdown } else { MarkupKind::PlainText };
-            HoverContents::Markup(MarkupContent { kind, value })
-        }
     };
     Some(Hover { contents, range: Some(context.range(&range)) })
 }

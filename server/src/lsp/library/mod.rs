@@ -1,307 +1,296 @@
-//! Decides which grammar each document uses, on a thread of its own that does all the disk work
-//! and no compiling.
+//! The one owner of every grammar's text, and of the settings that choose among grammars.
 //!
-//! Every message from the editor that can change such a decision takes a ticket. A request for
-//! tokens waits until its document is settled up to the last ticket before it, so it sees every
-//! earlier edit to its grammar, and waits for no other grammar. Edits to documents that are not
-//! grammars never come here.
+//! The library is a loop on a thread of its own. It takes a batch of [`Event`]s, reads from disk
+//! what they make necessary, and hands a new [`Snapshot`] to each document's worker. It never
+//! compiles or matches a glob, so no grammar can hold it up.
+//!
+//! | State | Owner |
+//! | --- | --- |
+//! | Texts, saved and unsaved; settings and pins | The library |
+//! | What was compiled from a file, and its last working version | That file's cache in `discovery`, filled by the first thread that needs it |
+//! | Which grammar a document has | Its worker, which chooses again when a snapshot has a new revision |
+//!
+//! **When a request may be answered.** Each message that the editor sends here takes the next
+//! [`Ticket`], and a snapshot has the ticket of the last one that it reflects. A request waits for
+//! a snapshot with the ticket that was the latest when it arrived. It thus sees every earlier edit
+//! to any grammar. Edits to other documents take no ticket and never come here.
 
-mod plugins;
-mod shelf;
-mod slot;
+mod disk;
+mod grammars;
+mod status;
 mod watch;
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
+use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
-use std::{iter, mem, slice};
 
-use serde_json::json;
+use serde_json::Value;
 use tokio::runtime::Handle;
+use tokio::sync::oneshot;
 
-use self::shelf::{Order, Place, Shelf};
-use self::watch::{Interest, Watcher};
+use self::grammars::Grammars;
+use self::status::{Compiled, Statuses};
+use self::watch::Watcher;
+pub use self::watch::has_own_watches;
 use super::editor::Editor;
-use super::revision::{Choice, Revision};
+use super::settings::{Pin, Settings};
+use super::snapshot::{Snapshot, Ticket};
+use super::sync::Change;
 use super::uri::Uri;
 use super::worker::Worker;
-use crate::discovery::{self, Candidate, Home};
+use crate::discovery::{Catalog, Lexers, Place};
 
-/// A save is several steps, and only its end is worth reading.
-const QUIET: Duration = Duration::from_millis(25);
-/// How often the disk is read if it cannot be watched.
-const POLL: Duration = Duration::from_secs(1);
+/// How many folders are followed because a plugin asked about them.
+const ASKED_FOLDERS: usize = 256;
 
-pub type Ticket = u64;
+pub enum Event {
+    Editor(Ticket, Message),
+    /// A watch has fired.
+    DiskChanged,
+    Compiled(Compiled),
+}
 
-/// Something for the library to do.
-pub type Task = Box<dyn FnOnce(&mut Library) + Send>;
+/// What the editor tells or asks the library.
+pub enum Message {
+    Initialized,
+    /// `grammar` is the document's text, if it is a grammar.
+    Opened {
+        uri: Uri,
+        worker: Arc<Worker>,
+        grammar: Option<Vec<Change>>,
+    },
+    GrammarEdited(Uri, Vec<Change>),
+    Closed(Uri),
+    FilesSaved,
+    RootsChanged {
+        added: Vec<PathBuf>,
+        removed: Vec<PathBuf>,
+    },
+    Configured(Value),
+    /// The reply is false if no grammar has that name.
+    Pinned {
+        uri: Uri,
+        pin: Option<Pin>,
+        reply: oneshot::Sender<bool>,
+    },
+    /// For a snapshot that has the grammars of `uri`, which need not be open.
+    Asked {
+        uri: Option<Uri>,
+        topic: Topic,
+        reply: oneshot::Sender<Arc<Snapshot>>,
+    },
+}
 
-struct Served {
-    worker: Arc<Worker>,
-    language: String,
-    places: Vec<Place>,
-    /// The real path of a grammar.
-    stands_in_for: Option<PathBuf>,
-    choice: Option<Choice>,
-    /// Its grammar is being compiled, or is yet to be chosen.
-    is_waiting: bool,
+/// What a plugin asks about. From then on it is told when an answer may have changed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Topic {
+    Grammars,
+    Highlights,
 }
 
 pub struct Library {
     editor: Arc<Editor>,
-    runtime: Handle,
-    tasks: Sender<Task>,
-    options: Vec<PathBuf>,
-    /// The workspace's folders, which stand for the folder of a document that has none.
-    roots: Vec<PathBuf>,
-    pub ticket: Ticket,
-    documents: HashMap<Uri, Served>,
-    pins: HashMap<Uri, String>,
-    /// The latest last.
-    asked: VecDeque<Vec<Place>>,
-    /// What a plugin would now be told about each place.
-    announced: HashMap<Place, Vec<Candidate>>,
-    shelf: Shelf,
-    /// Made on first use, after the first answer is under way.
-    watcher: Option<Watcher>,
-    rescan_at: Option<Instant>,
-    /// The places read during this batch of tasks.
-    scanned: HashSet<Place>,
-    has_released: bool,
+    settings: Arc<Settings>,
+    documents: HashMap<Uri, Arc<Worker>>,
+    /// The folders that plugins have asked about, the latest last.
+    asked: VecDeque<PathBuf>,
+    topics: Vec<Topic>,
+    replies: Vec<oneshot::Sender<Arc<Snapshot>>>,
+    grammars: Grammars,
+    statuses: Statuses,
+    watcher: Watcher,
+    lexers: Arc<Lexers>,
+    ticket: Ticket,
+    revision: u64,
+    /// How many snapshots there have been.
+    serial: u64,
+    /// The revision that was last handed out, and the settings that it had.
+    published: (u64, Arc<Settings>),
 }
 
 impl Library {
     pub fn new(
         editor: Arc<Editor>,
+        settings: Settings,
         runtime: Handle,
-        tasks: Sender<Task>,
-        options: Vec<PathBuf>,
-        roots: Vec<PathBuf>,
+        events: Sender<Event>,
     ) -> Self {
+        let (settings, for_watcher) = (Arc::new(settings), events.clone());
+        let on_compiled = move |compiled| drop(events.send(Event::Compiled(compiled)));
         Self {
+            grammars: Grammars::new(editor.capabilities.encoding),
+            statuses: Statuses::new(editor.clone(), runtime, on_compiled),
+            watcher: Watcher::new(move || drop(for_watcher.send(Event::DiskChanged))),
+            published: (0, settings.clone()),
             editor,
-            runtime,
-            tasks,
-            options,
-            roots,
-            ticket: 0,
+            settings,
             documents: HashMap::new(),
-            pins: HashMap::new(),
             asked: VecDeque::new(),
-            announced: HashMap::new(),
-            shelf: Shelf::default(),
-            watcher: None,
-            rescan_at: None,
-            scanned: HashSet::new(),
-            has_released: false,
+            topics: Vec::new(),
+            replies: Vec::new(),
+            lexers: Arc::default(),
+            ticket: 0,
+            revision: 0,
+            serial: 0,
         }
     }
 
-    pub fn warn_of_missing_options(&mut self) {
-        for path in self.options.iter().filter(|path| !path.exists()) {
-            let message = format!("derilex: the grammar {} does not exist", path.display());
-            let params = json!({"type": 2, "message": message});
-            self.editor.client.notify("window/showMessage", Some(params));
-        }
-    }
-
-    pub fn run(mut self, tasks: Receiver<Task>) {
+    pub fn run(mut self, events: Receiver<Event>) {
         loop {
-            let wait = self.rescan_at.map_or(Duration::MAX, |at| at - Instant::now());
-            let first = match tasks.recv_timeout(wait) {
+            let wait = self.watcher.next_reading().map_or(Duration::MAX, |at| at - Instant::now());
+            let first = match events.recv_timeout(wait) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 first => first.ok(),
             };
-            let batch: Vec<_> = first.into_iter().chain(tasks.try_iter()).collect();
-            for task in batch.into_iter().chain(iter::once(Box::new(Self::catch_up) as Task)) {
-                // The panic hook has logged it.
-                let _ = catch_unwind(AssertUnwindSafe(|| task(&mut self)));
+            let batch: Vec<_> = first.into_iter().chain(events.try_iter()).collect();
+            // The panic hook logs a panic, and the loop must outlive it.
+            for event in batch {
+                let _ = catch_unwind(AssertUnwindSafe(|| self.handle(event)));
+            }
+            let _ = catch_unwind(AssertUnwindSafe(|| self.publish()));
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        match event {
+            Event::Editor(ticket, message) => {
+                self.ticket = ticket;
+                self.receive(message);
+            }
+            Event::DiskChanged => self.watcher.read_soon(),
+            Event::Compiled(compiled) => self.statuses.receive(compiled),
+        }
+    }
+
+    fn receive(&mut self, message: Message) {
+        match message {
+            Message::Initialized => {
+                for path in self.settings.extra.options.iter().filter(|path| !path.exists()) {
+                    self.editor.warn(&format!("the grammar {} does not exist", path.display()));
+                }
+            }
+            Message::Opened { uri, worker, grammar } => {
+                if let Some(text) = grammar {
+                    self.grammars.open(uri.clone(), &self.settings);
+                    self.grammars.edit(&uri, text);
+                    // It may be a new file, which no watch or poll has noticed yet.
+                    self.watcher.read_now();
+                }
+                self.documents.insert(uri, worker);
+            }
+            Message::GrammarEdited(uri, changes) => self.grammars.edit(&uri, changes),
+            Message::Closed(uri) => {
+                self.editor.publish(&uri, None, Vec::new());
+                self.documents.remove(&uri);
+                if self.grammars.close(&uri) {
+                    self.statuses.forget_shown(&uri);
+                    self.watcher.read_now();
+                }
+            }
+            Message::FilesSaved => self.watcher.read_now(),
+            Message::RootsChanged { added, removed } => {
+                let roots = &mut Arc::make_mut(&mut self.settings).roots;
+                roots.retain(|root| !removed.contains(root));
+                roots.extend(added);
+            }
+            Message::Configured(fields) => Arc::make_mut(&mut self.settings).configure(&fields),
+            Message::Pinned { uri, pin, reply } => drop(reply.send(self.pin(uri, pin))),
+            Message::Asked { uri, topic, reply } => {
+                for folder in self.settings.folders(uri.as_ref()) {
+                    self.asked.retain(|earlier| *earlier != folder);
+                    self.asked.push_back(folder);
+                }
+                if !self.topics.contains(&topic) {
+                    self.topics.push(topic);
+                }
+                self.replies.push(reply);
             }
         }
     }
 
-    pub fn opened(&mut self, uri: Uri, language: String, worker: Arc<Worker>) {
-        let is_grammar = discovery::is_grammar(Some(&uri.path()), &language);
-        let file = uri.file().filter(|_| is_grammar);
-        let stands_in_for = file.map(|file| Interest::default().follow(&file));
-        let places = self.places(Some(&uri));
-        let served =
-            Served { worker, language, places, stands_in_for, choice: None, is_waiting: true };
-        let places = served.places.clone();
-        self.documents.insert(uri.clone(), served);
-        if is_grammar {
-            self.edited(&uri);
-            // It may be a file that is not on disk yet.
-            self.scanned.retain(|place| !places.contains(place));
-        }
-        self.scan(&places);
-    }
-
-    pub fn edited(&mut self, uri: &Uri) {
-        if let Some(real) = self.documents.get(uri).and_then(|one| one.stands_in_for.as_ref()) {
-            self.shelf.update(real).edited(uri, self.ticket);
-        }
-    }
-
-    pub fn parsed(&mut self, uri: &Uri, ticket: Ticket, revision: Arc<Revision>) {
-        if let Some(real) = self.documents.get(uri).and_then(|one| one.stands_in_for.as_ref()) {
-            self.shelf.update(real).parsed(uri, ticket, revision);
-        }
-    }
-
-    pub fn closed(&mut self, uri: &Uri) {
-        self.editor.publish(uri, None, Vec::new());
-        self.has_released = true;
-        if let Some(real) = self.documents.remove(uri).and_then(|one| one.stands_in_for) {
-            self.shelf.update(&real).closed(uri);
-            self.shelf.unreport(uri);
-            self.rescan();
-        }
-    }
-
-    pub fn change_roots(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
-        self.roots.retain(|root| !removed.contains(root));
-        self.roots.extend(added);
-        let places = self.places(None);
-        self.scan(&places);
-        for (_, served) in self.documents.iter_mut().filter(|(uri, _)| uri.file().is_none()) {
-            served.places.clone_from(&places);
-        }
-        self.shelf.has_changed = true;
-        self.announce();
-    }
-
-    /// Has the disk read again at the end of this batch.
-    pub fn rescan(&mut self) {
-        self.rescan_at = Some(Instant::now());
-    }
-
-    fn places(&self, uri: Option<&Uri>) -> Vec<Place> {
-        let folder = uri.and_then(Uri::file).and_then(|file| file.parent().map(PathBuf::from));
-        discovery::places(&self.options, folder.as_ref().map_or(&self.roots, slice::from_ref))
-    }
-
-    fn candidates(&self, places: &[Place]) -> Vec<Candidate> {
-        let mut candidates = self.shelf.candidates(places);
-        candidates.extend_from_slice(&discovery::BUNDLED);
-        candidates
-    }
-
-    /// Also says whether the user chose it. A grammar is always coloured as one: it could
-    /// otherwise wait for itself to be compiled.
-    fn choose<'a>(
-        &self,
-        candidates: &'a [Candidate],
-        uri: &Uri,
-        language: &str,
-    ) -> Option<(&'a Candidate, bool)> {
-        let path = uri.path();
-        let pin = self.pins.get(uri).filter(|_| !discovery::is_grammar(Some(&path), language));
-        match pin.and_then(|name| discovery::named(candidates, name)) {
-            Some(candidate) => Some((candidate, true)),
-            None => Some((discovery::choose(candidates, Some(&path), language)?, false)),
-        }
-    }
-
-    /// `None` if it must wait for a grammar to be compiled.
-    fn decide(&self, uri: &Uri, served: &Served) -> Option<Choice> {
-        let candidates = self.candidates(&served.places);
-        let mut slots = self.shelf.files(&served.places);
-        match self.choose(&candidates, uri, &served.language).map(|chosen| &chosen.0.home) {
-            Some(Home::Bundled(index)) => Some(Choice::Bundled(*index)),
-            Some(Home::File(chosen)) => {
-                let (.., slot) = slots.find(|(_, path, _)| path == chosen)?;
-                let choice = slot.working().cloned().map_or(Choice::None, Choice::File);
-                (!slot.is_pending()).then_some(choice)
-            }
-            // What an edited grammar now claims is not known yet.
-            None if slots.any(|(.., slot)| slot.open_as().is_some() && slot.is_pending()) => None,
-            None => Some(Choice::None),
-        }
-    }
-
-    fn scan(&mut self, places: &[Place]) {
-        for place in places.iter().filter(|&place| self.scanned.insert(place.clone())) {
-            for Order { path, real, text } in self.shelf.scan(place) {
-                tracing::info!("loading {}", path.display());
-                let tasks = self.tasks.clone();
-                self.runtime.spawn_blocking(move || {
-                    let (uri, stem) = (Uri::of_file(&path), discovery::stem(&path));
-                    let revision = Arc::new(Revision::compile(uri, text.clone(), &stem).0);
-                    let _ = tasks.send(Box::new(move |library| {
-                        library.shelf.update(&real).compiled(&text, revision);
-                    }));
-                });
+    /// False if there is no such grammar.
+    fn pin(&mut self, uri: Uri, pin: Option<Pin>) -> bool {
+        if let Some(Pin::Grammar(name)) = &pin {
+            let places = self.serving_places(self.settings.folders(Some(&uri)));
+            if self.snapshot(&places).scope(Some(&uri)).named(name).is_none() {
+                return false;
             }
         }
-    }
-
-    /// Ends each batch of tasks.
-    fn catch_up(&mut self) {
-        if self.rescan_at.take_if(|at| *at <= Instant::now()).is_some() {
-            self.watcher.as_mut().map(Watcher::forget);
-            self.scanned.clear();
-            self.scan(&self.shelf.places().cloned().collect::<Vec<_>>());
-        }
-        self.assign();
-        if mem::take(&mut self.has_released) || !self.scanned.is_empty() {
-            while self.watch() {
-                let places: Vec<_> = self.scanned.drain().collect();
-                self.scan(&places);
-            }
-            self.scanned.clear();
-            self.assign();
-        }
-        if self.watcher.as_ref().is_some_and(Watcher::is_blind) {
-            self.rescan_at.get_or_insert(Instant::now() + POLL);
-        }
-    }
-
-    fn watch(&mut self) -> bool {
-        let wanted = self.documents.values().map(|served| &served.places).chain(&self.asked);
-        let wanted: HashSet<_> = wanted.flatten().collect();
-        self.announced.retain(|place, _| wanted.contains(place));
-        let interest = self.shelf.keep(&wanted);
-        let tasks = self.tasks.clone();
-        let on_change = move || {
-            let _ = tasks.send(Box::new(|library| {
-                let soon = Instant::now() + QUIET;
-                library.rescan_at = Some(library.rescan_at.map_or(soon, |at| at.min(soon)));
-            }));
+        let pins = &mut Arc::make_mut(&mut self.settings).pins;
+        match pin {
+            Some(pin) => pins.insert(uri, pin),
+            None => pins.remove(&uri),
         };
-        self.watcher.get_or_insert_with(|| Watcher::new(on_change)).watch(interest)
+        true
     }
 
-    /// Tells each document its grammar, and then the editor what follows from that.
-    fn assign(&mut self) {
-        self.shelf.report(&self.editor);
-        let has_changed = mem::take(&mut self.shelf.has_changed);
-        let mut is_recoloured = false;
-        let mut documents = mem::take(&mut self.documents);
-        for (uri, served) in &mut documents {
-            let mut new = None;
-            if has_changed || served.is_waiting {
-                let decision = self.decide(uri, served);
-                served.is_waiting = decision.is_none();
-                new = decision.filter(|choice| served.choice.as_ref() != Some(choice));
-            }
-            if let Some(choice) = &new {
-                is_recoloured |= served.choice.replace(choice.clone()).is_some();
-            }
-            if !served.is_waiting {
-                served.worker.settle(self.ticket, new);
-            }
+    fn folders_of_documents(&self) -> impl Iterator<Item = PathBuf> {
+        self.documents.keys().flat_map(|uri| self.settings.folders(Some(uri)))
+    }
+
+    /// The places whose grammars can serve open documents, or those in `more` folders.
+    fn serving_places(&self, more: Vec<PathBuf>) -> Vec<Place> {
+        let folders: Vec<_> = self.folders_of_documents().chain(more).collect();
+        let folders = folders.iter().chain(&self.asked).map(PathBuf::as_path);
+        let is_idle = folders.clone().next().is_none() && self.replies.is_empty();
+        if is_idle { Vec::new() } else { self.settings.extra.for_documents(folders) }
+    }
+
+    fn snapshot(&mut self, places: &[Place]) -> Arc<Snapshot> {
+        let extra = &self.settings.extra;
+        let (listed, has_changed) = self.grammars.list(places, extra);
+        self.revision += u64::from(has_changed);
+        self.serial += 1;
+        Arc::new(Snapshot {
+            ticket: self.ticket,
+            revision: self.revision,
+            settings: self.settings.clone(),
+            catalog: Catalog::new(listed.clone(), extra.clone(), self.serial),
+            listed,
+            open: self.grammars.open_candidates(),
+            lexers: self.lexers.clone(),
+        })
+    }
+
+    /// Ends each batch: hands out a snapshot, and then does all that nobody is waiting for.
+    fn publish(&mut self) {
+        let start = Instant::now();
+        let is_reading_again = self.watcher.take_due_reading();
+        if is_reading_again {
+            self.grammars.read_again();
         }
-        self.documents = documents;
-        if is_recoloured {
-            self.editor.refresh();
+        // Since `published` shares them, settings that were changed have been copied.
+        let has_new_settings = !Arc::ptr_eq(&self.settings, &self.published.1);
+        self.revision += u64::from(has_new_settings);
+        let places = self.serving_places(Vec::new());
+        let snapshot = self.snapshot(&places);
+        let old = mem::replace(&mut self.published, (self.revision, self.settings.clone()));
+
+        let has_new_status = self.statuses.show(&snapshot, &places);
+        self.documents.values().for_each(|worker| worker.deliver(snapshot.clone()));
+        self.replies.drain(..).for_each(|reply| drop(reply.send(snapshot.clone())));
+        self.asked.drain(..self.asked.len().saturating_sub(ASKED_FOLDERS));
+
+        self.statuses.compile(&snapshot, &places);
+        self.grammars.take_warnings().for_each(|warning| self.editor.warn(&warning));
+        if has_new_settings || has_new_status {
+            self.announce(Topic::Grammars, "derilex/grammarsChanged");
         }
-        if has_changed {
-            self.announce_news();
+        if old.0 != self.revision {
+            self.announce(Topic::Highlights, "derilex/highlightsChanged");
+        }
+        let documents = self.folders_of_documents().collect();
+        let reading = is_reading_again.then(|| start.elapsed());
+        self.watcher.follow(self.grammars.disk(), documents, reading);
+    }
+
+    fn announce(&self, topic: Topic, notification: &str) {
+        if self.topics.contains(&topic) {
+            self.editor.client.notify(notification, None);
         }
     }
 }

@@ -1,138 +1,174 @@
-//! Notices when the grammars on disk may have changed. It watches single folders, never a tree:
-//! each grammar folder, and each folder on the way to one, where only the next name matters.
+//! Decides when the disk is read again.
+//!
+//! Polling notices every change, on every file system, and holds nothing open. Watches only make
+//! that quicker. They are on single folders, never a tree: those that hold grammars and, on Linux,
+//! where a watch is cheap, those above open documents. Windows gets none, because it refuses to
+//! rename a folder above a watched one.
 
-use std::collections::{BTreeSet, HashSet};
-use std::fs;
-use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::{Duration, Instant};
+use std::{env, fs, mem};
 
-use notify::{Config, ErrorKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
+use notify::event::ModifyKind;
+use notify::{Config, Event, EventKind, EventKindMask, PathOp, RecommendedWatcher, Watcher as _};
 
-use crate::discovery;
-use crate::lsp::lock;
+use super::disk::Disk;
+use crate::discovery::paths::{self, FileId};
+use crate::discovery::{Home, PROJECT_FOLDER, lock};
 
-/// Where the operating system gives up on a loop of links, so do we.
-const LINKS: u32 = 40;
+/// A save is several steps, and only its end is worth reading.
+const QUIET: Duration = Duration::from_millis(25);
+const POLL: Duration = Duration::from_secs(1);
+/// Where reading is slow, the pause between two polls is this many times as long as one takes.
+const POLL_PAUSE_FACTOR: u32 = 20;
 
-/// What on disk the grammars of some places depend on. No folder in these paths is a link.
-#[derive(Clone, Default, PartialEq)]
-pub struct Interest {
-    /// Entries, existing or not, whose coming, going or changing matters.
-    names: HashSet<PathBuf>,
-    /// Folders in which every grammar matters.
-    pub folders: HashSet<PathBuf>,
-}
+/// `poll` or `events`, to use that means alone.
+static ONLY: LazyLock<String> = LazyLock::new(|| env::var("DERILEX_WATCH").unwrap_or_default());
 
-impl Interest {
-    /// Resolves the links in `path`, which need not exist, and notes every entry on the way.
-    pub fn follow(&mut self, path: &Path) -> PathBuf {
-        self.follow_links(path, &mut { LINKS })
-    }
-
-    fn follow_links(&mut self, path: &Path, links_left: &mut u32) -> PathBuf {
-        let mut real = PathBuf::new();
-        for part in path.components() {
-            match part {
-                Component::CurDir => {}
-                Component::ParentDir => drop(real.pop()),
-                Component::Prefix(_) | Component::RootDir => real.push(part),
-                Component::Normal(name) => {
-                    let entry = real.join(name);
-                    self.names.insert(entry.clone());
-                    real = match fs::read_link(&entry) {
-                        Ok(target) if *links_left > 0 => {
-                            *links_left -= 1;
-                            self.follow_links(&real.join(target), links_left)
-                        }
-                        _ => entry,
-                    };
-                }
-            }
-        }
-        real
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        self.names.extend(other.names.iter().cloned());
-        self.folders.extend(other.folders.iter().cloned());
-    }
-
-    fn covers(&self, path: &Path) -> bool {
-        self.names.contains(path)
-            || discovery::is_listed(path) && path.parent().is_some_and(|p| self.folders.contains(p))
-    }
+pub fn has_own_watches() -> bool {
+    cfg!(unix) && *ONLY != "poll"
 }
 
 pub struct Watcher {
-    /// `None` if the system has no watcher left to give.
-    inner: Option<RecommendedWatcher>,
-    interest: Arc<Mutex<Interest>>,
-    /// The folders asked for, also those that do not exist.
-    watched: HashSet<PathBuf>,
-    is_out_of_watches: bool,
+    on_change: Arc<dyn Fn() + Send + Sync>,
+    /// Made on first use, after the first answer is under way. `Some(None)` if that failed.
+    notifier: Option<Option<RecommendedWatcher>>,
+    filter: Arc<Mutex<Filter>>,
+    /// The folders to watch, also those that do not exist.
+    wanted: HashSet<PathBuf>,
+    watched: HashMap<PathBuf, Option<FileId>>,
+    next_reading: Option<Instant>,
+}
+
+/// Shared with the notifier's thread.
+#[derive(Default)]
+struct Filter {
+    /// Beside `*.dlx`, the names of files and folders whose events matter.
+    names: HashSet<OsString>,
+    /// Removed or renamed since they were watched. A watch stays with its folder, not its path.
+    moved: HashSet<PathBuf>,
+}
+
+impl Filter {
+    /// Whether the disk should be read again.
+    fn note(&mut self, event: Event) -> bool {
+        let is_move =
+            matches!(event.kind, EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)));
+        let mut matters = event.need_rescan();
+        for path in event.paths {
+            let is_named = path.file_name().is_some_and(|name| self.names.contains(name));
+            matters |= is_named || paths::is_listed(&path);
+            self.moved.extend((is_move && is_named).then_some(path));
+        }
+        matters
+    }
 }
 
 impl Watcher {
-    pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
-        let interest = Arc::new(Mutex::new(Interest::default()));
-        let shared = interest.clone();
-        let handler = move |event: notify::Result<notify::Event>| {
-            let matters = |event: notify::Event| {
-                event.need_rescan() || event.paths.iter().any(|path| lock(&shared).covers(path))
+    pub fn new(on_change: impl Fn() + Send + Sync + 'static) -> Self {
+        let (notifier, filter, wanted, watched, next_reading) = Default::default();
+        Self { on_change: Arc::new(on_change), notifier, filter, wanted, watched, next_reading }
+    }
+
+    pub fn next_reading(&self) -> Option<Instant> {
+        self.next_reading
+    }
+
+    pub fn read_now(&mut self) {
+        self.read_in(Duration::ZERO);
+    }
+
+    pub fn read_soon(&mut self) {
+        self.read_in(QUIET);
+    }
+
+    fn read_in(&mut self, wait: Duration) {
+        let at = Instant::now() + wait;
+        self.next_reading = Some(self.next_reading.map_or(at, |planned| planned.min(at)));
+    }
+
+    pub fn take_due_reading(&mut self) -> bool {
+        self.next_reading.take_if(|at| *at <= Instant::now()).is_some()
+    }
+
+    /// Follows what has been read from `disk`, and the folders of open documents. `reading` is how
+    /// long it took to read everything again, if that has just been done.
+    pub fn follow(&mut self, disk: &Disk, documents: Vec<PathBuf>, reading: Option<Duration>) {
+        if !disk.listings.is_empty() && *ONLY != "events" && self.next_reading.is_none() {
+            self.read_in(POLL.max(reading.unwrap_or_default() * POLL_PAUSE_FACTOR));
+        }
+        if !has_own_watches() {
+            return;
+        }
+        let (mut wanted, mut names) = (HashSet::new(), HashSet::from([PROJECT_FOLDER.into()]));
+        for file in disk.files.values() {
+            if let Home::File { path, real } = &file.text.home {
+                wanted.extend([path, real].into_iter().filter_map(|at| at.parent()));
+                names
+                    .extend([path, real].into_iter().filter_map(|at| Some(at.file_name()?.into())));
+            }
+        }
+        let existing = disk.listings.iter().filter(|(_, listing)| listing.real.is_some());
+        wanted.extend(existing.map(|(place, _)| place.path.as_path()));
+        if cfg!(target_os = "linux") {
+            wanted.extend(documents.iter().flat_map(|folder| folder.ancestors()));
+        }
+        names.extend(wanted.iter().filter_map(|folder| Some(folder.file_name()?.into())));
+        lock(&self.filter).names = names;
+        let wanted = wanted.into_iter().map(Path::to_owned).collect();
+        if reading.is_some() || wanted != self.wanted {
+            self.wanted = wanted;
+            self.update_watches();
+        }
+    }
+
+    fn update_watches(&mut self) {
+        let moved = mem::take(&mut lock(&self.filter).moved);
+        // One watch for each folder, whatever links lead to it. A watched path keeps its watch.
+        let mut paths = Vec::from_iter(&self.wanted);
+        paths.sort_by_key(|path| (!self.watched.contains_key(*path), *path));
+        let mut seen = HashSet::new();
+        let existing = paths.into_iter().filter_map(|path| {
+            let id = FileId::of(&fs::metadata(path).ok().filter(fs::Metadata::is_dir)?);
+            seen.insert(id).then(|| (path.clone(), id))
+        });
+        let (new, old): (HashMap<_, _>, _) = (existing.collect(), &self.watched);
+        let differs = |path: &&PathBuf| old.get(*path) != new.get(*path) || moved.contains(*path);
+        let removals = old.keys().filter(differs).map(PathOp::unwatch);
+        let additions = Vec::from_iter(new.keys().filter(differs).map(PathOp::watch_non_recursive));
+        let has_grown = !additions.is_empty();
+        let mut steps: Vec<_> = removals.chain(additions).collect();
+        self.watched = new;
+        while !steps.is_empty()
+            && let Some(notifier) = self.notifier()
+            && let Err(error) = notifier.update_paths(mem::take(&mut steps))
+        {
+            // The folder has gone, or the system has no watch left. Polling covers both.
+            tracing::debug!("cannot change a watch: {}", error.source);
+            steps = error.remaining;
+        }
+        // What changed between the reading and a new watch has sent no event.
+        if has_grown {
+            self.read_soon();
+        }
+    }
+
+    fn notifier(&mut self) -> Option<&mut RecommendedWatcher> {
+        let (filter, on_change) = (self.filter.clone(), self.on_change.clone());
+        let start = || {
+            let handler = move |event: notify::Result<Event>| {
+                if event.is_ok_and(|event| lock(&filter).note(event)) {
+                    on_change();
+                }
             };
-            if event.is_ok_and(matters) {
-                on_change();
-            }
+            // Without access events: they are most of a busy folder's, and our reads cause them.
+            let config = Config::default().with_event_kinds(EventKindMask::CORE);
+            let warn = |error: &_| tracing::warn!("cannot watch grammars, so will poll: {error}");
+            RecommendedWatcher::new(handler, config).inspect_err(warn).ok()
         };
-        // Without access events: they are most of a busy folder's, and our own reads cause them.
-        let config = Config::default().with_event_kinds(EventKindMask::CORE);
-        let inner = RecommendedWatcher::new(handler, config)
-            .inspect_err(|error| tracing::warn!("cannot watch grammars, so will poll: {error}"));
-        Self { inner: inner.ok(), interest, watched: HashSet::new(), is_out_of_watches: false }
-    }
-
-    /// Whether some changes would go unnoticed.
-    pub fn is_blind(&self) -> bool {
-        self.inner.is_none() || self.is_out_of_watches
-    }
-
-    /// A watch stays with its folder, so after a change another folder may have the name.
-    pub fn forget(&mut self) {
-        self.keep(&HashSet::new());
-        self.is_out_of_watches = false;
-    }
-
-    /// Returns whether it now watches more: what was read before that must be read again.
-    pub fn watch(&mut self, interest: Interest) -> bool {
-        let parents = interest.names.iter().filter_map(|name| name.parent().map(PathBuf::from));
-        let wanted: HashSet<_> = parents.chain(interest.folders.iter().cloned()).collect();
-        let mut has_grown = {
-            let mut old = lock(&self.interest);
-            let has_grown = !interest.names.is_subset(&old.names);
-            *old = interest;
-            has_grown
-        };
-        self.keep(&wanted);
-        let Some(inner) = &mut self.inner else { return false };
-        // Parents first: a folder that is missing now is only noticed later if its parent is
-        // already watched.
-        for folder in BTreeSet::from_iter(wanted.difference(&self.watched)) {
-            has_grown = true;
-            if folder.is_dir()
-                && let Err(error) = inner.watch(folder, RecursiveMode::NonRecursive)
-            {
-                tracing::debug!("cannot watch {}: {error}", folder.display());
-                self.is_out_of_watches |= matches!(error.kind, ErrorKind::MaxFilesWatch);
-            }
-        }
-        self.watched = wanted;
-        has_grown
-    }
-
-    fn keep(&mut self, wanted: &HashSet<PathBuf>) {
-        for folder in self.watched.extract_if(|folder| !wanted.contains(folder)) {
-            // It fails for a folder that never was, or is no more.
-            let _ = self.inner.as_mut().map(|inner| inner.unwatch(&folder));
-        }
+        self.notifier.get_or_insert_with(start).as_mut()
     }
 }

@@ -4,9 +4,10 @@
 //! Each handler is polled once on the thread that reads, so it has queued its work before the next
 //! message is looked at. The rest of it only waits, on the writer's thread.
 
+mod errors;
+mod large;
 mod methods;
 
-use std::cell::Cell;
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -15,6 +16,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use derilex_engine::Encoding;
+use large::{Answer, Pending};
 use methods::Methods;
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
@@ -22,11 +24,13 @@ use tower_lsp::LspService;
 use tower_lsp::jsonrpc::{Error, Id, Request};
 use tower_service::Service as _;
 
+use super::capabilities;
 use super::client::Client;
-use super::editor;
+use super::editor::without_links;
 use super::message::{Lost, Message};
 use super::session::Session;
 use super::sync::Change;
+use super::uri::Uri;
 
 /// How long the end of the session waits for answers under way, and then for them to be written.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -38,15 +42,11 @@ const SYNCHRONISATION: [&str; 4] = [
     "textDocument/didClose",
 ];
 
-tokio::task_local! {
-    /// JSON that takes the place of the running handler's result.
-    static ENCODED: Cell<Option<Vec<u8>>>;
-}
-
 pub struct Service {
     inner: LspService<Methods>,
     client: Client,
     runtime: Handle,
+    large: Pending,
     /// Each unfinished handler holds a sender.
     unfinished: (mpsc::Sender<()>, mpsc::Receiver<()>),
     has_exited: bool,
@@ -55,7 +55,8 @@ pub struct Service {
 impl Service {
     pub fn new(client: Client, runtime: Handle, grammars: Vec<PathBuf>) -> Self {
         let inner = Methods::new(client.clone(), runtime.clone(), grammars).into_service();
-        Self { inner, client, runtime, unfinished: mpsc::channel(), has_exited: false }
+        let (large, unfinished) = (Pending::default(), mpsc::channel());
+        Self { inner, client, runtime, large, unfinished, has_exited: false }
     }
 
     pub fn has_exited(&self) -> bool {
@@ -63,7 +64,7 @@ impl Service {
     }
 
     pub fn counts_bytes(&self) -> bool {
-        self.session().is_some_and(|session| session.editor.encoding == Encoding::Utf8)
+        self.session().is_some_and(|session| session.editor.capabilities.encoding == Encoding::Utf8)
     }
 
     fn session(&self) -> Option<&Session> {
@@ -97,49 +98,67 @@ impl Service {
         }
     }
 
-    fn call(&mut self, id: Option<Value>, method: String, mut params: Option<Value>) {
+    fn call(&mut self, id: Option<Value>, method: String, params: Option<Value>) {
+        if let ("$/cancelRequest", Some(params)) = (&*method, &params) {
+            self.large.cancel(&params["id"]);
+        }
+        let mut answer = match (&id, self.session(), large::handler(&method)) {
+            (Some(id), Some(session), Some(handler)) => {
+                self.large.start(id.clone(), handler, session, params.unwrap_or_default())
+            }
+            _ => self.route(id.as_ref(), method, params),
+        };
+        let contained = poll_fn(move |context| {
+            catch_unwind(AssertUnwindSafe(|| answer.as_mut().poll(context)))
+                .unwrap_or_else(|_| Poll::Ready(Err(errors::panicked())))
+        });
+        let (client, unfinished) = (self.client.clone(), self.unfinished.0.clone());
+        let mut task = Box::pin(async move {
+            match (id, contained.await) {
+                (None, _) => {}
+                (Some(id), Ok(json)) => client.respond(&id, "result", json),
+                (Some(id), Err(error)) => {
+                    client.refuse(&id, error.code.code(), &without_links(&error.message));
+                }
+            }
+            drop(unfinished);
+        });
+        if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+            self.runtime.spawn(task);
+        }
+    }
+
+    /// Hands a message to tower-lsp, in a form that its types accept.
+    fn route(&mut self, id: Option<&Value>, method: String, mut params: Option<Value>) -> Answer {
         match &*method {
-            "initialize" => editor::tolerate(params.get_or_insert(json!({}))),
+            "initialize" => capabilities::tolerate(params.get_or_insert(json!({}))),
             "initialized" => params = Some(json!({})),
             "derilex/grammars" => params = params.filter(Value::is_object).or(Some(json!({}))),
             "shutdown" => params = None,
             _ => {}
         }
+        let spelling = params.as_mut().and_then(|params| params.pointer_mut("/textDocument/uri"));
+        let irregular = spelling.and_then(|spelling| {
+            let uri = Uri::parse(spelling.as_str()?).filter(Uri::is_irregular)?;
+            *spelling = uri.url().as_str().into();
+            Some(uri)
+        });
         let mut request = Request::build(method);
-        if let Some(id) = &id {
+        if let Some(id) = id {
             request =
                 request.id(id.as_str().map_or(Id::Number(id.as_i64().unwrap_or(0)), Id::from));
         }
         if let Some(params) = params {
             request = request.params(params);
         }
-        let mut handler = self.inner.call(request.finish());
-        let contained = poll_fn(move |context| {
-            catch_unwind(AssertUnwindSafe(|| handler.as_mut().poll(context).map(Some)))
-                .unwrap_or(Poll::Ready(None))
-        });
-        let (client, unfinished) = (self.client.clone(), self.unfinished.0.clone());
-        let mut task = Box::pin(ENCODED.scope(Cell::new(None), async move {
-            let result = match contained.await {
-                Some(Ok(Some(response))) => response.into_parts().1,
-                // tower-lsp leaves an unknown `$/` request unanswered, against the specification.
-                Some(_) => Err(Error::method_not_found()),
-                None => Err(methods::panicked()),
-            };
-            let encode = |value: Value| value.to_string().into_bytes();
-            match (id, result) {
-                (None, _) => {}
-                (Some(id), Err(error)) => client.respond(&id, "error", encode(json!(error))),
-                (Some(id), Ok(value)) => {
-                    let json = ENCODED.with(Cell::take).unwrap_or_else(|| encode(value));
-                    client.respond(&id, "result", json);
-                }
-            }
-            drop(unfinished);
-        }));
-        if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-            self.runtime.spawn(task);
-        }
+        let response = self.inner.call(request.finish());
+        Box::pin(async move {
+            // tower-lsp leaves an unknown `$/` request unanswered, against the specification.
+            let response = response.await.ok().flatten().ok_or_else(Error::method_not_found)?;
+            let mut result = response.into_parts().1?;
+            irregular.inspect(|uri| uri.restore_spelling(&mut result));
+            Ok(result.to_string().into_bytes())
+        })
     }
 
     /// Sends what is nearly ready, and says whether `shutdown` was received.
