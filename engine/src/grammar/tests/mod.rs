@@ -1,5 +1,6 @@
 //! Tests of the parser and the checker, and the helpers that they share with navigation's.
 
+mod additions;
 mod classes;
 mod diagnostics;
 mod habits;

@@ -244,7 +244,7 @@ impl<'a> Scanner<'a> {
             run.scopes.truncate(scopes);
         }
         let end = stop?;
-        looked = looked.max(end + 1);
+        looked = looked.max(self.looked_after(state, end));
         let winner = if self.is_undecided(state, end) {
             None
         } else {

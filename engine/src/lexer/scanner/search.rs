@@ -6,10 +6,11 @@ use std::ops::Range;
 use super::Scanner;
 use crate::budget::Stop;
 use crate::grammar::RuleId;
-use crate::lexer::automaton::Stopped;
+use crate::lexer::automaton::{State, Stopped};
 use crate::lexer::kind::{Kind, RawToken};
 use crate::lexer::memo::Outcome;
 use crate::lexer::table::{Entry, StateId};
+use crate::regex::TermId;
 
 #[derive(Clone, Copy)]
 pub(super) struct Match {
@@ -42,6 +43,21 @@ impl Scanner<'_> {
 
     pub(super) fn stopped(&self, stop: Stop, rule: RuleId) -> Stopped {
         Stopped(stop, self.cache.owner.id, rule)
+    }
+
+    /// The end of the text that was looked at to see that a token in `state` ends at `at`. One that
+    /// can take no more need not wait for text that has not arrived.
+    #[inline]
+    pub(super) fn looked_after(&self, state: StateId, at: usize) -> usize {
+        let is_complete = || {
+            let State { key, .. } = self.cache.automaton.state(state);
+            key.last.is_some() && key.live.iter().all(|live| live.term == TermId::EMPTY)
+        };
+        if self.boundary.region.is_none() && self.is_past_limit(at + 1) && is_complete() {
+            at
+        } else {
+            at + 1
+        }
     }
 
     /// Whether the table stopped at `at` for a guard that decides if the token goes on.
@@ -121,7 +137,7 @@ impl Scanner<'_> {
             }
         }
         self.scanned += (at - self.at) as u64;
-        looked = looked.max(at + 1);
+        looked = looked.max(self.looked_after(state, at));
         if self.memory.level.tokens.end(Outcome { looked: looked as u32, matched: false }) {
             self.memory.level.horizon = self.memory.level.horizon.max(at);
         }
