@@ -28,7 +28,7 @@ mod tuning;
 use std::sync::Arc;
 
 pub(crate) use self::automaton::Checkpoint;
-pub(crate) use self::boundary::Boundary;
+pub(crate) use self::boundary::{Boundary, RegionKind};
 pub(crate) use self::cache::CachedGrammar;
 pub(crate) use self::cursor::Cursor;
 use self::guests::Guests;

@@ -49,6 +49,15 @@ pub(crate) struct Scope {
     /// The colour of text that has none of its own.
     pub backdrop: Option<Style>,
     pub(super) region: Option<RegionKind>,
+    /// The number of regions that it is in.
+    pub nesting: u8,
+}
+
+impl Scope {
+    /// Whether it is in a region that gives no diagnostics.
+    pub fn is_foreign(&self) -> bool {
+        self.region.is_some_and(|region| region != RegionKind::Checked)
+    }
 }
 
 impl Run {

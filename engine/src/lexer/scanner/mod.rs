@@ -46,7 +46,7 @@ pub(crate) struct Memory {
     level: Level,
     /// Those around it, the outermost first.
     outer: Vec<Level>,
-    account: Account,
+    pub account: Account,
 }
 
 impl Memory {
@@ -349,6 +349,7 @@ impl<'a> Scanner<'a> {
             mode: self.boundary.stack.top.mode,
             backdrop: self.backdrop(),
             region: self.boundary.region.as_ref().map(|region| region.kind),
+            nesting: self.boundary.nesting() as u8,
         }
     }
 
