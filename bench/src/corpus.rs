@@ -1,9 +1,10 @@
 //! The texts and grammars that are measured, and the places in them where letters are typed.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use derilex_engine::{GrammarFile, Lexer, Position};
+use derilex_engine::{Grammar, GrammarFile, GrammarSource, Lexer, Library, Position};
 use derilex_grammars::BUNDLED;
 
 pub struct File {
@@ -58,8 +59,21 @@ pub fn head<'a>(text: &'a str, bytes: usize, end: &str) -> &'a str {
     fits.rfind(end).map_or(fits, |at| &fits[..at + end.len()])
 }
 
+/// Lets a grammar use the bundled ones. No text that is lexed in this process names a guest.
+struct Bundled;
+
+impl Library for Bundled {
+    fn used(&self, name: &str, _: &str) -> Option<GrammarSource> {
+        Some(GrammarSource::new(name, name, bundled(name).ok()?))
+    }
+
+    fn guest(&self, _: &str) -> Option<Arc<Grammar>> {
+        None
+    }
+}
+
 pub fn lexer(grammar: &str) -> Result<Lexer> {
-    let file = GrammarFile::parse(grammar, "bench");
+    let file = GrammarFile::parse_with(&GrammarSource::new("", "bench", grammar), &Bundled);
     let grammar = file.grammar().ok_or_else(|| anyhow!("bad grammar: {:?}", file.diagnostics()))?;
     Ok(Lexer::new(grammar.clone()))
 }

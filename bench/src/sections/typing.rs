@@ -125,12 +125,16 @@ pub fn deltas() -> Result<()> {
     let comment =
         |title, unit: &str| Case { around: ["/* ", " */\n"], ..Case::new(title, "c", unit) };
     let prose = c.replace("/*", "  ").replace("*/", "  ");
+    let javascript = corpus::read("javascript")?;
+    let script = head(&javascript, UNIT_BYTES, "\n};\n");
     let cases = [
         Case::new("C", "c", &c),
         Case::new("Rust", "rust", &items("rust")?),
         comment("C, one comment", &prose),
         Case::new("JSON, one line", "json", head(&corpus::read("json-line")?, UNIT_BYTES, "},")),
         comment("C, one comment on one line", &prose.replace('\n', " ")),
+        Case { around: ["```c\n", "```\n"], ..Case::new("Markdown, one fence of C", "markdown", &c) },
+        Case { around: ["<script>\n", "</script>\n"], ..Case::new("HTML, one script", "html", script) },
     ];
     compare("An edit and its delta, over the protocol", &cases, 10_000_000, PLACES, Case::typist)
 }
