@@ -25,7 +25,7 @@ EXCERPTS := $(LANGUAGES:%=$(CORPUS)/%-excerpt)
 scan: $(FILES) $(BUILT)/translate $(C_LEXERS)
 open edit: $(EXCERPTS) $(BUILT)/tree-sitter
 highlighters: $(EXCERPTS) $(BUILT)/tree-sitter $(CACHE)/textmate/package-lock.json
-typing range: server $(FILES) $(EXCERPTS)
+typing range: server $(FILES) $(EXCERPTS) $(CORPUS)/javascript
 memory: server $(FILES)
 start authoring: server $(EXCERPTS) $(SAMPLES)
 worst: server
