@@ -17,7 +17,8 @@ pub(crate) struct TokenStart {
 }
 
 impl Scanner<'_> {
-    /// From now on a run ends before a token of `bytes` or more; see [`Scanner::release`].
+    /// From now on a run ends before a token of `bytes` or more; see [`Scanner::release`]. With 0 it
+    /// also ends before each unmatched character.
     pub fn hold_tokens_from(&mut self, bytes: usize) {
         self.long = bytes;
     }
@@ -33,7 +34,12 @@ impl Scanner<'_> {
     /// Makes the token that was held back the only one of `run`.
     pub fn release(&mut self, run: &mut Run) -> Result<(), Halt> {
         self.in_run(run, |scanner, run| {
-            scanner.held.take().map_or(Ok(()), |found| scanner.accept(found, run))
+            match scanner.held.take() {
+                Some(found) if found.kind != Kind::UNMATCHED => scanner.accept(found, run)?,
+                Some(found) => scanner.unmatched_to(found.end, found.looked, run),
+                None => {}
+            }
+            Ok(())
         })
     }
 

@@ -279,7 +279,10 @@ impl<'a> Scanner<'a> {
         }
         if !self.take_else(false, run)? {
             let end = self.at + self.text.char_at(self.at).map_or(0, char::len_utf8);
-            self.unmatched_to(end, found.looked, run);
+            match self.long {
+                0 => self.held = Some(Match { end, ..found }),
+                _ => self.unmatched_to(end, found.looked, run),
+            }
         }
         Ok(())
     }
