@@ -116,10 +116,10 @@ fn mode_stack() {
 }
 
 #[test]
-fn a_huge_file_is_refused_unread() {
+fn a_huge_file_is_refused_unread_where_it_is_needed_whole() {
     let project = project("number = any").capped(64);
     File::create(project.path("a.toy")).unwrap().set_len(256 * MIB as u64 + 1).unwrap();
-    project.run(&["lex", "a.toy"]).says(2, "256 MiB");
+    project.run(&["explain", "a.toy:1:1"]).says(2, "256 MiB");
     project.run(&["lex", "-g", "/dev/zero", "-"]).says(2, "4 MiB");
 }
 
@@ -163,7 +163,10 @@ fn document_size() {
     assert_eq!(buffer.colours(&mut server), ["number:1"]);
 
     text.push('1');
-    lex(&text).says(2, "256 MiB");
+    assert_eq!(lex(&text).stdout, "number 2\nstring 1\n");
+    let one_token = "a".repeat(257 * MIB);
+    lex(&one_token).says(2, "256 MiB");
+    project.run_with_input(&["grep", "'b'"], one_token).says(2, "256 MiB");
     Buffer::open(&mut server, &project.uri("b.toy"), &text);
     expect_refusal(&mut server, "document-limit", "256 MiB");
 }

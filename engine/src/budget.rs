@@ -28,6 +28,13 @@ impl Account {
     pub fn new(steps: u64) -> Self {
         Self { steps_left: steps, read_from: usize::MAX, read_to: 0 }
     }
+
+    /// The same account for a text that has lost its first `dropped` bytes.
+    pub fn rebased(self, dropped: usize) -> Self {
+        let [read_from, read_to] =
+            [self.read_from, self.read_to].map(|at| at.saturating_sub(dropped));
+        Self { read_from, read_to, ..self }
+    }
 }
 
 impl Default for Account {

@@ -27,7 +27,7 @@ pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
 #[cfg(feature = "bench")]
 pub use lexer::RawToken;
-pub use lexer::{Capture, Lexer, Report, Token, Tokens};
+pub use lexer::{Capture, Lexer, Report, Stream, Token, Tokens};
 pub use navigation::*;
 pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

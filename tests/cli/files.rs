@@ -82,3 +82,55 @@ fn what_cannot_be_read_as_text_is_named() {
         project.run(&["lex", "-g", "./a.toy", "-"]).says(2, message);
     }
 }
+
+#[test]
+fn a_log_is_read_whatever_it_holds() {
+    let project = Project::new();
+    let japanese = b"ERROR \x83\x74\x83\x40\x83\x43\x83\x8b\n";
+    let unmarked: Vec<u8> = "ERROR café\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (bytes, shown, warning) in [
+        (&b"ERROR caf\xc3\xa9\n\xff\n"[..], " café\n\u{fffd}\n", "not valid UTF-8 at byte 12"),
+        (b"ERROR a\0b\n", " a␀b\n", ""),
+        (b"\x1b[1;31mERROR\x1b[0m a\n", " a\n", ""),
+        (&unmarked, " café\n", "UTF-16LE"),
+        (japanese, " ファイル\n", "Shift_JIS (--encoding"),
+    ] {
+        project.write("a.log", bytes);
+        let run = project.run(&["highlight", "a.log", "--color=always"]);
+        assert_eq!(run.stdout, format!("\x1b[31mERROR\x1b[0m{shown}"));
+        assert_eq!(run.stderr.is_empty(), warning.is_empty(), "{}", run.stderr);
+        run.says(0, warning);
+    }
+    project.write("a.log", b"caf\xc3\xa9\n\xff\n");
+    assert_eq!(project.run(&["grep", "'café'", "a.log"]).stdout, "café\n");
+}
+
+#[test]
+fn with_a_named_grammar_no_nul_refuses_a_file() {
+    let project = Project::new();
+    project.write("a.log", "\0".repeat(10_000) + "ERROR");
+    project.run(&["lex", "a.log"]).says(2, "binary file");
+    let run = project.run(&["lex", "-g", "log", "a.log", "--format=count"]);
+    assert!(run.code == 0 && run.stdout.contains("level.error 1\n"), "{run:?}");
+}
+
+#[test]
+fn every_command_that_reads_a_document_takes_an_encoding() {
+    let project = Project::with_grammar("files '*.toy'\nkeyword = 'ж'");
+    project.write("a.toy", b"\xe6");
+    for (args, output) in [
+        (&["highlight", "a.toy"][..], "ж"),
+        (&["lex", "a.toy"], "keyword \"ж\""),
+        (&["grep", "'ж'"], "ж\n"),
+        (&["match", "any", "-"], "Char(ж)"),
+    ] {
+        let run = project.run_with_input(&[args, &["--encoding", " CP1251"]].concat(), b"\xe6");
+        assert!(run.code == 0 && run.stdout.contains(output), "{args:?}: {run:?}");
+        assert_eq!(run.stderr, "");
+    }
+    project.run(&["lex", "a.toy", "--encoding=utf-8"]).says(1, "not valid UTF-8 at byte 0");
+    project.run(&["lex", "a.toy", "--encoding=klingon"]).says(2, "WHATWG encoding label");
+    project.run(&["lex", "a.toy", "--encoding=iso-2022-kr"]).says(2, "no decoder");
+    project.write("a.toy", "\u{feff}ж");
+    assert_eq!(project.run(&["highlight", "a.toy", "--encoding=latin1"]).stdout, "ж");
+}

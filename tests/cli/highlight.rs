@@ -54,3 +54,17 @@ fn a_closed_pipe_ends_a_command_quietly() {
         assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
     }
 }
+
+#[test]
+fn a_fragment_has_only_classes_that_its_stylesheet_has() {
+    let project = Project::with_grammar(TOY);
+    project.write("a.toy", "if <");
+    let fragment = project.run(&["highlight", "a.toy", "--format", "html", "--fragment"]).stdout;
+    let right = "<pre class=\"dlx\"><code><span class=\"dlx-keyword\">if</span> \
+                 <span class=\"dlx-unmatched\">&lt;</span></code></pre>\n";
+    assert_eq!(fragment, right);
+    let css = project.run(&["highlight", "--css"]).stdout;
+    assert!(css.contains(".dlx-keyword") && css.contains(".dlx-unmatched"), "{css}");
+    assert!(css.lines().all(|line| line.starts_with(".dlx") || line.starts_with(['@', '}'])));
+    project.run(&["highlight", "a.toy", "--format=ansi", "--fragment"]).says(2, "--format html");
+}

@@ -3,7 +3,9 @@
 mod check;
 mod explain;
 mod files;
+mod folders;
 mod highlight;
+mod streaming;
 
 use serde_json::{Value, json};
 
@@ -25,10 +27,10 @@ fn lex_in_three_formats() {
 2:5      unmatched "@@"
 "#;
     assert_eq!(lex("text").stdout, text);
-    let json = r#"{"start":0,"end":2,"label":"variable","captures":[]}
-{"start":2,"end":4,"label":"_","captures":[]}
-{"start":4,"end":8,"label":"string","captures":[{"label":"escape","start":5,"end":7}]}
-{"start":8,"end":10,"label":null,"captures":[]}
+    let json = r#"{"start":0,"end":2,"label":"variable","captures":[],"mode":"main"}
+{"start":2,"end":4,"label":"_","captures":[],"mode":"main"}
+{"start":4,"end":8,"label":"string","captures":[{"label":"escape","start":5,"end":7}],"mode":"main"}
+{"start":8,"end":10,"label":null,"captures":[],"mode":"main"}
 "#;
     assert_eq!(lex("json").stdout, json);
     assert_eq!(lex("count").stdout, "_ 1\nstring 1\nunmatched 1\nvariable 1\n");
@@ -47,7 +49,6 @@ fn exit_statuses() {
         (&["lex"][..], "Usage"),
         (&["lex", "-"], "with -g"),
         (&["lex", "missing.toy"], "missing.toy cannot be read"),
-        (&["lex", ".derilex"], ".derilex cannot be read"),
         (&["lex", "a.unknown"], "no grammar serves a.unknown"),
         (&["lex", "-g", "nonsense", "-"], "there are: "),
         (&["lex", "-g", "missing.dlx", "-"], "missing.dlx cannot be read"),
@@ -122,4 +123,34 @@ fn new_writes_a_working_grammar_and_never_overwrites() {
     for name in ["../up", "a b", "", "a\"b"] {
         project.run(&["new", name]).says(2, "use a letter");
     }
+}
+
+#[test]
+fn json_tokens_name_their_mode_and_inside_a_region_their_grammar() {
+    let project = Project::with_grammar(
+        "use json\ntag = '<' -> push inner, embed json until '>'\nmode inner {\ntag = '>' -> pop\n}",
+    );
+    let run = project.run_with_input(&["lex", "-g", "toy", "-", "--format=json"], "<1>");
+    let places = json_lines(&run.stdout).into_iter().map(|it| json!([it["mode"], it["grammar"]]));
+    let right = json!([["main", null], ["main", "json"], ["inner", null]]);
+    assert_eq!(Value::from_iter(places), right);
+}
+
+#[test]
+fn completions_for_each_shell() {
+    let project = Project::new();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let run = project.run(&["completions", shell]);
+        assert!(run.code == 0 && run.stdout.contains("fragment"), "{shell}");
+    }
+    project.run(&["completions", "csh"]).says(2, "bash");
+}
+
+#[test]
+#[cfg(unix)]
+fn bash_completes_an_option() {
+    let script = Project::new().run(&["completions", "bash"]).stdout
+        + "COMP_WORDS=(derilex lex --enc); COMP_CWORD=2; _derilex derilex --enc lex; echo $COMPREPLY";
+    let output = std::process::Command::new("bash").args(["-c", &script]).output().unwrap();
+    assert_eq!(output.stdout, b"--encoding\n");
 }

@@ -1,5 +1,7 @@
 //! One expression outside any grammar, to match against a whole text or to search for.
 
+mod lines;
+mod literals;
 mod mismatch;
 mod papers;
 mod search;
@@ -8,9 +10,10 @@ mod tests;
 
 use std::fmt;
 
+use self::literals::Prefilter;
 use crate::budget::Stop;
 use crate::grammar::parse_expression;
-use crate::regex::{Expr, LabelId, posix_value};
+use crate::regex::{Expr, LabelId, Terms, posix_value};
 use crate::{Capture, Diagnostic, Lexer};
 
 /// An expression in the syntax of a rule's body.
@@ -18,6 +21,8 @@ pub struct Pattern {
     expr: Expr,
     labels: Vec<String>,
     searcher: Lexer,
+    prefilter: Option<Prefilter>,
+    matches_empty: bool,
 }
 
 /// Who works out a POSIX value. All give the same one.
@@ -80,7 +85,20 @@ impl Pattern {
     /// The errors' ranges are in `source`.
     pub fn parse(source: &str) -> Result<Self, Vec<Diagnostic>> {
         let (expr, labels) = parse_expression(source)?;
-        Ok(Self { searcher: search::lexer(&expr), expr, labels })
+        let mut terms = Terms::default();
+        let term = terms.lower(&expr, None);
+        Ok(Self {
+            searcher: search::lexer(&expr),
+            prefilter: Prefilter::new(&expr),
+            matches_empty: terms.nullable(term),
+            expr,
+            labels,
+        })
+    }
+
+    /// Whether the empty string is a match.
+    pub fn matches_empty(&self) -> bool {
+        self.matches_empty
     }
 
     /// The POSIX value of all of `text`, or else the place where it stops matching.

@@ -36,13 +36,6 @@ impl Pattern {
             None
         })
     }
-
-    /// Whether the empty string is a match.
-    pub fn matches_empty(&self) -> bool {
-        let mut terms = Terms::default();
-        let term = terms.lower(&self.expr, None);
-        terms.nullable(term)
-    }
 }
 
 impl Grammar {

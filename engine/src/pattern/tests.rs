@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::path::Path;
 
 use super::*;
@@ -169,5 +170,42 @@ fn the_deepest_inputs_that_are_allowed_fit_the_stack() {
     for algorithm in [Algorithm::LexerSimp, Algorithm::BlexerSimp] {
         let (value, _) = answer(&pattern("any*"), &longest, algorithm).unwrap().unwrap();
         assert_eq!(value.matches("Char(a)").count(), longest.len());
+    }
+}
+
+#[test]
+fn the_prefilter_passes_over_only_lines_without_a_match() {
+    for_all(4000, |choices| {
+        let mut part = || generate::expression(choices, 2, Scope { labels: true, names: &[] });
+        let source = format!("({}) ({})", part(), part());
+        let (fast, text) = (pattern(&source), generate::text(choices, 30, 60));
+        let plain = Pattern { prefilter: None, ..pattern(&source) };
+        let matching_lines = |pattern: &Pattern| -> Vec<_> {
+            let has_match = |line: &Range<usize>| pattern.occurs_in(&text[line.clone()]).unwrap();
+            pattern.candidate_lines(&text).filter(has_match).collect()
+        };
+        let what = format!("{source} in {text:?}");
+        expect_equal(&what, fast.occurs_in(&text), plain.occurs_in(&text))?;
+        expect_equal(&what, matching_lines(&fast), matching_lines(&plain))
+    });
+}
+
+#[test]
+fn the_prefilter_finds_the_literal_that_a_match_needs() {
+    let text = "a_init(\r\n_init\n\nWarning: x\rfixme\n_init(";
+    let every_line = ["a_init(", "_init", "", "Warning: x", "fixme", "_init("];
+    for (source, candidates) in [
+        (r"/[a-z]+_init\(/", &["a_init(", "_init("][..]),
+        ("/TODO|fixme/", &["fixme"]),
+        ("'WARNING: X'i", &["Warning: x"]),
+        (r"/\w+(ing|me)/", &["Warning: x", "fixme"]),
+        ("/[a-z]+/ & (any* 'xm' any*)", &["fixme"]),
+        ("/(_i)+n/", &["a_init(", "_init", "_init("]),
+        ("/(_i)*/", &every_line),
+        ("~'fixme'", &every_line),
+    ] {
+        let pattern = pattern(source);
+        let found: Vec<_> = pattern.candidate_lines(text).map(|line| &text[line]).collect();
+        assert_eq!(found, candidates, "{source}");
     }
 }

@@ -4,6 +4,7 @@
 use super::escape::{Escaper, is_colour_codes};
 use super::html::{self, CLASS_PREFIX};
 use super::palette::{Look, UNMATCHED};
+use crate::lexer::Stretches;
 use crate::{TOKEN_TYPES, Token};
 
 /// What a [`Renderer`] writes.
@@ -29,6 +30,8 @@ pub struct Renderer {
     openers: Vec<String>,
     /// Whether any text has begun.
     has_begun: bool,
+    /// The end of the last token.
+    lexed: usize,
     /// The offset up to which the current text has been taken.
     taken: usize,
     /// A CR has been taken and not written: the next character says which line break it is.
@@ -37,6 +40,8 @@ pub struct Renderer {
     open_span: Option<usize>,
     /// Whether the terminal's cursor is in the middle of a line.
     is_in_line: bool,
+    /// Room for a token's parts, which is used again.
+    stretches: Stretches,
 }
 
 impl Renderer {
@@ -52,10 +57,12 @@ impl Renderer {
             is_html: matches!(format, Format::HtmlPage { .. } | Format::HtmlFragment),
             format,
             has_begun: false,
+            lexed: 0,
             taken: 0,
             holds_cr: false,
             open_span: None,
             is_in_line: false,
+            stretches: Stretches::new(),
         }
     }
 
@@ -63,7 +70,7 @@ impl Renderer {
     pub fn begin(&mut self, name: Option<&str>, out: &mut String) {
         let is_first = !self.has_begun;
         self.end_text(out);
-        (self.has_begun, self.taken) = (true, 0);
+        (self.has_begun, self.lexed, self.taken) = (true, 0, 0);
         let write_name = |before: &str, escaper: &Escaper, after: &str, out: &mut String| {
             if let Some(name) = name {
                 out.push_str(before);
@@ -98,42 +105,58 @@ impl Renderer {
         }
     }
 
-    /// Writes the next token, whose own text is `text`. If its first lines were given before, as a
-    /// shorter token with the same start, they are not written again.
+    /// Writes the next token, whose own text is `text`.
     ///
     /// A part that is painted `escape` and holds only terminal colour codes is left out.
     pub fn token(&mut self, token: &Token, text: &str, out: &mut String) {
+        self.lexed = token.range.end;
+        self.write_token(token, text, out);
+    }
+
+    /// Writes those lines of a [`Stream`](crate::Stream)'s undecided `text` whose look is certain
+    /// already, given its `preview`. The tokens that hold them will not write them again.
+    pub fn undecided(&mut self, preview: Option<&Token>, text: &str, out: &mut String) {
+        if let Some(token) = preview
+            && let Some(last_break) = text[..token.range.len()].rfind(['\n', '\r'])
+        {
+            self.write_token(token, &text[..=last_break], out);
+        } else if !self.is_html {
+            // A terminal's line breaks have no colour.
+            let breaks = text.len() - text.trim_start_matches(['\n', '\r']).len();
+            self.part(self.lexed, &text[..breaks], None, out);
+        }
+    }
+
+    /// `text` is the token's, or its first lines.
+    #[inline]
+    fn write_token(&mut self, token: &Token, text: &str, out: &mut String) {
         let start = token.range.start;
         if token.label.is_none() {
             return self.part(start, text, Some(TOKEN_TYPES.len()), out);
         }
-        let mut plain = start;
-        for (range, style) in token.painted() {
-            self.part(plain, &text[plain - start..range.start - start], None, out);
-            plain = range.end;
-            let part = &text[range.start - start..range.end - start];
-            let token_type = style.token_type() as usize;
-            if part.starts_with('\x1b')
-                && TOKEN_TYPES[token_type] == "escape"
-                && is_colour_codes(part)
-            {
-                self.taken = self.taken.max(range.end);
-            } else {
-                self.part(range.start, part, Some(token_type), out);
+        let (mut stretches, end) = (std::mem::take(&mut self.stretches), start + text.len());
+        token.paint_into(&mut stretches);
+        for (range, style) in stretches.iter().take_while(|(range, _)| range.start < end) {
+            let part = &text[range.start - start..range.end.min(end) - start];
+            let token_type = style.map(|style| style.token_type() as usize);
+            let is_escape = || token_type.is_some_and(|index| TOKEN_TYPES[index] == "escape");
+            if !(part.starts_with('\x1b') && is_escape() && is_colour_codes(part)) {
+                self.part(range.start, part, token_type, out);
             }
         }
-        self.part(plain, &text[plain - start..], None, out);
+        self.stretches = stretches;
     }
 
     /// Writes text that follows the last token and has none itself, since lexing stopped at a limit.
     pub fn unlexed(&mut self, text: &str, out: &mut String) {
-        self.part(self.taken, text, None, out);
+        self.part(self.lexed, text, None, out);
+        self.lexed += text.len();
     }
 
     /// Ends the last text and the page.
-    pub fn finish(mut self, out: &mut String) {
+    pub fn finish(&mut self, out: &mut String) {
         self.end_text(out);
-        if self.has_begun && matches!(self.format, Format::HtmlPage { .. }) {
+        if std::mem::take(&mut self.has_begun) && matches!(self.format, Format::HtmlPage { .. }) {
             out.push_str(html::PAGE_END);
         }
     }

@@ -1,26 +1,37 @@
-//! `derilex highlight`: a file in colour.
+//! `derilex highlight`: files in colour.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anstream::{AutoStream, ColorChoice};
+use derilex_engine::Token;
 use derilex_engine::render::{self, Renderer};
 
-use super::load::GrammarOption;
-use super::{Outcome, output};
+use super::documents::{DocumentOptions, are_several};
+use super::lexing::{self, TokenSink};
+use super::outcome::{Failure, Outcome, Status};
+use super::output::{BLOCK_BYTES, output};
+use super::source::name_of;
 
 #[derive(clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    grammar: GrammarOption,
-    /// The file, or - for standard input
-    file: PathBuf,
+    /// Files and folders, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "css")]
+    files: Vec<PathBuf>,
     /// What to write [default: ansi on a terminal, else the plain text]
     #[arg(long, value_enum)]
     format: Option<Format>,
+    /// Write HTML for a page of your own: only the <pre>, with classes that start with dlx-
+    #[arg(long)]
+    fragment: bool,
+    /// Print the stylesheet for --fragment, and nothing else
+    #[arg(long)]
+    css: bool,
     /// When to use terminal colours; auto follows NO_COLOR and CLICOLOR_FORCE
     #[arg(long, value_name = "WHEN", default_value_t = clap::ColorChoice::Auto)]
     color: clap::ColorChoice,
+    #[command(flatten)]
+    documents: DocumentOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -38,27 +49,38 @@ pub(super) fn run(args: Args) -> Outcome {
         clap::ColorChoice::Never => ColorChoice::Never,
     };
     choice.write_global();
-    let (source, grammar) = args.grammar.open(&args.file)?;
-    let text = &source.text;
-    let mut renderer = Renderer::new(match args.format {
-        Some(Format::Html) => render::Format::HtmlPage { title: source.name.clone() },
+    if args.format == Some(Format::Ansi) && (args.fragment || args.css) {
+        return Err(Failure::Message("--fragment and --css are for --format html".into()));
+    } else if args.css {
+        let mut out = output();
+        out.write_all(render::stylesheet().as_bytes())?;
+        out.flush()?;
+        return Ok(Status::Clean);
+    }
+    let format = match args.format {
+        _ if args.fragment => render::Format::HtmlFragment,
+        Some(Format::Html) => {
+            let names: Vec<_> = args.files.iter().map(|path| name_of(path)).collect();
+            render::Format::HtmlPage { title: names.join(", ") }
+        }
         _ if uses_colour(&args) => render::Format::Ansi,
         _ => render::Format::Plain,
+    };
+    let mut printer = Printer {
+        has_several: are_several(&args.files),
+        renderer: Renderer::new(format),
+        rendered: String::new(),
+    };
+    let outcome = args.documents.each_with_grammar(&args.files, |document, lexer| {
+        let name = printer.has_several.then_some(&*document.name);
+        printer.renderer.begin(name, &mut printer.rendered);
+        lexing::lex(document, lexer, &mut printer)
     });
-    let (mut tokens, mut rendered, mut end) = (grammar.lexer.tokens(text), String::new(), 0);
-    let mut out = output();
-    renderer.begin(None, &mut rendered);
-    for token in &mut tokens {
-        end = token.range.end;
-        renderer.token(&token, &text[token.range.clone()], &mut rendered);
-        out.write_all(rendered.as_bytes())?;
-        rendered.clear();
+    if !matches!(outcome, Err(Failure::Output(_))) {
+        printer.renderer.finish(&mut printer.rendered);
+        printer.flush()?;
     }
-    renderer.unlexed(&text[end..], &mut rendered);
-    renderer.finish(&mut rendered);
-    out.write_all(rendered.as_bytes())?;
-    out.flush()?;
-    source.conclude(&tokens.finish())
+    outcome
 }
 
 fn uses_colour(args: &Args) -> bool {
@@ -67,4 +89,45 @@ fn uses_colour(args: &Args) -> bool {
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     // On Windows, making the stream is what turns the console's escape sequences on.
     is_asked_for || AutoStream::auto(io::stdout()).current_choice() != ColorChoice::Never
+}
+
+struct Printer {
+    renderer: Renderer,
+    /// Not printed yet.
+    rendered: String,
+    has_several: bool,
+}
+
+impl TokenSink for Printer {
+    const TAKES_UNLEXED: bool = true;
+
+    #[inline]
+    fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure> {
+        self.renderer.token(token, text, &mut self.rendered);
+        if self.rendered.len() >= BLOCK_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn pause(&mut self, preview: Option<&Token>, undecided: &str) -> Result<(), Failure> {
+        self.renderer.undecided(preview, undecided, &mut self.rendered);
+        Ok(())
+    }
+
+    fn unlexed(&mut self, text: &str) {
+        self.renderer.unlexed(text, &mut self.rendered);
+    }
+
+    fn flush(&mut self) -> Result<(), Failure> {
+        let mut out = io::stdout().lock();
+        out.write_all(self.rendered.as_bytes())?;
+        self.rendered.clear();
+        Ok(out.flush()?)
+    }
+
+    fn end(&mut self) -> Result<(), Failure> {
+        // So that diagnostics come after the end of the page.
+        if !self.has_several {
+            self.renderer.finish(&mut self.rendered);
+        }
+        self.flush()
+    }
 }

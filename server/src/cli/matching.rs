@@ -5,9 +5,11 @@ use std::io::{self, Write};
 use derilex_engine::{Match, Pattern, Refusal, Step};
 use serde_json::json;
 
+use super::messages;
+use super::outcome::{Failure, Outcome, Status};
+use super::output::{Format, output};
 use super::read::EncodingOption;
 use super::source::Source;
-use super::{Failure, Format, Outcome, Status, messages, output};
 
 #[derive(clap::Args)]
 pub struct Args {

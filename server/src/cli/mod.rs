@@ -2,29 +2,35 @@
 //! output, everything else to standard error, and a closed pipe ends a command quietly.
 
 mod check;
+mod completions;
+mod documents;
+mod excerpt;
 mod explain;
 mod grammars;
 mod grep;
 mod highlight;
 mod lex;
+mod lexing;
 mod load;
 mod lsp;
 mod matching;
 mod messages;
 mod new;
 mod outcome;
+mod output;
+mod position;
 mod read;
 mod source;
 mod walk;
 
-use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::messages as render;
 pub use self::outcome::FAILED;
 use self::outcome::{Failure, Outcome, Status};
+use self::output::{Format, output};
 
 /// Colours and error squiggles for your language, from one small grammar file.
 #[derive(Parser)]
@@ -39,9 +45,9 @@ struct Cli {
 enum Command {
     /// Run the language server on standard input and output
     Lsp(lsp::Args),
-    /// Print a file in colour, with unmatched input marked
+    /// Print files in colour, with unmatched input marked
     Highlight(highlight::Args),
-    /// Print a file's tokens
+    /// Print the tokens of files
     Lex(lex::Args),
     /// Report a grammar's errors and warnings, and run its tests
     Check(check::Args),
@@ -55,6 +61,8 @@ enum Command {
     Grammars(grammars::Args),
     /// Write a starter grammar to .derilex/NAME.dlx
     New(new::Args),
+    /// Print a script that completes derilex's commands and options in a shell
+    Completions(completions::Args),
 }
 
 pub fn run() -> ExitCode {
@@ -68,19 +76,7 @@ pub fn run() -> ExitCode {
         Command::Grep(args) => grep::run(args),
         Command::Grammars(args) => grammars::run(args),
         Command::New(args) => new::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
     };
     ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    /// One object a line
-    Json,
-}
-
-/// Standard output, buffered. Flush it, or a failed write goes unnoticed.
-fn output() -> impl Write {
-    BufWriter::with_capacity(1 << 16, io::stdout().lock())
 }

@@ -49,6 +49,8 @@ impl Options {
 pub enum Supply {
     /// More, at once.
     Flowing,
+    /// Perhaps more, but a guess must not wait for it.
+    Paused,
     Ended,
 }
 
@@ -95,8 +97,10 @@ impl Decoder {
     ) -> Result<Piece<'a>, ReadError> {
         let (mut mark, mut warning) = (0, None);
         if matches!(self.state, State::Start) {
+            let may_be_mark = |mark: &&[u8]| mark.len() > bytes.len() && mark.starts_with(bytes);
             let waits = match supply {
                 Supply::Flowing => bytes.len() < START_BYTES,
+                Supply::Paused => UTF_32_MARKS.iter().any(may_be_mark) || is_cut_character(bytes),
                 Supply::Ended => false,
             };
             if waits {

@@ -1,9 +1,11 @@
 //! The one place where files become text. Whatever was saved, the result is UTF-8 without a
 //! byte-order mark.
 
+mod bytes;
 mod decode;
 mod error;
 mod guess;
+mod reader;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +16,7 @@ use std::path::Path;
 pub use self::decode::Options;
 use self::decode::{Decoder, Supply};
 pub use self::error::{Kind, ReadError};
+pub use self::reader::{Event, Reader};
 
 pub struct Decoded {
     pub text: String,

@@ -19,7 +19,6 @@ use crate::lexer::run::{Cause, HaltReason, Problem, Run};
 impl Scanner<'_> {
     /// From now on the text's end is only where it has got to. Where that could change a token,
     /// scanning halts before it with [`HaltReason::NeedsText`].
-    #[allow(dead_code)]
     pub fn expect_more_text(&mut self) {
         self.level_mut(0).is_final = false;
     }

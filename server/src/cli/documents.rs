@@ -1,0 +1,137 @@
+//! The files of a command that streams them: opening each, finding its grammar, and adding up how
+//! they went.
+
+use std::path::{Path, PathBuf};
+
+use derilex_engine::Lexer;
+
+use super::load::{self, GrammarOption};
+use super::messages;
+use super::outcome::{Failure, Outcome, Status};
+use super::read::EncodingOption;
+use super::source::{is_stdin, name_of};
+use super::walk::{Entry, WalkOptions, is_folder};
+use crate::input::{Event, ReadError, Reader};
+
+#[derive(clap::Args)]
+pub struct DocumentOptions {
+    #[command(flatten)]
+    grammar: GrammarOption,
+    #[command(flatten)]
+    encoding: EncodingOption,
+    #[command(flatten)]
+    walk: WalkOptions,
+}
+
+/// An open file that is known to be text.
+pub struct Document {
+    /// What messages call it.
+    pub name: String,
+    reader: Reader,
+}
+
+pub enum Input<'a> {
+    Text(&'a str),
+    /// A pipe has no more for now, so whatever can be shown should be.
+    Pause,
+}
+
+/// Whether output must say which file each part of it is from.
+pub fn are_several(paths: &[PathBuf]) -> bool {
+    paths.len() > 1 || paths.iter().any(|path| is_folder(path))
+}
+
+impl DocumentOptions {
+    /// Visits each text file. The result is the worst of theirs: one failure does not stop the rest.
+    pub fn each_text(
+        &self,
+        paths: &[PathBuf],
+        mut visit: impl FnMut(Document) -> Outcome,
+    ) -> Outcome {
+        self.each_entry(paths, |entry| self.open(entry)?.map_or(Ok(Status::Clean), &mut visit))
+    }
+
+    /// Like [`Self::each_text`], with each file's grammar. In a folder, a file without one is passed
+    /// over.
+    pub fn each_with_grammar(
+        &self,
+        paths: &[PathBuf],
+        mut visit: impl FnMut(Document, &Lexer) -> Outcome,
+    ) -> Outcome {
+        let (mut loader, mut has_visited) = (self.grammar.loader(), false);
+        let status = self.each_entry(paths, |entry| {
+            let path = &entry.path;
+            // Standard input may never come, so a wrong grammar is reported before waiting for it.
+            if is_stdin(path) && self.grammar.is_given() {
+                loader.for_file(path, || Ok(String::new()))?;
+            }
+            let Some(mut document) = self.open(entry)? else { return Ok(Status::Clean) };
+            let first_line = || match document.reader.first_line() {
+                Ok(line) => Ok(line.to_owned()),
+                Err(error) => Err(unreadable(&document.name, error)),
+            };
+            match loader.for_file(path, first_line)? {
+                Some(grammar) => {
+                    has_visited = true;
+                    visit(document, &grammar.lexer)
+                }
+                None if entry.is_named => Err(load::unserved(path)),
+                None => Ok(Status::Clean),
+            }
+        })?;
+        if has_visited {
+            return Ok(status);
+        }
+        let folders: Vec<_> = paths.iter().map(|path| name_of(path)).collect();
+        Err(Failure::Message(format!(
+            "found no text file that a grammar serves in {}; see -g, --hidden and --no-ignore",
+            folders.join(", ")
+        )))
+    }
+
+    fn each_entry(&self, paths: &[PathBuf], mut visit: impl FnMut(&Entry) -> Outcome) -> Outcome {
+        let mut worst = Ok(Status::Clean);
+        for entry in self.walk.files(paths) {
+            match entry.and_then(|entry| visit(&entry)) {
+                Ok(Status::Clean) => {}
+                Ok(Status::Findings) => worst = worst.and(Ok(Status::Findings)),
+                Err(failure @ Failure::Output(_)) => return Err(failure),
+                Err(failure) => {
+                    failure.report();
+                    worst = Err(Failure::Reported);
+                }
+            }
+        }
+        worst
+    }
+
+    /// `None` for a binary file in a folder.
+    fn open(&self, Entry { path, is_named }: &Entry) -> Result<Option<Document>, Failure> {
+        let name = name_of(path);
+        let options = self.encoding.options(*is_named && self.grammar.is_given());
+        match Reader::open(Some(Path::new(path)).filter(|path| !is_stdin(path)), options) {
+            Ok(reader) => Ok(Some(Document { name, reader })),
+            Err(ReadError::Binary(_)) if !is_named => Ok(None),
+            Err(error) => Err(unreadable(&name, error)),
+        }
+    }
+}
+
+impl Document {
+    /// Gives `visit` all of the text. Warns if the encoding had to be guessed.
+    pub fn read(self, mut visit: impl FnMut(Input) -> Result<(), Failure>) -> Result<(), Failure> {
+        self.reader.for_each(|event| match event {
+            Event::Text(text) => visit(Input::Text(text)),
+            Event::Pause => visit(Input::Pause),
+            Event::Warning(warning) => {
+                messages::note("warning", &format!("{} {warning}", self.name));
+                Ok(())
+            }
+            Event::Failure(error) => Err(unreadable(&self.name, error)),
+        })
+    }
+}
+
+fn unreadable(name: &str, error: ReadError) -> Failure {
+    Failure::Message(format!("{name} {error}"))
+}

@@ -1,0 +1,136 @@
+//! Lexes a document as it is read, hands its tokens to a command, and shows its diagnostics.
+
+use derilex_engine::{Diagnostic, Lexer, Stream, Token};
+
+use super::documents::{Document, Input};
+use super::excerpt::{Excerpts, Held};
+use super::messages;
+use super::outcome::{Failure, Outcome, Status};
+
+/// What a command does with one document's tokens.
+pub trait TokenSink {
+    /// If not, diagnostics are shown only when lexing stops at a limit.
+    const SHOWS_DIAGNOSTICS: bool = true;
+    /// Whether the text after a place where lexing stops is read, for [`Self::unlexed`].
+    const TAKES_UNLEXED: bool = false;
+
+    fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure>;
+
+    /// The input has paused after `undecided`, which no token holds yet. `preview` is the start of
+    /// the next token, if its label is certain.
+    fn pause(&mut self, _preview: Option<&Token>, _undecided: &str) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn unlexed(&mut self, _text: &str) {}
+
+    /// Prints what it has.
+    fn flush(&mut self) -> Result<(), Failure>;
+
+    /// Prints all that is left.
+    fn end(&mut self) -> Result<(), Failure> {
+        self.flush()
+    }
+}
+
+pub fn lex<S: TokenSink>(document: Document, lexer: &Lexer, sink: &mut S) -> Outcome {
+    let mut lexing = Lexing {
+        name: document.name.clone(),
+        stream: lexer.stream(),
+        excerpts: Excerpts::new(),
+        shown: 0,
+        sink,
+    };
+    let read = document.read(|input| match input {
+        Input::Text(text) => lexing.push(text),
+        Input::Pause => lexing.pause(),
+    });
+    match read {
+        Err(Failure::Reported) if lexing.stream.is_halted() => {}
+        read => read?,
+    }
+    lexing.finish()
+}
+
+struct Lexing<'a, S> {
+    name: String,
+    stream: Stream<'a>,
+    excerpts: Excerpts,
+    /// How many diagnostics have been shown before the end.
+    shown: usize,
+    sink: &'a mut S,
+}
+
+impl<S: TokenSink> Lexing<'_, S> {
+    fn push(&mut self, text: &str) -> Result<(), Failure> {
+        if self.stream.is_halted() {
+            self.sink.unlexed(text);
+        } else {
+            self.stream.push(text);
+            self.take_tokens()?;
+        }
+        self.sink.flush()?;
+        // `lex` shows why.
+        if self.stream.is_halted() && !S::TAKES_UNLEXED { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    fn pause(&mut self) -> Result<(), Failure> {
+        self.stream.pause();
+        self.take_tokens()?;
+        if !self.stream.is_halted() {
+            self.sink.pause(self.stream.preview().as_ref(), self.stream.undecided())?;
+        }
+        self.sink.flush()?;
+        if S::SHOWS_DIAGNOSTICS {
+            let settled = self.stream.report().diagnostics;
+            let is_ready = |one: &&Diagnostic| self.held().completes(one.range.start);
+            let ready = settled.iter().skip(self.shown).take_while(is_ready).count();
+            self.show(&settled[..self.shown + ready]);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Outcome {
+        self.stream.close();
+        self.take_tokens()?;
+        self.sink.end()?;
+        let report = self.stream.report();
+        if S::SHOWS_DIAGNOSTICS || report.halted {
+            self.show(&report.diagnostics);
+        }
+        if report.halted {
+            return Err(Failure::Reported);
+        }
+        Ok(if report.has_errors { Status::Findings } else { Status::Clean })
+    }
+
+    fn take_tokens(&mut self) -> Result<(), Failure> {
+        if self.stream.is_halted() {
+            return Ok(());
+        }
+        self.stream.tokens(|token, text| self.sink.token(token, text))?;
+        if self.stream.is_halted() {
+            self.sink.unlexed(self.stream.undecided());
+        }
+        let (start, text) = self.stream.held();
+        let decided = start + text.len() - self.stream.undecided().len();
+        // Listing the starts costs the depth of the mode stack, so it is not done for every piece.
+        if self.excerpts.lag(decided) > Stream::LOOK_BEHIND_BYTES / 2 {
+            let wanted = self.stream.diagnostic_starts().collect();
+            self.excerpts.advance(Held { start, text }, decided, wanted);
+        }
+        Ok(())
+    }
+
+    fn held(&self) -> Held<'_> {
+        let (start, text) = self.stream.held();
+        Held { start, text }
+    }
+
+    /// Shows those of the report's first `diagnostics` that have not been shown.
+    fn show(&mut self, diagnostics: &[Diagnostic]) {
+        let excerpts = self.excerpts.finder(self.held());
+        messages::located_diagnostics(&self.name, &diagnostics[self.shown..], excerpts);
+        self.shown = diagnostics.len();
+    }
+}

@@ -1,0 +1,21 @@
+//! Standard output.
+
+use std::io::{self, BufWriter, StdoutLock};
+
+/// How much output is gathered for one write.
+pub const BLOCK_BYTES: usize = 64 << 10;
+
+pub type Output = BufWriter<StdoutLock<'static>>;
+
+/// Standard output, buffered. Flush it, or a failed write goes unnoticed.
+pub fn output() -> Output {
+    BufWriter::with_capacity(BLOCK_BYTES, io::stdout().lock())
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    /// One object a line
+    Json,
+}
