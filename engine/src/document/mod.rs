@@ -8,25 +8,31 @@ mod changes;
 mod chunk;
 mod encode;
 mod inspect;
+mod journal;
 mod paint;
 mod piece;
 mod position;
 mod relex;
+mod replay;
 mod store;
 mod tree;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use ropey::Rope;
 
 use self::encode::{INTEGERS, encode, encode_overlapping};
+pub(crate) use self::inspect::TokenAt;
+pub(crate) use self::journal::{Change, Reader};
 pub use self::position::{Encoding, Position};
+pub(crate) use self::replay::Replayed;
 use self::store::Store;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::limits::DOCUMENT_BYTES;
-use crate::{Lexer, Report};
+use crate::{Grammar, Lexer, Report};
 
 /// Counts integers of the earlier answer, as LSP does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,6 +115,15 @@ impl Document {
             store.damage(range, text.len());
         }
         Ok(())
+    }
+
+    /// The grammar of its lexer.
+    pub fn grammar(&self) -> Option<&Arc<Grammar>> {
+        self.lexer().map(Lexer::grammar)
+    }
+
+    pub(crate) fn rope(&self) -> &Rope {
+        &self.rope
     }
 
     pub fn text(&self) -> String {

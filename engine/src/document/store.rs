@@ -8,6 +8,7 @@ use ropey::Rope;
 use super::Encoding;
 use super::changes::{Changes, Splice};
 use super::chunk::{Chunk, Summary};
+use super::journal::Journal;
 use super::paint::Painter;
 use super::relex::{Outcome, Pass};
 use super::tree::Tree;
@@ -22,11 +23,12 @@ pub(super) struct Store {
     pub lexer: Lexer,
     pub tree: Tree,
     /// The state at the end of the text, once no chunk is dirty.
-    end: Boundary,
+    pub end: Boundary,
     /// Lexing has stopped at a limit, and is not tried again until the text changes.
     halt: Option<Halt>,
     memory: Memory,
     pub changes: Changes,
+    pub journal: Journal,
     pub scanned: u64,
 }
 
@@ -39,6 +41,7 @@ impl Store {
             halt: None,
             memory: Memory::default(),
             changes: Changes::default(),
+            journal: Journal::default(),
             scanned: 0,
         }
     }
@@ -46,6 +49,7 @@ impl Store {
     /// Notes that the bytes in `range` were replaced by `added` others.
     pub fn damage(&mut self, range: Range<usize>, added: usize) {
         (self.halt, self.memory) = (None, Memory::default());
+        self.journal.note(range.clone(), added);
         let (start, end, last) =
             (range.start as u32, range.end as u32, self.tree.total().chunks - 1);
         let mut added = added as u32;
@@ -136,6 +140,9 @@ impl Store {
                 self.changes.record(splice);
             }
         }
+        let (start, bytes) =
+            (before.bytes as usize, chunks.iter().map(|it| it.bytes as usize).sum());
+        self.journal.note(start..start + bytes, bytes);
         let may_move_region = self.may_move_region_start(before, end, &chunks);
         let next = before.chunks + chunks.len() as u32;
         self.tree.splice(before.chunks..end, chunks);

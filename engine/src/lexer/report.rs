@@ -20,6 +20,8 @@ pub struct Report {
     pub has_errors: bool,
     /// Whether lexing stopped at a limit. The last diagnostic names it.
     pub halted: bool,
+    /// Diagnostics that are not listed.
+    omitted: usize,
 }
 
 #[derive(Default)]
@@ -76,10 +78,26 @@ impl Report {
         diagnostics.extend(refusal);
         diagnostics.sort_by_key(|diagnostic| diagnostic.range.start);
         if let Some(last) = diagnostics.last_mut().filter(|_| omitted > 0) {
-            last.message += &format!(" (and {omitted} more after this one)");
+            last.message += &omission(omitted);
         }
-        Self { diagnostics, has_errors: has_errors || halted, halted }
+        Self { diagnostics, has_errors: has_errors || halted, halted, omitted }
     }
+
+    /// Adds `count` errors, of which `errors` are the first few. Lexing has not halted.
+    pub(crate) fn add_errors(&mut self, errors: Vec<Diagnostic>, count: usize) {
+        let mut all = std::mem::take(&mut self.diagnostics);
+        if let Some(last) = all.last_mut().filter(|_| self.omitted > 0) {
+            last.message.truncate(last.message.len() - omission(self.omitted).len());
+        }
+        let total = all.len() + self.omitted + count;
+        all.extend(errors);
+        all.sort_by_key(|diagnostic| diagnostic.range.start);
+        *self = Self::new(all, total, self.has_errors || count > 0, None);
+    }
+}
+
+fn omission(count: usize) -> String {
+    format!(" (and {count} more after this one)")
 }
 
 /// Puts the problems of one text into words.

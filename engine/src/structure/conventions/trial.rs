@@ -1,0 +1,102 @@
+//! Whether a delimiter works, judged by lexing a small text that uses it.
+
+use std::ops::Range;
+
+use crate::Lexer;
+use crate::structure::role::Role;
+
+/// Texts that are lexed for one grammar.
+const TEXTS: usize = 3000;
+
+pub(super) struct Trial {
+    lexer: Lexer,
+    texts_left: usize,
+}
+
+/// A text made of parts, as it was lexed.
+struct Lexed {
+    parts: Vec<Range<usize>>,
+    /// Of each byte; `None` if it is unmatched.
+    roles: Vec<Option<Role>>,
+    faults: Vec<Range<usize>>,
+}
+
+impl Trial {
+    pub fn new(lexer: Lexer) -> Self {
+        Self { lexer, texts_left: TEXTS }
+    }
+
+    pub fn is_line_comment(&mut self, context: &str, open: &str) -> bool {
+        self.lex(&[context, open, " ", "x y", "\n", "z"]).is_some_and(|text| {
+            text.is(3, Role::Comment) && !text.is(5, Role::Comment) && text.is_sound(1..4)
+        })
+    }
+
+    pub fn is_block_comment(&mut self, context: &str, open: &str, close: &str) -> bool {
+        self.lex(&[context, open, " ", "x y", " ", close, " ", "z"]).is_some_and(|text| {
+            text.is(3, Role::Comment) && !text.is(7, Role::Comment) && text.is_sound(1..6)
+        })
+    }
+
+    pub fn is_quote(&mut self, context: &str, open: &str, close: &str) -> bool {
+        ["x y", "x"].into_iter().any(|body| {
+            let closed = self.lex(&[context, open, body, close, " ", "z"]);
+            let Some(closed) =
+                closed.filter(|text| text.is(2, Role::String) && text.is_sound(1..4))
+            else {
+                return false;
+            };
+            // One character is no proof that the closer did anything, nor is a string that goes on
+            // after it. Then the text must be wrong without the closer.
+            (body.len() > 1 && !closed.is(5, Role::String))
+                || self.lex(&[context, open, body]).is_some_and(|text| !text.is_sound(1..3))
+        })
+    }
+
+    pub fn are_brackets(&mut self, context: &str, open: &str, close: &str) -> bool {
+        ["", "x", " "].into_iter().any(|body| {
+            self.lex(&[context, open, body, close]).is_some_and(|text| {
+                [1, 3].into_iter().all(|part| {
+                    let role = text.roles[text.parts[part].start];
+                    role.is_some_and(|role| !role.hides_brackets()) && text.is_sound(part..part + 1)
+                })
+            })
+        })
+    }
+
+    fn lex(&mut self, parts: &[&str]) -> Option<Lexed> {
+        self.texts_left = self.texts_left.checked_sub(1)?;
+        let text = parts.concat();
+        let (mut tokens, mut roles) = (self.lexer.tokens(&text), vec![None; text.len()]);
+        for token in tokens.by_ref().filter(|token| token.label.is_some()) {
+            roles[token.range.clone()].fill(Some(Role::Other));
+            for (range, style) in token.painted() {
+                roles[range].fill(Some(Role::of(Some(style))));
+            }
+        }
+        let report = tokens.finish();
+        if report.halted {
+            // Each further text could cost the whole work limit again.
+            self.texts_left = 0;
+            return None;
+        }
+        let faults = report.diagnostics.into_iter().map(|fault| fault.range).collect();
+        let ranges = parts.iter().scan(0, |at, part| {
+            *at += part.len();
+            Some(*at - part.len()..*at)
+        });
+        Some(Lexed { parts: ranges.collect(), roles, faults })
+    }
+}
+
+impl Lexed {
+    fn is(&self, part: usize, role: Role) -> bool {
+        self.roles[self.parts[part].clone()].iter().all(|&found| found == Some(role))
+    }
+
+    /// Whether no diagnostic touches these parts.
+    fn is_sound(&self, parts: Range<usize>) -> bool {
+        let (start, end) = (self.parts[parts.start].start, self.parts[parts.end - 1].end);
+        self.faults.iter().all(|fault| fault.end <= start || end <= fault.start)
+    }
+}

@@ -1,0 +1,223 @@
+//! The outline: what is painted `heading`, or with the modifier `declaration` or `definition`.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashSet;
+
+use super::index::Features;
+use super::lines::Lines;
+use super::role::Role;
+use crate::{Style, TOKEN_TYPES};
+
+/// Deeper symbols are listed at this depth, so that no reader of the outline recurses far.
+const DEPTH: usize = 32;
+const NAME_CHARS: usize = 200;
+/// Characters that, repeated at the start of a heading's line, give its level.
+const MARKERS: [char; 4] = ['#', '=', '*', '!'];
+
+/// Ranges are in bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// Never blank.
+    pub name: String,
+    /// One of [`TOKEN_TYPES`].
+    pub token_type: &'static str,
+    pub name_range: Range<usize>,
+    /// A heading's section, or a declaration with its body.
+    pub range: Range<usize>,
+    /// Its parent is the last symbol before it with a smaller depth.
+    pub depth: usize,
+}
+
+impl Symbol {
+    fn new(name: &str, style: Style, name_range: Range<usize>) -> Self {
+        let words = name.split_whitespace().collect::<Vec<_>>().join(" ");
+        Self {
+            name: words.chars().take(NAME_CHARS).collect(),
+            token_type: TOKEN_TYPES[style.token_type() as usize],
+            range: name_range.clone(),
+            name_range,
+            depth: 0,
+        }
+    }
+}
+
+pub(super) fn find(
+    features: &Features,
+    lines: Lines,
+    limit: usize,
+    interrupt: &AtomicBool,
+) -> Option<Vec<Symbol>> {
+    let mut symbols = headings(features, lines, limit, interrupt)?;
+    symbols.extend(declarations(features, lines, limit, interrupt)?);
+    symbols.sort_by_key(|symbol| symbol.name_range.start);
+    symbols.truncate(limit);
+    let mut open = Vec::<Range<usize>>::new();
+    for symbol in &mut symbols {
+        while open.pop_if(|outer| outer.end < symbol.name_range.end).is_some() {}
+        open.truncate(DEPTH);
+        if let Some(outer) = open.last() {
+            let start = symbol.range.start.max(outer.start).min(symbol.name_range.start);
+            symbol.range = start..symbol.range.end.min(outer.end);
+        }
+        symbol.depth = open.len();
+        open.push(symbol.range.clone());
+    }
+    Some(symbols)
+}
+
+/// A heading reaches to the next one of its level or above.
+pub(super) fn headings(
+    features: &Features,
+    lines: Lines,
+    limit: usize,
+    interrupt: &AtomicBool,
+) -> Option<Vec<Symbol>> {
+    let mut found = Vec::<(Symbol, usize)>::new();
+    for (range, style) in heading_lines(features, lines, interrupt)? {
+        if interrupt.load(Ordering::Relaxed) {
+            return None;
+        } else if found.len() > limit {
+            break;
+        }
+        let line = lines.of(range.start);
+        let start = lines.skip_space(lines.start(line)).min(range.start);
+        let (text, whole) = (lines.text(range.clone()), lines.text(start..lines.end(line)));
+        let first = whole.chars().next().unwrap_or(' ');
+        let run = whole.chars().take_while(|&c| c == first).count();
+        if first.is_ascii_punctuation() && run == whole.trim_end().len() {
+            // An underline gives the level of the line above, which the grammar may not have
+            // painted, since that needs a look ahead.
+            let level = if first == '=' { 1 } else { 2 };
+            let above = lines.start(line.saturating_sub(1))..lines.end(line.saturating_sub(1));
+            match found.last_mut() {
+                _ if line == 0 || first == '#' => {}
+                Some((known, its_level)) if known.name_range.start >= above.start => {
+                    *its_level = level;
+                }
+                _ => found.push((Symbol::new(&lines.text(above.clone()), style, above), level)),
+            }
+        } else if MARKERS.contains(&first) {
+            let name = text.trim_start_matches(first).trim_end();
+            let unmarked = name.trim_end_matches(first);
+            // The last character of `# C#` is no closing marker.
+            let name = if first != '#' || unmarked.ends_with(' ') { unmarked } else { name };
+            found.push((Symbol::new(name, style, range), run));
+        } else {
+            found.push((Symbol::new(&text, style, range), 1));
+        }
+        found.pop_if(|(symbol, _)| symbol.name.is_empty());
+    }
+    // From the end: the start of each later heading that no earlier one hides, with its level.
+    let mut later = Vec::<(usize, usize)>::new();
+    for (symbol, level) in found.iter_mut().rev() {
+        while later.pop_if(|(_, other)| other > level).is_some() {}
+        let next = later.last().map_or(lines.0.len_bytes(), |&(start, _)| start);
+        let start = lines.start(lines.of(symbol.name_range.start));
+        symbol.range = start..lines.trim_space(next).max(symbol.name_range.end);
+        later.push((start, *level));
+    }
+    Some(found.into_iter().map(|(symbol, _)| symbol).collect())
+}
+
+/// For each line that has some, the text from the first painted as a heading to the last.
+fn heading_lines(
+    features: &Features,
+    lines: Lines,
+    interrupt: &AtomicBool,
+) -> Option<Vec<(Range<usize>, Style)>> {
+    let mut found = Vec::<(Range<usize>, Style)>::new();
+    for (range, style) in features.names.iter().filter(|(_, style)| is_heading(*style)) {
+        for line in lines.of(range.start)..=lines.of(range.end - 1) {
+            if interrupt.load(Ordering::Relaxed) {
+                return None;
+            }
+            let (start, end) = (lines.start(line), lines.end(line).min(range.end));
+            match found.last_mut() {
+                _ if end <= range.start.max(start) => {}
+                Some((known, _)) if known.start >= start => known.end = end,
+                _ => found.push((range.start.max(start)..end, *style)),
+            }
+        }
+    }
+    Some(found)
+}
+
+fn is_heading(style: Style) -> bool {
+    Role::of(Some(style)) == Role::Heading
+}
+
+fn declarations(
+    features: &Features,
+    lines: Lines,
+    limit: usize,
+    interrupt: &AtomicBool,
+) -> Option<Vec<Symbol>> {
+    let mut names = Vec::<(Range<usize>, Style)>::new();
+    for (range, style) in features.names.iter().filter(|(_, style)| !is_heading(*style)) {
+        match names.last_mut() {
+            Some((last, its_style)) if last.end == range.start && its_style == style => {
+                last.end = range.end;
+            }
+            _ => names.push((range.clone(), *style)),
+        }
+    }
+    let pairs = features.brackets.iter().map(|(open, close)| open.at..close.range().end);
+    let mut pairs: Vec<_> = pairs.collect();
+    pairs.sort_unstable_by_key(|pair| pair.start);
+
+    let (mut symbols, mut bodies) = (Vec::<Symbol>::new(), FxHashSet::default());
+    // The indices and indents of symbols without brackets that take in what is indented below them.
+    let (mut by_indent, mut last_line) = (Vec::<(usize, usize)>::new(), None);
+    for (range, style) in names.into_iter().take(limit) {
+        if interrupt.load(Ordering::Relaxed) {
+            return None;
+        }
+        let mut symbol = Symbol::new(&lines.text(range.clone()), style, range.clone());
+        let line = lines.of(range.start);
+        if symbol.name.is_empty() {
+            continue;
+        }
+        // The body belongs to the first name on the line; later ones are its parameters.
+        if last_line.replace(line) != Some(line) {
+            let start = lines.skip_space(lines.start(line)).min(range.start);
+            let (indent, body) = (start - lines.start(line), body_end(&pairs, lines, line));
+            // A parameter on a line of its own does not get its function's body.
+            let body = body.filter(|&end| bodies.insert(end));
+            symbol.range = start..body.unwrap_or(0).max(range.end);
+            while by_indent.pop_if(|(_, outer)| *outer >= indent).is_some() {}
+            for &(outer, _) in by_indent.iter().take(DEPTH) {
+                symbols[outer].range.end = symbols[outer].range.end.max(symbol.range.end);
+            }
+            let is_type = matches!(symbol.token_type, "class" | "interface" | "namespace");
+            if body.is_none() && (is_type || start == range.start) {
+                by_indent.push((symbols.len(), indent));
+            }
+        }
+        symbols.push(symbol);
+    }
+    Some(symbols)
+}
+
+/// The end of the brackets that open on `line` or start the next, and of those that open where they
+/// close, as a body follows a long list of parameters. `pairs` are sorted by their starts.
+fn body_end(pairs: &[Range<usize>], lines: Lines, line: usize) -> Option<usize> {
+    let (mut from, mut line, mut end) = (lines.start(line), line, None);
+    for _ in 0..4 {
+        let (line_end, next_line) = (lines.end(line), lines.skip_space(lines.end(line)));
+        let after = pairs[pairs.partition_point(|pair| pair.start < from)..].iter();
+        let is_brace = lines.0.get_byte(next_line) == Some(b'{');
+        let mut near =
+            after.take_while(|it| it.start < line_end || is_brace && it.start == next_line);
+        let Some(pair) = near.find(|pair| lines.of(pair.end - 1) > lines.of(pair.start)) else {
+            break;
+        };
+        (from, line, end) = (pair.end, lines.of(pair.end - 1), Some(pair.end));
+        if lines.0.byte(pair.start) == b'{' {
+            break;
+        }
+    }
+    end
+}

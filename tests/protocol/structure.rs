@@ -1,0 +1,180 @@
+//! Comments, brackets, folds and the outline of documents.
+
+use serde_json::{Value, json};
+
+use super::{codes, range};
+use crate::support::{Buffer, Project, Server};
+
+const GRAMMAR: &str = r##"files "*.toy"
+_           = /\s+/
+comment     = "#" /.*/
+keyword     = "fn " (function.declaration: /\p{L}+/)
+variable    = /\p{L}+/
+string      = /"[^"]*"/
+punctuation = /[(){}]/
+"##;
+
+const TEXT: &str = "# a\n# }\nfn é {\n  fn b (\"😀)\"\n  c)\n}\n";
+
+/// Line comments, block comments, brackets and quotes.
+const BUNDLED: &[(&str, &str)] = &[
+    ("c", r#"// | /**/ | () [] {} | "" ''"#),
+    ("derilex", r#"# |  | () {} | "" ''"#),
+    ("ini", r#"# ; |  | [] | "" ''"#),
+    ("javascript", r#"// <!-- --> | /**/ | () [] {} | "" '' ``"#),
+    ("json", r#" |  | [] {} | """#),
+    ("jsonc", r#"// | /**/ | [] {} | """#),
+    ("log", r#" |  | () [] {} | "" ''"#),
+    ("lua", r#"-- | --[[]] | () [] {} | "" ''"#),
+    ("python", r#"# |  | () [] {} | "" ''"#),
+    ("rust", r#"// | /**/ | () [] {} | """#),
+    ("shell", r#"# |  | () [] {} | "" '' ``"#),
+    ("sql", r#"-- | /**/ | () [] {} | '' $$$$"#),
+    ("toml", r#"# |  | [] {} | "" ''"#),
+];
+
+fn start(project: &Project, capabilities: Value) -> Server {
+    let capabilities = json!({"textDocument": capabilities});
+    let options = json!({"structure": true});
+    Server::start_with(
+        project,
+        json!({"capabilities": capabilities, "initializationOptions": options}),
+    )
+}
+
+fn open(grammar: &str, capabilities: Value) -> (Project, Server, Buffer) {
+    let project = Project::with_grammar(grammar);
+    let mut server = start(&project, capabilities);
+    let buffer = Buffer::open(&mut server, &project.uri("a.toy"), TEXT);
+    (project, server, buffer)
+}
+
+#[test]
+fn every_bundled_grammar_has_its_conventions() {
+    let project = Project::new();
+    let (mut server, mut wrong) = (start(&project, json!({})), String::new());
+    for (name, _) in derilex_grammars::BUNDLED {
+        let buffer = Buffer::open_as(&mut server, &project.uri(&format!("in-{name}")), name, "");
+        let found = server.request("derilex/conventions", buffer.params());
+        let text = |item: &Value| match item.as_str() {
+            Some(open) => open.to_owned(),
+            None => [&item[0], &item[1]].map(|side| side.as_str().unwrap()).concat(),
+        };
+        let found = ["lineComments", "blockComments", "brackets", "quotes"]
+            .map(|list| Vec::from_iter(found[list].as_array().unwrap().iter().map(text)).join(" "))
+            .join(" | ");
+        if !BUNDLED.contains(&(name, &found)) {
+            wrong += &format!("({name:?}, r#\"{found}\"#),\n");
+        }
+    }
+    assert!(wrong.is_empty(), "these are not in BUNDLED:\n{wrong}");
+}
+
+#[test]
+fn conventions_follow_an_unsaved_grammar() {
+    let (project, mut server, buffer) = open(GRAMMAR, json!({}));
+    let mut expected = json!({
+        "lineComments": ["#"],
+        "blockComments": [],
+        "brackets": [["(", ")"], ["{", "}"]],
+        "quotes": [["\"", "\""]],
+    });
+    assert_eq!(server.request("derilex/conventions", buffer.params()), expected);
+    let mut grammar = Buffer::open(&mut server, &project.uri(".derilex/toy.dlx"), GRAMMAR);
+    grammar.replace(&mut server, "\"#\"", "\"--\"");
+    expected["lineComments"] = json!(["--"]);
+    assert_eq!(server.request("derilex/conventions", buffer.params()), expected);
+
+    let other = Buffer::open(&mut server, &project.uri("a.unknown"), "()");
+    let mut params = other.params();
+    params["position"] = other.position(0);
+    for method in ["derilex/conventions", "derilex/brackets"] {
+        assert_eq!(server.request(method, params.clone()), Value::Null);
+    }
+}
+
+#[test]
+fn brackets_are_found_by_tokens() {
+    let (_project, mut server, buffer) = open(GRAMMAR, json!({}));
+    let mut params = buffer.params();
+    params["position"] = json!({"line": 3, "character": 2});
+    let expected = json!({
+        "at": null,
+        "next": {"open": range([3, 7], [3, 8]), "close": range([4, 3], [4, 4])},
+        "enclosing": {"open": range([2, 5], [2, 6]), "close": range([5, 0], [5, 1])},
+        "inLiteral": false,
+    });
+    assert_eq!(server.request("derilex/brackets", params), expected);
+}
+
+#[test]
+fn folds_follow_edits_and_keep_to_the_limit() {
+    let (_project, mut server, mut buffer) =
+        open(GRAMMAR, json!({"foldingRange": {"rangeLimit": 2}}));
+    assert_eq!(
+        server.request("textDocument/foldingRange", buffer.params()),
+        json!([{"startLine": 0, "endLine": 1, "kind": "comment"}, {"startLine": 2, "endLine": 4}])
+    );
+    buffer.replace(&mut server, "# a\n", "");
+    assert_eq!(
+        server.request("textDocument/foldingRange", buffer.params()),
+        json!([{"startLine": 1, "endLine": 3}, {"startLine": 2, "endLine": 3}])
+    );
+}
+
+#[test]
+fn the_outline_is_nested_or_flat_as_the_client_can_take_it() {
+    let nested = json!({"documentSymbol": {"hierarchicalDocumentSymbolSupport": true}});
+    let (_project, mut server, buffer) = open(GRAMMAR, nested);
+    let inner = json!({
+        "name": "b", "kind": 12, "range": range([3, 2], [4, 4]), "selectionRange": range([3, 5], [3, 6]),
+    });
+    let outer = json!({
+        "name": "é", "kind": 12, "range": range([2, 0], [5, 1]), "selectionRange": range([2, 3], [2, 4]),
+        "children": [inner],
+    });
+    assert_eq!(server.request("textDocument/documentSymbol", buffer.params()), json!([outer]));
+
+    let (_project, mut server, buffer) = open(GRAMMAR, json!({}));
+    let flat = server.request("textDocument/documentSymbol", buffer.params());
+    assert_eq!([&flat[0]["name"], &flat[1]["name"], &flat[1]["containerName"]], ["é", "b", "é"]);
+}
+
+#[test]
+fn without_the_option_a_document_has_no_folds_or_outline() {
+    let project = Project::with_grammar(GRAMMAR);
+    let mut server = Server::start(&project);
+    let buffer = Buffer::open(&mut server, &project.uri("a.toy"), TEXT);
+    for method in ["textDocument/foldingRange", "textDocument/documentSymbol"] {
+        assert_eq!(server.request(method, buffer.params()), Value::Null);
+    }
+}
+
+#[test]
+fn a_declared_bracket_without_a_partner_is_an_error_there_and_on_the_command_line() {
+    let (project, mut server, mut buffer) =
+        open(&format!("{GRAMMAR}brackets \"{{\" \"}}\""), json!({}));
+    buffer.replace(&mut server, "c)", "c}");
+    let found = server.published(&buffer.uri, |params| params["version"] == buffer.version);
+    assert_eq!(codes(&found), ["unpaired-bracket"]);
+    assert_eq!(found[0]["range"], range([5, 0], [5, 1]));
+    project.write("a.toy", &buffer.text);
+    for command in ["lex", "highlight"] {
+        project.run(&[command, "a.toy"]).says(1, "a.toy:6:1: error[unpaired-bracket]");
+    }
+    buffer.replace(&mut server, "c}", "c");
+    assert!(server.published(&buffer.uri, |params| params["version"] == buffer.version).is_empty());
+}
+
+#[test]
+fn colours_go_ahead_of_folds() {
+    let (_project, mut server, mut buffer) = open(GRAMMAR, json!({}));
+    buffer.set_text(&mut server, &TEXT.repeat(50_000));
+    server.published(&buffer.uri, |params| params["version"] == buffer.version);
+    let folds = server.send_request("textDocument/foldingRange", buffer.params());
+    let mut params = buffer.params();
+    params["range"] = range([0, 0], [9, 0]);
+    server.request("textDocument/semanticTokens/range", params);
+    assert!(server.backlog.iter().all(|message| message["id"] != folds));
+    assert_eq!(server.response(folds).unwrap().as_array().unwrap().len(), 50_000);
+}
