@@ -158,3 +158,27 @@ fn a_guest_that_was_never_met_costs_nothing_and_is_fresh_when_it_is() {
     buffer.edit(&mut server, 1..1, "t");
     assert_eq!(buffer.colours(&mut server), ["class:x"]);
 }
+
+#[test]
+fn a_bundled_grammar_is_compiled_only_when_it_is_met_and_only_once() {
+    let project = Project::with_grammar(HOST);
+    let mut server = Server::spawn(project.command(&["lsp"]).env("DERILEX_LOG", "debug"));
+    server.initialize(json!({}));
+    let unserved = json!({"uri": project.uri("run"), "firstLine": "#!/bin/unknown"});
+    assert_eq!(server.request("derilex/grammarFor", unserved), Value::Null);
+    assert_eq!(grammar_for(&mut server, &project.uri("a.rs"), "")["name"], "rust");
+    for (name, text) in
+        [("a.page", "<json>1</"), ("sub/b.page", "<json>1</<none>"), ("a.json", "1")]
+    {
+        assert_eq!(
+            Buffer::open(&mut server, &project.uri(name), text).colours(&mut server),
+            ["number:1"]
+        );
+    }
+    // The log is written in order, so this line shows that all others are there.
+    server.notify("textDocument/didClose", json!({}));
+    server.eventually(|server| server.log().contains("ignored a"));
+    let log = server.log();
+    let compiled = log.lines().filter_map(|line| Some(line.split_once("compiling <bundled>/")?.1));
+    assert_eq!(Vec::from_iter(compiled), ["json.dlx"]);
+}

@@ -88,3 +88,20 @@ fn a_bundled_grammar_that_nobody_asked_for_gives_colours_only() {
     assert_eq!(codes(&buffer.diagnostics(&mut server)), ["unmatched"]);
     assert!(buffer.fetch(&mut server)["edits"].is_array(), "the tokens were kept throughout");
 }
+
+/// A plugin may send its settings again on each notice, and that must come to an end.
+#[test]
+fn only_settings_that_differ_cause_a_notice() {
+    let project = Project::new();
+    let mut server = Server::start_with_options(&project, json!({"exclude": ["json"]}));
+    let mut notices = |fields| {
+        configure(&mut server, fields);
+        // The second answer comes after all that the first message has caused.
+        let _ = [(); 2].map(|()| grammar_for(&mut server, "untitled:1", ""));
+        server.backlog.iter().filter(|message| message["method"] == CHANGED).count()
+    };
+    assert_eq!(
+        [json!({}), json!({"exclude": ["json"]}), json!({"exclude": []})].map(&mut notices),
+        [0, 0, 1]
+    );
+}

@@ -28,6 +28,7 @@ pub struct Build {
 
 impl Build {
     pub(super) fn compile(text: &Arc<Text>, resolve: Resolve) -> Arc<Self> {
+        tracing::debug!("compiling {}", text.home.id());
         let recorder = Recorder {
             resolve,
             texts: Mutex::new([(text.home.id(), text.clone())].into()),

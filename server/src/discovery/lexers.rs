@@ -15,6 +15,9 @@ use super::scope::Scope;
 
 /// Lexers that no document uses, kept for their warm automata.
 const IDLE_LEXERS: usize = 8;
+/// A lexer that has met more tags than this is replaced, not checked: a text can have millions, and
+/// unlike lexing, the check cannot be interrupted.
+const CHECKED_TAGS: usize = 1000;
 
 pub struct ScopedLexer {
     pub lexer: Lexer,
@@ -66,8 +69,8 @@ impl ScopedLexer {
             return true;
         }
         let address = |guest: &Option<Arc<Build>>| guest.as_ref().map(Arc::as_ptr);
-        let is_same =
-            answers.by_tag.iter().all(|(tag, old)| address(old) == address(&scope.guest(tag)));
+        let is_same = answers.by_tag.len() <= CHECKED_TAGS
+            && answers.by_tag.iter().all(|(tag, old)| address(old) == address(&scope.guest(tag)));
         if is_same {
             answers.scope = scope.clone();
         }

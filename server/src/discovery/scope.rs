@@ -11,8 +11,8 @@ use super::catalog::{Catalog, named};
 use super::paths::fold;
 use super::place::{Origin, Place};
 
-/// How much of a first line `firstline` sees.
-pub const FIRST_LINE_CHARS: usize = 1000;
+/// Enough of a first line for `firstline`, which sees 4 KiB of it.
+pub const FIRST_LINE_CHARS: usize = 4096;
 
 #[derive(Clone)]
 pub struct Scope {

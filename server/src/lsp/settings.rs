@@ -10,13 +10,13 @@ use super::uri::Uri;
 use crate::discovery::{Claim, ExtraPlaces, Origin, paths};
 
 /// The user's own choice for one document.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Pin {
     Grammar(String),
     NoGrammar,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Settings {
     /// The workspace's folders, which stand for the folder of a document that has none.
     pub roots: Vec<PathBuf>,

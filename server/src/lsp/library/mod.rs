@@ -263,8 +263,7 @@ impl Library {
         if is_reading_again {
             self.grammars.read_again();
         }
-        // Since `published` shares them, settings that were changed have been copied.
-        let has_new_settings = !Arc::ptr_eq(&self.settings, &self.published.1);
+        let has_new_settings = self.settings != self.published.1;
         self.revision += u64::from(has_new_settings);
         let places = self.serving_places(Vec::new());
         let snapshot = self.snapshot(&places);

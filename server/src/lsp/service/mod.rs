@@ -117,8 +117,9 @@ impl Service {
             match (id, contained.await) {
                 (None, _) => {}
                 (Some(id), Ok(json)) => client.respond(&id, "result", json),
-                (Some(id), Err(error)) => {
-                    client.refuse(&id, error.code.code(), &without_links(&error.message));
+                (Some(id), Err(mut error)) => {
+                    error.message = without_links(&error.message).into();
+                    client.respond(&id, "error", json!(error).to_string().into());
                 }
             }
             drop(unfinished);
