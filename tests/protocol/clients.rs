@@ -88,3 +88,30 @@ fn encodings_are_agreed_whatever_else_is_malformed() {
         assert_eq!(Server::start_with(&project, params).capabilities["positionEncoding"], agreed);
     }
 }
+
+#[test]
+fn with_structure_folds_and_outlines_are_offered_everywhere_and_follow_the_grammar() {
+    let project = Project::with_grammar(TOY);
+    let mut capabilities: Value = serde_json::from_str(CLIENTS[1].0).unwrap();
+    capabilities["workspace"]["foldingRange"] = json!({"refreshSupport": true});
+    let params =
+        json!({"capabilities": capabilities, "initializationOptions": {"structure": true}});
+    let mut server = Server::start_with(&project, params);
+    let registered = server.take_call("client/registerCapability").to_string();
+    for name in ["foldingRange", "documentSymbol"] {
+        assert!(
+            server.capabilities[format!("{name}Provider")] == true && !registered.contains(name)
+        );
+    }
+    let mut buffer = Buffer::open(&mut server, &project.uri("a.toy"), "x");
+    buffer.fetch(&mut server);
+    super::grammar_for(&mut server, &buffer.uri, "");
+    let grammar = Buffer::open(&mut server, &project.uri(".derilex/toy.dlx"), &format!("{TOY}#"));
+    server.take_call("workspace/foldingRange/refresh");
+    server.take_call(super::CHANGED);
+    // A grammar keeps the outline that its syntax gives.
+    assert_eq!(
+        server.request("textDocument/documentSymbol", grammar.params())[1]["name"],
+        "keyword"
+    );
+}

@@ -10,6 +10,7 @@ mod plugins;
 mod preview;
 mod scheduling;
 mod settings;
+mod structure;
 mod trust;
 mod uris;
 #[cfg(target_os = "linux")]

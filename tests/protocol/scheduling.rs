@@ -131,3 +131,19 @@ fn a_panic_fails_its_request_and_nothing_else() {
         server.eventually(|server| server.log().matches("asked to panic").count() == 2);
     }
 }
+
+#[test]
+fn structure_requests_give_way_to_colours_and_to_edits() {
+    let project = Project::new();
+    let mut server = Server::start_with_options(&project, json!({"structure": true}));
+    let mut slow = open_slow(&project, &mut server);
+    let mut params = slow.params();
+    params["position"] = slow.position(0);
+    params["range"] = range([0, 0], [2, 0]);
+    let methods = ["textDocument/foldingRange", "textDocument/documentSymbol", "derilex/brackets"];
+    let ids = methods.map(|method| server.send_request(method, params.clone()));
+    assert_ne!(server.request("textDocument/semanticTokens/range", params)["data"], json!([]));
+    assert!(ids.iter().all(|&id| is_unanswered(&server, id)));
+    slow.edit(&mut server, 0..0, "a");
+    assert_eq!(ids.map(|id| server.response(id)), [const { Err(CONTENT_MODIFIED) }; 3]);
+}

@@ -1,6 +1,7 @@
 //! Our copy of an editor's text. It is exact, or else it is known to be lost: then it is empty,
 //! with the reason, until the editor sends the whole text again.
 
+use derilex_engine::structure::Structure;
 use derilex_engine::{Diagnostic, Document, Encoding, Lexer, Position, TooLarge};
 
 use super::message::release;
@@ -8,6 +9,8 @@ use super::sync::Change;
 
 pub struct Buffer {
     pub text: Document,
+    /// An index of the brackets in `text`, which is only built when it is asked.
+    pub structure: Structure,
     pub lost: Option<Diagnostic>,
     encoding: Encoding,
     lexer: Option<Lexer>,
@@ -15,12 +18,22 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn new(encoding: Encoding) -> Self {
-        Self { text: empty(encoding), lost: None, encoding, lexer: None }
+        Self {
+            text: empty(encoding),
+            structure: Structure::default(),
+            lost: None,
+            encoding,
+            lexer: None,
+        }
     }
 
     pub fn set_lexer(&mut self, lexer: Option<Lexer>) {
         self.text.set_lexer(lexer.clone());
         self.lexer = lexer;
+    }
+
+    pub fn lexer(&self) -> Option<&Lexer> {
+        self.lexer.as_ref()
     }
 
     pub fn bytes(&self) -> usize {
@@ -56,7 +69,7 @@ impl Buffer {
     }
 
     fn restart(&mut self, text: Document) {
-        self.text = text;
+        (self.text, self.structure) = (text, Structure::default());
         self.text.set_lexer(self.lexer.clone());
     }
 

@@ -133,7 +133,7 @@ impl OpenDocument {
         } else if let Some(parsed) = self.parse(snapshot) {
             parsed.check(stop).then(|| parsed.diagnostics.clone())
         } else {
-            self.buffer.text.lex(stop).then(|| self.buffer.text.report().diagnostics)
+            Some(self.buffer.structure.report(&mut self.buffer.text, stop)?.diagnostics)
         }
     }
 

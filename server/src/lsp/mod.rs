@@ -25,6 +25,7 @@ mod service;
 mod session;
 mod settings;
 mod snapshot;
+mod structure;
 mod sync;
 mod tokens;
 mod uri;

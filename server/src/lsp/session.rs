@@ -132,8 +132,15 @@ impl Session {
         self.tell(Message::Asked { uri, topic, reply });
         let snapshot = snapshot.await.map_err(|_| Unanswered::Panicked)?;
         let editor = self.editor.clone();
-        let answer = self.runtime.spawn_blocking(move || question(&snapshot, &editor));
-        answer.await.map_err(|_| Unanswered::Panicked)
+        self.on_pool(move || question(&snapshot, &editor)).await
+    }
+
+    /// For work that no document's edits and requests should wait for.
+    pub async fn on_pool<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Unanswered> {
+        self.runtime.spawn_blocking(work).await.map_err(|_| Unanswered::Panicked)
     }
 
     /// Queues the question at once; the answer is `None` if the document is not open. Dropping the

@@ -276,7 +276,9 @@ impl Library {
 
         self.statuses.compile(&snapshot, &places);
         self.grammars.take_warnings().for_each(|warning| self.editor.warn(&warning));
-        if has_new_settings || has_new_status {
+        // Any edit to a grammar may change its comments, brackets and quotes.
+        let has_new_structure = old.0 != self.revision && self.editor.capabilities.wants_structure;
+        if has_new_settings || has_new_status || has_new_structure {
             self.announce(Topic::Grammars, "derilex/grammarsChanged");
         }
         if old.0 != self.revision {

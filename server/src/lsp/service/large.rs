@@ -4,11 +4,13 @@
 
 use std::collections::HashMap;
 use std::future::poll_fn;
+use std::io;
 use std::pin::{Pin, pin};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::task::Poll;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tokio::sync::Notify;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -16,11 +18,12 @@ use tower_lsp::lsp_types::Range;
 
 use super::errors::decode;
 use crate::discovery::lock;
+use crate::lsp::buffer::Buffer;
 use crate::lsp::convert::from_position;
 use crate::lsp::session::Session;
-use crate::lsp::tokens;
 use crate::lsp::uri::Uri;
 use crate::lsp::worker::{Priority, Question};
+use crate::lsp::{structure, tokens};
 
 /// The result as JSON text.
 pub type Answer = Pin<Box<dyn Future<Output = Result<Vec<u8>>> + Send>>;
@@ -41,11 +44,19 @@ struct Identifier {
 }
 
 /// `None` for a request that is tower-lsp's.
-pub fn handler(method: &str) -> Option<Handler> {
+pub fn handler(method: &str, params: Option<&Value>, session: &Session) -> Option<Handler> {
+    // A grammar's folds and outline come from its syntax tree, and are among tower-lsp's.
+    let has_structure = || {
+        let uri = params.and_then(|params| Uri::parse(params["textDocument"]["uri"].as_str()?));
+        session.editor.capabilities.wants_structure
+            && uri.is_some_and(|uri| !session.is_grammar(&uri))
+    };
     Some(match method {
         "textDocument/semanticTokens/full" => all_tokens,
         "textDocument/semanticTokens/full/delta" => token_edits,
         "textDocument/semanticTokens/range" => tokens_in_range,
+        "textDocument/foldingRange" if has_structure() => folds,
+        "textDocument/documentSymbol" if has_structure() => outline,
         _ => return None,
     })
 }
@@ -73,6 +84,42 @@ fn tokens_in_range(session: &Session, params: Params) -> Result<Answer> {
         let text = &mut document.buffer.text;
         text.lex_to(end, interrupt).then(|| tokens::range(text, start..end))
     })
+}
+
+fn folds(session: &Session, params: Params) -> Result<Answer> {
+    ask(session, &params.text_document, Priority::Background, |document, _, interrupt| {
+        let Buffer { structure: index, text, .. } = &mut document.buffer;
+        let limit = document.editor.capabilities.fold_limit;
+        encode(&structure::folding_ranges(index, text, limit, interrupt)?, interrupt)
+    })
+}
+
+fn outline(session: &Session, params: Params) -> Result<Answer> {
+    ask(session, &params.text_document, Priority::Background, |document, _, interrupt| {
+        let Buffer { structure: index, text, .. } = &mut document.buffer;
+        let (url, nests) = (document.uri.url(), document.editor.capabilities.nests_symbols);
+        encode(&structure::symbols(index, text, url, nests, interrupt)?, interrupt)
+    })
+}
+
+/// `None` if it was interrupted: writing thousands of entries takes long enough to delay colours.
+fn encode(answer: &impl Serialize, interrupt: &AtomicBool) -> Option<Vec<u8>> {
+    struct Interruptible<'a>(Vec<u8>, &'a AtomicBool);
+    impl io::Write for Interruptible<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            if self.1.load(Ordering::Relaxed) {
+                Err(io::ErrorKind::Other.into())
+            } else {
+                self.0.write(bytes)
+            }
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut json = Interruptible(Vec::new(), interrupt);
+    serde_json::to_writer(&mut json, answer).ok().map(|()| json.0)
 }
 
 fn required<T>(field: Option<T>, name: &str) -> Result<T> {

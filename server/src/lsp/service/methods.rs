@@ -14,17 +14,18 @@ use tower_lsp::{LanguageServer, LspService};
 use super::errors::{self, decode};
 use crate::discovery;
 use crate::lsp::authoring::{self, Context};
+use crate::lsp::buffer::Buffer;
 use crate::lsp::capabilities::{Capabilities, EXPLAIN_TOKEN, USE_GRAMMAR};
 use crate::lsp::client::Client;
 use crate::lsp::convert::from_position;
 use crate::lsp::editor::Editor;
 use crate::lsp::library::{self, Message, Topic};
-use crate::lsp::lifetime;
 use crate::lsp::plugins::{self, GrammarForParams, HighlightParams};
 use crate::lsp::session::Session;
 use crate::lsp::settings::{Pin, Settings};
 use crate::lsp::uri::Uri;
 use crate::lsp::worker::Priority;
+use crate::lsp::{lifetime, structure};
 
 pub struct Methods {
     client: Client,
@@ -37,6 +38,12 @@ pub struct Methods {
 #[derive(Deserialize)]
 struct UriParams {
     uri: Option<Uri>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct DocumentParams {
+    text_document: TextDocumentIdentifier,
 }
 
 #[derive(Deserialize)]
@@ -63,6 +70,8 @@ impl Methods {
             .custom_method("derilex/grammarFor", Self::grammar_for)
             .custom_method("derilex/grammars", Self::grammars)
             .custom_method("derilex/highlight", Self::highlight)
+            .custom_method("derilex/conventions", Self::conventions)
+            .custom_method("derilex/brackets", Self::brackets)
             .custom_method("derilex/configure", Self::configure)
             .custom_method("workspace/textDocumentContent", Self::bundled_source);
         #[cfg(debug_assertions)]
@@ -120,6 +129,25 @@ impl Methods {
             Topic::Highlights,
             move |now, editor| plugins::highlight(&params, now, editor),
         );
+        Ok(answer.await?)
+    }
+
+    /// Worked out on a copy with no text, so that the document's colours do not wait for it.
+    async fn conventions(&self, params: DocumentParams) -> Result<Value> {
+        let (session, uri) = (self.session(), params.text_document.uri.into());
+        let lexer = session
+            .ask(&uri, Priority::Part, |document, _, _| Some(document.buffer.lexer().cloned()));
+        let mut copy = Buffer::new(session.editor.capabilities.encoding);
+        copy.set_lexer(lexer.await?.flatten());
+        Ok(session.on_pool(move || structure::conventions(&copy.text)).await?)
+    }
+
+    async fn brackets(&self, at: TextDocumentPositionParams) -> Result<Option<Value>> {
+        let uri = at.text_document.uri.into();
+        let answer = self.session().ask(&uri, Priority::Background, move |document, _, stop| {
+            let Buffer { structure: index, text, .. } = &mut document.buffer;
+            structure::brackets(index, text, at.position, stop)
+        });
         Ok(answer.await?)
     }
 

@@ -102,8 +102,11 @@ impl Service {
         if let ("$/cancelRequest", Some(params)) = (&*method, &params) {
             self.large.cancel(&params["id"]);
         }
-        let mut answer = match (&id, self.session(), large::handler(&method)) {
-            (Some(id), Some(session), Some(handler)) => {
+        let large = self.session().and_then(|session| {
+            Some((session, large::handler(&method, params.as_ref(), session)?))
+        });
+        let mut answer = match (&id, large) {
+            (Some(id), Some((session, handler))) => {
                 self.large.start(id.clone(), handler, session, params.unwrap_or_default())
             }
             _ => self.route(id.as_ref(), method, params),
