@@ -104,6 +104,11 @@ impl<'a> Brush<'a> {
         self.at as usize
     }
 
+    /// Moves the brush out, and leaves one that must be replaced before it is used.
+    pub fn take(&mut self) -> Self {
+        Self { pieces: std::mem::take(&mut self.pieces), ..*self }
+    }
+
     pub fn pieces(self) -> &'a mut [Piece] {
         &mut self.pieces[..self.count]
     }

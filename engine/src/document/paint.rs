@@ -1,12 +1,14 @@
 //! From tokens to a chunk's paint.
 
 use std::ops::Range;
+use std::slice::Iter;
 
 use super::Encoding;
-use super::brush::Canvas;
+use super::brush::{Brush, Canvas};
 use super::piece::{GAP, MIXED, MORE, Paint, Piece, look_of};
 use crate::lexer::{
-    Boundary, Cursor, Group, Halt, Kind, Lexer, Run, Scanner, Scope, Stretches, paint_token,
+    Boundary, Cursor, Group, Halt, Kind, Lexer, RawToken, Run, Scanner, Scope, Stretches,
+    paint_token,
 };
 
 pub(super) struct Painter<'a> {
@@ -45,35 +47,37 @@ impl<'a> Painter<'a> {
         'run: for (scope, tokens) in run.scopes() {
             let cached = self.lexer.cached(scope.grammar);
             let (looks, backdrop) = (&cached.styles[..], look_of(scope.backdrop));
-            for &token in tokens {
+            let mut tokens = tokens.iter();
+            loop {
+                let next = match (backdrop, pending) {
+                    (GAP, None) => paint_plain(&mut brush, looks, &mut tokens),
+                    _ => tokens.next(),
+                };
+                let Some(&token) = next else { break };
                 let look = looks[token.kind().index()];
-                if backdrop != GAP || pending.is_some() {
-                    let bare = (look == GAP && backdrop != GAP).then_some((token.end, backdrop));
-                    let last = std::mem::replace(&mut pending, bare);
-                    if let Some((end, look)) =
-                        last.filter(|&(_, look)| bare.is_none() || look != backdrop)
-                    {
-                        brush.paint_to(end, look);
-                    }
-                    if bare.is_some() {
-                        continue;
-                    }
-                }
-                if look != MIXED {
-                    brush.paint_to(token.end, look);
-                    continue;
-                }
-                let range = brush.at()..token.end as usize;
-                if let Err(reason) =
-                    scanner.groups(run, scope, range.start, token, &mut self.groups)
+                let is_bare = look == GAP && backdrop != GAP;
+                if let Some((end, look)) =
+                    pending.take().filter(|&(_, look)| !is_bare || look != backdrop)
                 {
-                    halt = Some(Halt { at: range.start, reason });
-                    break 'run;
+                    brush.paint_to(end, look);
                 }
-                let style = token.kind().style(&cached.grammar);
-                paint_token(style, scope.backdrop, range, &self.groups, &mut self.stretches);
-                for (stretch, style) in &self.stretches {
-                    brush.paint_to(stretch.end as u32, look_of(*style));
+                if is_bare {
+                    pending = Some((token.end, backdrop));
+                } else if look != MIXED {
+                    brush.paint_to(token.end, look);
+                } else {
+                    let range = brush.at()..token.end as usize;
+                    if let Err(reason) =
+                        scanner.groups(run, scope, range.start, token, &mut self.groups)
+                    {
+                        halt = Some(Halt { at: range.start, reason });
+                        break 'run;
+                    }
+                    let style = token.kind().style(&cached.grammar);
+                    paint_token(style, scope.backdrop, range, &self.groups, &mut self.stretches);
+                    for (stretch, style) in &self.stretches {
+                        brush.paint_to(stretch.end as u32, look_of(*style));
+                    }
                 }
             }
         }
@@ -107,6 +111,27 @@ impl<'a> Painter<'a> {
         }
         finish(brush.pieces(), range.len(), goes_on)
     }
+}
+
+/// Paints tokens up to the next with inner labels, which it returns. This is the loop that most text
+/// goes through, and is kept apart so that the brush stays in registers.
+#[inline(never)]
+fn paint_plain<'t>(
+    shared: &mut Brush,
+    looks: &[u16],
+    tokens: &mut Iter<'t, RawToken>,
+) -> Option<&'t RawToken> {
+    let (mut brush, mut rest, mut mixed) = (shared.take(), tokens.clone(), None);
+    for token in &mut rest {
+        let look = looks[token.kind().index()];
+        if look == MIXED {
+            mixed = Some(token);
+            break;
+        }
+        brush.paint_to(token.end, look);
+    }
+    (*shared, *tokens) = (brush, rest);
+    mixed
 }
 
 /// Whether a token is part of the semantic token that was open `before` it.

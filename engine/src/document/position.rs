@@ -1,6 +1,9 @@
 //! Editors' lines and columns. Lines end at LF, CRLF or CR, and nowhere else.
 
+use std::ops::Range;
+
 use ropey::Rope;
+use ropey::str_utils::{byte_to_char_idx, char_to_byte_idx};
 
 /// The unit of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +46,8 @@ impl Encoding {
             return rope.len_chars();
         }
         let encoding = if self.counts_chars(rope) { Self::Utf32 } else { self };
-        let units = encoding.units_before(rope, rope.line_to_char(line)) + position.column as usize;
+        let line_start = rope.line_to_char(line);
+        let units = encoding.units_before(rope, line_start) + position.column as usize;
         let index = match encoding {
             Self::Utf8 => rope.byte_to_char(units.min(rope.len_bytes())),
             Self::Utf16 => rope.utf16_cu_to_char(units.min(rope.len_utf16_cu())),
@@ -51,6 +55,9 @@ impl Encoding {
         };
         if line + 1 == rope.len_lines() {
             return index.min(rope.len_chars());
+        }
+        if let Some(end) = stop_at_break(rope, line_start..index) {
+            return end;
         }
         let last = rope.line_to_char(line + 1) - 1;
         let ends_in_crlf = || last > 0 && rope.char(last) == '\n' && rope.char(last - 1) == '\r';
@@ -64,4 +71,14 @@ impl Encoding {
             self.units_before(rope, index) - self.units_before(rope, rope.line_to_char(line));
         Position { line: line as u32, column: column as u32 }
     }
+}
+
+/// The first line break among `chars`, or else their end; `None` unless they lie in one piece of the
+/// rope. That is much quicker than finding the next line.
+fn stop_at_break(rope: &Rope, chars: Range<usize>) -> Option<usize> {
+    let (piece, _, first_char, _) = rope.chunk_at_char(chars.start);
+    let rest = &piece[char_to_byte_idx(piece, chars.start - first_char)..];
+    let end = Some(char_to_byte_idx(rest, chars.len())).filter(|&end| end < rest.len())?;
+    let found = memchr::memchr2(b'\r', b'\n', &rest.as_bytes()[..end]);
+    Some(found.map_or(chars.end, |at| chars.start + byte_to_char_idx(rest, at)))
 }

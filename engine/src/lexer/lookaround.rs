@@ -118,6 +118,13 @@ impl Lookaround {
             if state >= MATCHED {
                 break Outcome { looked: at as u32, matched: state == MATCHED };
             }
+            // The last byte of a block is left to the step below, which consults the memo.
+            let bytes = text.bytes_from(at);
+            let in_block = !at & ((1 << self.memo_shift) - 1);
+            at += self.follow_ascii(&mut state, &bytes[..bytes.len().min(in_block)]);
+            if state >= MATCHED {
+                continue;
+            }
             let Some(c) = text.char_at(at) else {
                 break Outcome { looked: at as u32 + 1, matched: self.matches_at_edge(state) };
             };
@@ -135,6 +142,22 @@ impl Lookaround {
         };
         memo.end(outcome);
         Ok((outcome, at - from))
+    }
+
+    /// Takes bytes for as long as their moves are known and nothing is decided, and counts them.
+    #[inline]
+    fn follow_ascii(&self, state: &mut State, bytes: &[u8]) -> usize {
+        let mut last = None;
+        for (index, &byte) in bytes.iter().enumerate() {
+            let Some((_, moves)) = self.states.get(*state as usize) else { return index };
+            let may_be_in_crlf = byte == b'\n' && last.is_none_or(|last| last == b'\r');
+            match moves[..128].get(usize::from(byte)) {
+                Some(&next) if next != UNKNOWN && !may_be_in_crlf => *state = next,
+                _ => return index,
+            }
+            last = Some(byte);
+        }
+        bytes.len()
     }
 
     /// Follows `state` backwards from `from`. The outcome has the start of the text that was looked at.

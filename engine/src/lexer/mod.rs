@@ -33,7 +33,6 @@ pub(crate) use self::boundary::{Boundary, RegionKind};
 pub(crate) use self::cache::CachedGrammar;
 pub(crate) use self::cursor::Cursor;
 use self::guests::Guests;
-#[cfg(feature = "bench")]
 pub use self::kind::RawToken;
 pub(crate) use self::kind::{GrammarId, Kind};
 pub(crate) use self::paint::{Group, Stretches, paint_token};

@@ -10,7 +10,7 @@ use super::report::{Findings, Report};
 use super::run::{Halt, HaltReason, Run, Scope};
 use super::scanner::Scanner;
 use crate::Style;
-use crate::grammar::RuleId;
+use crate::grammar::{Grammar, RuleId};
 use crate::limits::{DIAGNOSTICS, DOCUMENT_BYTES};
 
 #[non_exhaustive]
@@ -48,26 +48,12 @@ impl<'a> Token<'a> {
         range: Range<usize>,
         groups: Vec<Group>,
     ) -> Self {
-        let grammar = lexer.grammar_of(scope.grammar);
-        let mode = &grammar[scope.mode];
-        let label = match kind.rule() {
-            Some(rule) => Some(grammar[grammar[rule].label].name.as_str()),
-            None => scope.region.filter(|&region| region != RegionKind::Checked).map(|_| "_"),
-        };
-        let has_guest = scope.region.is_some_and(|region| region != RegionKind::Blank);
-        Self {
-            range,
-            label,
-            captures: groups.iter().filter_map(|group| Capture::of(lexer, group)).collect(),
-            mode: &mode.name,
-            grammar: has_guest.then(|| grammar[mode.unit].name.as_str()),
-            rule: kind.rule(),
-            scope,
-            style: kind.style(grammar),
-            groups,
-            #[cfg(any(test, fuzzing))]
-            is_bare: lexer.cached(scope.grammar).is_bare(kind),
+        let mut token = NamedScope::new(lexer, scope).token(kind, range);
+        if !groups.is_empty() {
+            token.captures = groups.iter().filter_map(|group| Capture::of(lexer, group)).collect();
+            token.groups = groups;
         }
+        token
     }
 
     /// The coloured parts, in order, with inner labels painted over outer ones.
@@ -80,6 +66,53 @@ impl<'a> Token<'a> {
     /// Replaces `pieces` with all its parts, coloured or not.
     pub(crate) fn paint_into(&self, pieces: &mut Stretches) {
         paint_token(self.style, self.scope.backdrop, self.range.clone(), &self.groups, pieces);
+    }
+}
+
+/// A scope, with what all of its tokens say of it.
+#[derive(Clone, Copy)]
+struct NamedScope<'a> {
+    scope: Scope,
+    rules: &'a Grammar,
+    mode: &'a str,
+    grammar: Option<&'a str>,
+}
+
+impl<'a> NamedScope<'a> {
+    #[inline]
+    fn new(lexer: &'a Lexer, scope: Scope) -> Self {
+        let rules = lexer.grammar_of(scope.grammar);
+        let mode = &rules[scope.mode];
+        let has_guest = scope.region.is_some_and(|region| region != RegionKind::Blank);
+        Self {
+            scope,
+            rules,
+            mode: &mode.name,
+            grammar: has_guest.then(|| rules[mode.unit].name.as_str()),
+        }
+    }
+
+    /// Without its groups.
+    #[inline]
+    fn token(&self, kind: Kind, range: Range<usize>) -> Token<'a> {
+        let Self { scope, rules, mode, grammar } = *self;
+        let (label, style) = match kind.rule().map(|rule| &rules[rules[rule].label]) {
+            Some(label) => (Some(label.name.as_str()), label.style),
+            None => (scope.is_foreign().then_some("_"), None),
+        };
+        Token {
+            range,
+            label,
+            captures: Vec::new(),
+            mode,
+            grammar,
+            rule: kind.rule(),
+            scope,
+            style,
+            groups: Vec::new(),
+            #[cfg(any(test, fuzzing))]
+            is_bare: style.is_none() && !kind.may_capture(),
+        }
     }
 }
 
@@ -108,6 +141,7 @@ impl RunReader {
         self.next >= run.tokens.len()
     }
 
+    #[inline]
     pub fn next(&mut self, lexer: &Lexer, run: &Run) -> Option<(Scope, RawToken)> {
         let token = *run.tokens.get(self.next)?;
         if let Some(&(_, scope)) =
@@ -130,6 +164,8 @@ pub struct Tokens<'a> {
     scanner: Scanner<'a>,
     run: Run,
     reader: RunReader,
+    /// The reader's scope, and the index of the token with which the run leaves it.
+    current: (NamedScope<'a>, usize),
     /// The start of the next token.
     at: usize,
     findings: Findings,
@@ -145,7 +181,8 @@ impl<'a> Tokens<'a> {
             (text.len() > DOCUMENT_BYTES).then_some(Halt { at: 0, reason: HaltReason::TextLimit });
         let findings = Findings { halt, ..Findings::default() };
         let (run, reader, openers) = Default::default();
-        Self { lexer, text, scanner, run, reader, at: 0, findings, openers }
+        let current = (NamedScope::new(lexer, scanner.scope()), 0);
+        Self { lexer, text, scanner, run, reader, current, at: 0, findings, openers }
     }
 
     /// Lexes what is left and reports on the whole text.
@@ -184,12 +221,11 @@ impl<'a> Tokens<'a> {
         self.openers.truncate(run.lowest as usize);
         self.openers.append(&mut run.openers);
     }
-}
 
-impl<'a> Iterator for Tokens<'a> {
-    type Item = Token<'a>;
-
-    fn next(&mut self) -> Option<Token<'a>> {
+    /// Any next token: one that starts a run or a scope, has groups or actions, or is unmatched.
+    #[inline(never)]
+    fn next_in_general(&mut self) -> Option<Token<'a>> {
+        self.current.1 = 0;
         self.fill();
         let (scope, raw) = self.reader.next(self.lexer, &self.run)?;
         let (mut range, mut groups) = (self.at..raw.end as usize, Vec::new());
@@ -206,6 +242,30 @@ impl<'a> Iterator for Tokens<'a> {
             range.end = self.reader.next(self.lexer, &self.run)?.1.end as usize;
         }
         self.at = range.end;
+        let scope_end = self.run.scopes.get(self.reader.next_scope).map(|&(first, _)| first);
+        self.current = (
+            NamedScope::new(self.lexer, self.reader.scope.unwrap_or(scope)),
+            scope_end.unwrap_or(self.run.tokens.len()),
+        );
         Some(Token::new(self.lexer, scope, raw.kind(), range, groups))
+    }
+}
+
+impl<'a> Iterator for Tokens<'a> {
+    type Item = Token<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token<'a>> {
+        let (scope, scope_end) = &self.current;
+        if self.reader.next < *scope_end
+            && let raw = self.run.tokens[self.reader.next]
+            && !raw.kind().may_capture()
+            && raw.kind().rule().is_some_and(|rule| scope.rules[rule].actions.is_empty())
+        {
+            self.reader.next += 1;
+            let start = std::mem::replace(&mut self.at, raw.end as usize);
+            return Some(scope.token(raw.kind(), start..self.at));
+        }
+        self.next_in_general()
     }
 }

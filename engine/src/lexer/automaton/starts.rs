@@ -69,8 +69,16 @@ impl Starts {
 }
 
 impl Automaton {
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, frame: &Frame, context: Context) -> PlainStart {
+        match self.starts.plain[frame.mode.0 as usize][context.index()] {
+            Some(known) if frame.params.is_none() => known,
+            _ => self.find_start(frame, context),
+        }
+    }
+
+    #[inline(never)]
+    fn find_start(&mut self, frame: &Frame, context: Context) -> PlainStart {
         self.known_start(frame, context).unwrap_or_else(|| {
             if self.is_full() {
                 self.empty(None);

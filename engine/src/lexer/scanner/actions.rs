@@ -6,10 +6,13 @@ use std::sync::Arc;
 use super::Scanner;
 use super::level::Column;
 use super::search::Match;
-use crate::grammar::{Action, Argument, Embed, Guest, Otherwise, RuleId, Target, UnitId};
+use crate::Style;
+use crate::grammar::{
+    Action, Argument, Embed, Guest, ModeId, Otherwise, Rule, RuleId, Target, UnitId,
+};
 use crate::lexer::automaton::Stopped;
 use crate::lexer::boundary::{Previous, Region, RegionKind, Terminator};
-use crate::lexer::kind::{GrammarId, RawToken};
+use crate::lexer::kind::{GrammarId, Kind, RawToken};
 use crate::lexer::run::{Cause, HaltReason, Problem, Run};
 use crate::lexer::stack::Frame;
 use crate::limits::{MODE_STACK, REGIONS};
@@ -48,28 +51,48 @@ impl Scanner<'_> {
                 .extend(self.boundary.stack.top.params.clone().map(|params| (end as u32, params)));
         }
         let has_regions = kind.may_capture() && rule.expr.has_region();
-        let passes_text = rule.embed.is_some() || rule.targets().any(|to| !to.arguments.is_empty());
-        let mut matched = Matched { token: token.clone(), params: None, spans: Vec::new() };
-        if has_regions || passes_text {
-            matched.params.clone_from(&self.boundary.stack.top.params);
-            self.find_spans(kind, token.clone(), matched.params.as_ref(), &mut matched.spans)?;
-        }
-        let (reports, mut inner_problems) = (self.boundary.gives_diagnostics(), Vec::new());
-        if has_regions {
-            run.groups
-                .push((end as u32, self.groups_with_regions(id, &matched, &mut inner_problems)?));
-        }
-        self.boundary.advance(Previous::Other);
-        self.apply(&rule.actions, &matched, run)?;
-        if let Some(embed) = &rule.embed {
-            self.open_region(id, embed, &matched, run)?;
-        }
-        if reports && (has_regions || !rule.messages.is_empty()) {
+        let passes_text =
+            |action: &Action| action.target().is_some_and(|to| !to.arguments.is_empty());
+        if has_regions || rule.embed.is_some() || rule.actions.iter().any(passes_text) {
+            self.act_on_groups(id, kind, token, run)?;
+        } else {
+            self.boundary.advance(Previous::Other);
+            for action in &rule.actions {
+                self.act(action, None, &token, run)?;
+            }
             self.add_messages(id, &token, run);
-            run.problems.append(&mut inner_problems);
         }
         run.tokens.push(RawToken::new(kind, end));
         (self.at, run.looked) = (end, run.looked.max(looked));
+        Ok(())
+    }
+
+    /// The actions and regions of a token that need its labelled groups.
+    #[inline(never)]
+    fn act_on_groups(
+        &mut self,
+        id: RuleId,
+        kind: Kind,
+        token: Range<usize>,
+        run: &mut Run,
+    ) -> Result<(), HaltReason> {
+        let (rule, params) = (&self.grammar[id], self.boundary.stack.top.params.clone());
+        let mut matched = Matched { token: token.clone(), params, spans: Vec::new() };
+        self.find_spans(kind, token.clone(), matched.params.as_ref(), &mut matched.spans)?;
+        let mut inner_problems = Vec::new();
+        if kind.may_capture() && rule.expr.has_region() {
+            let groups = self.groups_with_regions(id, &matched, &mut inner_problems)?;
+            run.groups.push((token.end as u32, groups));
+        }
+        self.boundary.advance(Previous::Other);
+        self.apply(&rule.actions, &matched, run)?;
+        let reports = self.boundary.gives_diagnostics();
+        if let Some(embed) = &rule.embed {
+            self.open_region(id, embed, &matched, run)?;
+        }
+        if reports {
+            run.problems.extend(messages(rule, id, &token).chain(inner_problems));
+        }
         Ok(())
     }
 
@@ -120,13 +143,14 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    fn add_messages(&self, rule: RuleId, range: &Range<usize>, run: &mut Run) {
-        let causes =
-            (0..self.grammar[rule].messages.len() as u32).map(|index| Cause::Action(rule, index));
-        run.problems.extend(causes.map(|cause| Problem { range: range.clone(), cause }));
+    #[inline]
+    fn add_messages(&self, id: RuleId, range: &Range<usize>, run: &mut Run) {
+        let rule = &self.grammar[id];
+        if !rule.messages.is_empty() && self.boundary.gives_diagnostics() {
+            run.problems.extend(messages(rule, id, range));
+        }
     }
 
-    #[inline]
     fn apply(
         &mut self,
         actions: &[Action],
@@ -134,16 +158,29 @@ impl Scanner<'_> {
         run: &mut Run,
     ) -> Result<(), HaltReason> {
         for action in actions {
-            match action {
-                Action::Pop => _ = self.pop(run),
-                Action::Switch(target) => {
-                    self.boundary.stack.top = self.frame(target, matched);
-                    self.boundary.entered = self.boundary.entered.max(1);
-                }
-                Action::Push(target) => {
-                    let frame = self.frame(target, matched);
-                    self.push(frame, self.backdrop(), &matched.token, run)?;
-                }
+            let params = action.target().and_then(|to| self.params(&to.arguments, matched));
+            self.act(action, params, &matched.token, run)?;
+        }
+        Ok(())
+    }
+
+    /// `params` are for the mode that the action enters.
+    #[inline(always)]
+    fn act(
+        &mut self,
+        action: &Action,
+        params: Option<Params>,
+        token: &Range<usize>,
+        run: &mut Run,
+    ) -> Result<(), HaltReason> {
+        match *action {
+            Action::Pop => _ = self.pop(run),
+            Action::Switch(Target { mode, .. }) => {
+                self.boundary.stack.top = Frame { mode, params };
+                self.boundary.entered = self.boundary.entered.max(1);
+            }
+            Action::Push(Target { mode, .. }) => {
+                self.push(Frame { mode, params }, self.backdrop(), token, run)?
             }
         }
         Ok(())
@@ -153,7 +190,7 @@ impl Scanner<'_> {
     fn push(
         &mut self,
         frame: Frame,
-        backdrop: Option<crate::Style>,
+        backdrop: Option<Style>,
         token: &Range<usize>,
         run: &mut Run,
     ) -> Result<(), HaltReason> {
@@ -210,11 +247,13 @@ impl Scanner<'_> {
                 let is_checked =
                     self.grammar[target.mode].unit == unit && self.boundary.gives_diagnostics();
                 let kind = if is_checked { RegionKind::Checked } else { RegionKind::Unchecked };
-                Some(GuestStart { grammar: host, frame: self.frame(target, matched), kind })
+                let frame =
+                    Frame { mode: target.mode, params: self.params(&target.arguments, matched) };
+                Some(GuestStart { grammar: host, frame, kind })
             }
             Guest::Language(tag) => {
                 self.lexer.guest(self.argument(tag, matched).chars()).map(|grammar| {
-                    let frame = Frame::plain(crate::grammar::ModeId::MAIN);
+                    let frame = Frame::plain(ModeId::MAIN);
                     GuestStart { grammar, frame, kind: RegionKind::Unchecked }
                 })
             }
@@ -225,16 +264,6 @@ impl Scanner<'_> {
             frame: frame(),
             kind: RegionKind::Blank,
         })
-    }
-
-    #[inline]
-    fn frame(&mut self, target: &Target, matched: &Matched) -> Frame {
-        let params = if target.arguments.is_empty() {
-            None
-        } else {
-            self.params(&target.arguments, matched)
-        };
-        Frame { mode: target.mode, params }
     }
 
     fn params(&mut self, arguments: &[Argument], matched: &Matched) -> Option<Params> {
@@ -289,4 +318,9 @@ impl Scanner<'_> {
             false => Column { at, line_start: from, characters },
         }
     }
+}
+
+fn messages(rule: &Rule, id: RuleId, range: &Range<usize>) -> impl Iterator<Item = Problem> {
+    (0..rule.messages.len() as u32)
+        .map(move |index| Problem { range: range.clone(), cause: Cause::Action(id, index) })
 }

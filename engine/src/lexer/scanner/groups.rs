@@ -9,6 +9,7 @@ use super::Scanner;
 use super::actions::{GuestStart, Matched};
 use super::level::Level;
 use crate::grammar::RuleId;
+use crate::lexer::automaton::Stopped;
 use crate::lexer::boundary::{Boundary, Region, RegionKind};
 use crate::lexer::kind::{Kind, RawToken};
 use crate::lexer::paint::{Group, GroupLabel, Ink};
@@ -62,7 +63,7 @@ impl Scanner<'_> {
         self.scanned += text.len() as u64;
         let marks =
             self.cache.posix.marks(&self.grammar[rule].expr, params, text, &mut self.budget);
-        let marks = marks.map_err(|stop| crate::lexer::automaton::Stopped(stop, id, rule))?;
+        let marks = marks.map_err(|stop| Stopped(stop, id, rule))?;
         Span::collect(marks.expect("a token matches its rule"), token.start, spans);
         Ok(())
     }

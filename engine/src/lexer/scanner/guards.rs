@@ -24,12 +24,12 @@ pub(super) struct Opening {
 }
 
 impl Scanner<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn context(&mut self) -> Context {
         self.cache.automaton.context(|| self.text.at_line_start(self.at), self.boundary.at_entry())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn opening(&mut self) -> Result<Opening, Stopped> {
         let context = self.context();
         let start = self.cache.automaton.start(&self.boundary.stack.top, context);
@@ -40,6 +40,7 @@ impl Scanner<'_> {
         }
     }
 
+    #[inline(never)]
     fn try_conditions(
         &mut self,
         conditions: u32,

@@ -13,6 +13,7 @@ use super::{Scanner, Start};
 use crate::grammar::{Condition, Otherwise, Unclosed};
 use crate::lexer::automaton::Context;
 use crate::lexer::boundary::{Previous, RegionKind, Terminator};
+use crate::lexer::kind::GrammarId;
 use crate::lexer::lookaround::Side;
 use crate::lexer::run::{Cause, HaltReason, Problem, Run};
 
@@ -82,7 +83,7 @@ impl Scanner<'_> {
     /// Makes the grammar and the text those of the innermost level.
     pub(super) fn restore_level(&mut self) {
         let region = self.memory.level.region.as_ref();
-        self.use_grammar(region.map_or(crate::lexer::GrammarId::HOST, |region| region.grammar));
+        self.use_grammar(region.map_or(GrammarId::HOST, |region| region.grammar));
         self.confine_text();
     }
 
