@@ -50,11 +50,35 @@ fn joined(paints: &[&Paint]) -> Vec<Piece> {
 /// How many tokens both start with, and how many others both end with. `None` if they are equal.
 fn shared_tokens(old: &[Piece], new: &[Piece]) -> Option<(u32, u32)> {
     let tokens = |pieces: &[Piece]| pieces.iter().map(|piece| u32::from(piece.is_token())).sum();
-    let prefix = old.iter().zip(new).take_while(|(old, new)| old == new).count();
-    let ends = old[prefix..].iter().rev().zip(new[prefix..].iter().rev());
-    let suffix = ends.take_while(|(old, new)| old == new).count();
+    let prefix = equal_pieces(old.chunks(BLOCK).zip(new.chunks(BLOCK)), |old, new| {
+        old.iter().zip(new).take_while(|(old, new)| old == new).count()
+    });
+    let suffix =
+        equal_pieces(old[prefix..].rchunks(BLOCK).zip(new[prefix..].rchunks(BLOCK)), |old, new| {
+            old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count()
+        });
     (prefix < old.len().max(new.len()))
         .then(|| (tokens(&old[..prefix]), tokens(&old[old.len() - suffix..])))
+}
+
+/// Pieces that are compared at once, without a branch for each.
+const BLOCK: usize = 16;
+
+/// How many pieces are equal, from the first pair of blocks on. `in_block` counts them in the first
+/// pair that differs.
+fn equal_pieces<'a>(
+    blocks: impl Iterator<Item = (&'a [Piece], &'a [Piece])>,
+    in_block: impl Fn(&[Piece], &[Piece]) -> usize,
+) -> usize {
+    let mut count = 0;
+    for (old, new) in blocks {
+        let whole = old.first_chunk::<BLOCK>().zip(new.first_chunk::<BLOCK>());
+        if !whole.is_some_and(|(old, new)| old.map(Piece::bits) == new.map(Piece::bits)) {
+            return count + in_block(old, new);
+        }
+        count += BLOCK;
+    }
+    count
 }
 
 #[derive(Default)]

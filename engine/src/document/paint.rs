@@ -14,20 +14,14 @@ use crate::lexer::{
 pub(super) struct Painter<'a> {
     lexer: &'a Lexer,
     encoding: Encoding,
-    canvas: Canvas,
+    canvas: &'a mut Canvas,
     groups: Vec<Group>,
     stretches: Stretches,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(lexer: &'a Lexer, encoding: Encoding) -> Self {
-        Self {
-            lexer,
-            encoding,
-            canvas: Canvas::default(),
-            groups: Vec::new(),
-            stretches: Vec::new(),
-        }
+    pub fn new(lexer: &'a Lexer, encoding: Encoding, canvas: &'a mut Canvas) -> Self {
+        Self { lexer, encoding, canvas, groups: Vec::new(), stretches: Vec::new() }
     }
 
     /// Paints a run of short tokens, as far as their inner labels can be found. Neighbouring tokens

@@ -22,6 +22,10 @@ pub(super) const BREAK: u16 = u16::MAX - 1;
 pub(super) const GAP: u16 = CachedGrammar::NO_STYLE;
 
 impl Piece {
+    pub fn bits(self) -> u32 {
+        u32::from(self.look) << 16 | u32::from(self.columns)
+    }
+
     pub fn is_token(self) -> bool {
         self.look < MORE
     }
@@ -84,8 +88,7 @@ fn index(pieces: &[Piece]) -> Option<(Vec<Piece>, Vec<u8>)> {
     let mut slots = [0u8; 1024];
     let (mut distinct, mut indices) = (Vec::with_capacity(256), Vec::with_capacity(pieces.len()));
     for &piece in pieces {
-        let hash =
-            (u32::from(piece.look) << 16 | u32::from(piece.columns)).wrapping_mul(0x9e37_79b1);
+        let hash = piece.bits().wrapping_mul(0x9e37_79b1);
         let slot = &mut slots[hash as usize >> 22];
         if distinct.get(usize::from(*slot)) != Some(&piece) {
             *slot = u8::try_from(distinct.len()).ok()?;

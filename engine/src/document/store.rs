@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ropey::Rope;
 
 use super::Encoding;
+use super::brush::Canvas;
 use super::changes::{Changes, Splice};
 use super::chunk::{Chunk, Summary};
 use super::journal::Journal;
@@ -27,6 +28,7 @@ pub(super) struct Store {
     /// Lexing has stopped at a limit, and is not tried again until the text changes.
     halt: Option<Halt>,
     memory: Memory,
+    canvas: Canvas,
     pub changes: Changes,
     pub journal: Journal,
     pub scanned: u64,
@@ -40,6 +42,7 @@ impl Store {
             end: Boundary::default(),
             halt: None,
             memory: Memory::default(),
+            canvas: Canvas::default(),
             changes: Changes::default(),
             journal: Journal::default(),
             scanned: 0,
@@ -95,7 +98,7 @@ impl Store {
                 lexer: &self.lexer,
                 tree: &self.tree,
                 scanner: Scanner::new(&self.lexer, rope.into(), start, memory, interrupt),
-                painter: Painter::new(&self.lexer, encoding),
+                painter: Painter::new(&self.lexer, encoding, &mut self.canvas),
                 chunk_bytes: self.lexer.tuning().chunk_bytes,
                 chunks: Vec::new(),
             };

@@ -86,7 +86,7 @@ impl<'a> Cursor<'a> {
                     self.recent[2] = (piece, start);
                     2
                 });
-                self.recent[..=slot].rotate_right(1);
+                (0..slot).rev().for_each(|index| self.recent.swap(index, index + 1));
                 self.recent[0]
             }
         };

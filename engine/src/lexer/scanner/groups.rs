@@ -43,13 +43,16 @@ impl Scanner<'_> {
         self.text();
         let (range, params) = (start..token.end as usize, noted_for(&run.params, token));
         let found = self.find_spans(token.kind(), range, params, &mut spans);
-        groups.extend(spans.iter().map(|span| self.group(span, span.parent)));
+        for span in &spans {
+            groups.push(self.group(span, span.parent));
+        }
         self.use_grammar(current);
         self.spans = spans;
         found
     }
 
     /// Replaces `spans` with the labelled groups of a token.
+    #[inline]
     pub(super) fn find_spans(
         &mut self,
         kind: Kind,

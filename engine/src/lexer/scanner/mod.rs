@@ -174,7 +174,9 @@ impl<'a> Scanner<'a> {
         let outcome = work(self, run);
         let depended_on = self.depended_on(run.start..run.looked);
         (run.looked_back, run.looked) = (run.looked_back.min(depended_on.start), depended_on.end);
-        if let Some((scope, [.., last])) = run.scopes().next_back() {
+        if self.notes_scopes
+            && let Some((scope, [.., last])) = run.scopes().next_back()
+        {
             let backdrop =
                 scope.backdrop.filter(|_| self.lexer.cached(scope.grammar).is_bare(last.kind()));
             let at = self.at;
@@ -364,10 +366,15 @@ impl<'a> Scanner<'a> {
     }
 
     /// Makes `grammar` and `cache` those of `id`.
+    #[inline(always)]
     fn use_grammar(&mut self, id: GrammarId) {
-        if self.cache.owner.id == id {
-            return;
+        if self.cache.owner.id != id {
+            self.swap_cache(id);
         }
+    }
+
+    #[inline(never)]
+    fn swap_cache(&mut self, id: GrammarId) {
         let cached = self.lexer.cached(id);
         let slot = self.parked.iter().position(|cache| cache.owner.id == id).unwrap_or_else(|| {
             self.parked.push(cached.take_cache());

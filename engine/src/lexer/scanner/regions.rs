@@ -259,6 +259,7 @@ impl Scanner<'_> {
 
     /// All the text on which it depends that lexing read `read`: also what its guards read behind
     /// it since this was last asked, and what was read to see that no region ends inside it.
+    #[inline]
     pub fn depended_on(&mut self, read: Range<usize>) -> Range<usize> {
         let (margin, mut all) = (self.margin(), read.clone());
         for nesting in (1..=self.memory.outer.len()).rev() {
