@@ -1,1 +1,105 @@
-//! `derilex export`.
+//! `derilex export`: its files, streams and exit statuses. `run`, beside this file, tests what it
+//! writes in the real engines.
+
+use std::fs;
+use std::io::{Cursor, Read};
+
+use serde_json::Value;
+
+use crate::support::Project;
+
+const EXACT: &str = "language toy\nfiles '*.toy'\nkeyword = 'if'\nvariable = /[a-z]+/\n";
+const INEXACT: &str = "function = /[a-z]+/ before /\\s*\\(/\n";
+
+fn export<'a>(grammar: &'a str, to: &'a str, more: &[&'a str]) -> Vec<&'a str> {
+    [&["export", grammar, "--to", to], more].concat()
+}
+
+#[test]
+fn a_grammar_is_printed_or_written_and_nothing_is_replaced() {
+    let project = Project::with_grammar(EXACT);
+    for (to, file) in [("textmate", "out/toy.json"), ("pygments", "out/toy.py")] {
+        let printed = project.run(&export("toy", to, &["--deny-warnings"]));
+        assert_eq!((printed.code, &*printed.stderr), (0, ""));
+        assert_eq!(project.run_with_input(&export("-", to, &[]), EXACT).stdout, printed.stdout);
+
+        project.write(file, "mine");
+        project.run(&export("toy", to, &["-o", file])).says(2, "already exists");
+        assert_eq!(fs::read_to_string(project.path(file)).unwrap(), "mine");
+        let written = project.run(&export("toy", to, &["-o", file, "--force"]));
+        assert_eq!((written.code, &*written.stdout), (0, ""));
+        assert_eq!(fs::read_to_string(project.path(file)).unwrap(), printed.stdout);
+    }
+}
+
+#[test]
+fn a_refusal_leaves_a_folder_as_it_was() {
+    let project = Project::with_grammar(EXACT);
+    project.write("out/language-configuration.json", "mine");
+    project.run(&export("toy", "vscode", &["-o", "out"])).says(2, "language-configuration.json");
+    assert_eq!(fs::read_dir(project.path("out")).unwrap().count(), 1);
+}
+
+#[test]
+fn an_archive_holds_the_folder_and_always_has_the_same_bytes() {
+    let project = Project::with_grammar(EXACT);
+    let options = ["--publisher", "me", "--package-version", "2.0.1", "--format", "json", "-o"];
+    for path in ["a.vsix", "b.vsix", "folder"] {
+        let run = project.run(&export("toy", "vscode", &[&options[..], &[path]].concat()));
+        let summary =
+            r#"{"id":"me.toy-language","language":"toy","version":"2.0.1","warnings":[]}"#;
+        assert_eq!((run.code, run.stdout.trim_end()), (0, summary));
+    }
+    let [one, other] = ["a.vsix", "b.vsix"].map(|path| fs::read(project.path(path)).unwrap());
+    assert!(one == other);
+    let mut archive = zip::ZipArchive::new(Cursor::new(one)).unwrap();
+    for path in ["package.json", "syntaxes/toy.tmLanguage.json", "derilex/toy.dlx"] {
+        let mut text = String::new();
+        archive.by_name(&format!("extension/{path}")).unwrap().read_to_string(&mut text).unwrap();
+        assert_eq!(text, fs::read_to_string(project.path("folder").join(path)).unwrap());
+    }
+}
+
+#[test]
+fn a_warning_is_on_its_rule_in_its_own_file() {
+    let project = Project::with_grammar("use calls\ninclude calls");
+    project.write(".derilex/calls.dlx", format!("# Calls.\n{INEXACT}"));
+    let run = project.run(&export("toy", "textmate", &[]));
+    run.says(0, "calls.dlx:2:1: warning[inexact-export]: TextMate cannot see the next line");
+    run.says(0, "= witness: ");
+    let denied = project.run(&export("toy", "textmate", &["--deny-warnings"]));
+    assert_eq!((denied.code, &denied.stdout), (1, &run.stdout));
+    assert_eq!(project.run(&export("toy", "pygments", &["--deny-warnings"])).code, 0);
+
+    let run = project.run(&export("toy", "textmate", &["-o", "a.json", "--format", "json"]));
+    let warning = &serde_json::from_str::<Value>(&run.stdout).unwrap()["warnings"][0];
+    assert_eq!((&warning["line"], &warning["code"]), (&2.into(), &"inexact-export".into()));
+    assert!(warning["witness"].as_str().unwrap().contains("\n("), "{warning}");
+}
+
+#[test]
+fn a_project_s_grammars_are_guests_too() {
+    let project = Project::with_grammar(EXACT);
+    project.write("host.dlx", "string = '<' (type: /t[a-z]y/) -> embed language(type) until '>'");
+    let json = project.run(&export("host.dlx", "textmate", &[])).stdout;
+    assert!(json.contains("keyword.control.toy"), "{json}");
+}
+
+#[test]
+fn what_cannot_be_done_is_said() {
+    let project = Project::with_grammar(EXACT);
+    project.write("bad.dlx", "number = nothing");
+    for (args, message) in [
+        (export("toy", "vscode", &[]), "--output"),
+        (export("toy", "emacs", &[]), "possible values"),
+        (export("nonsense", "textmate", &[]), "no grammar is named `nonsense`"),
+        (export("bad.dlx", "pygments", &[]), "bad.dlx:1:10: error"),
+        (export("toy", "vscode", &["-o", "a.vsix", "--publisher", "a b"]), "a publisher is"),
+        (export("toy", "pygments", &["-o", "a", "--package-version", "1"]), "three numbers"),
+        (export("toy", "pygments", &["-o", "bad.dlx/a.py"]), "cannot write bad.dlx/a.py"),
+    ] {
+        let run = project.run(&args);
+        run.says(2, message);
+        assert_eq!(run.stdout, "");
+    }
+}

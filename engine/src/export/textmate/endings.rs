@@ -1,0 +1,85 @@
+//! Shares a node's steps out between its `end` and its patterns.
+//!
+//! The steps are one list in which the first match wins, but `end` is tried before all the patterns
+//! or after them all. So a step that comes too early must refuse what the steps before it match.
+
+use super::comparison::overlap;
+use super::layout::{Effect, Form, Node};
+use super::rules::Ending;
+use super::steps::{Machine, Step};
+use crate::export::regex::{Pattern, REGEX_SIZE};
+
+pub struct Division {
+    pub ending: Ending,
+    /// Indices of the node's steps, each with the look-ahead that it needs.
+    pub ends: Vec<(usize, Pattern)>,
+    pub patterns: Vec<(usize, Pattern)>,
+}
+
+/// A regex for the texts that the step matches, without captures.
+pub fn regex_of(step: &Step) -> Pattern {
+    match &step.token {
+        Some(token) => step.condition.regex().then(&token.regex.whole().without_groups()),
+        None => step.condition.regex(),
+    }
+}
+
+pub fn divide(machine: &mut Machine, node: &Node) -> Division {
+    let is_end = |index: usize| match node.steps[index].1 {
+        Effect::Leave => node.form != Form::OneToken,
+        Effect::LeaveBefore => true,
+        Effect::Stay | Effect::Enter(_) => false,
+    };
+    // Of the copies of a rule, the last matches all that the others do.
+    let is_covered = |index: usize, by: &dyn Fn(usize) -> bool| {
+        let family = node.steps[index..]
+            .iter()
+            .take_while(|(step, _)| are_copies(step, &node.steps[index].0));
+        let last = index + family.count().saturating_sub(1);
+        last > index && (index..=last).all(by)
+    };
+    let looks_ahead = |index: usize| matches!(node.steps[index].1, Effect::LeaveBefore);
+    let indices: Vec<usize> =
+        (0..node.steps.len()).filter(|&index| !is_covered(index, &looks_ahead)).collect();
+
+    let mut refusals = vec![];
+    for (place, &index) in indices.iter().enumerate() {
+        let is_other = |other: usize| is_end(other) != is_end(index);
+        let earlier = indices[..place]
+            .iter()
+            .filter(|&&other| is_other(other) && !is_covered(other, &is_other));
+        let earlier = earlier.map(|&other| &node.steps[other].0);
+        let overlapping = earlier.filter(|other| overlap(machine, other, &node.steps[index].0));
+        refusals.push(Pattern::alt(overlapping.map(|other| regex_of(other))).not_ahead());
+    }
+    let of_side = |ends: bool| {
+        indices.iter().zip(&refusals).filter(move |(index, _)| is_end(**index) == ends)
+    };
+    let size = |ends: bool| of_side(ends).map(|(_, refusal)| refusal.size()).sum::<usize>();
+    // Patterns cannot refer to a captured text, so they cannot refuse what matches it.
+    let has_params = of_side(false).any(|(_, it)| it.has_params())
+        || of_side(true).any(|(_, it)| it.has_params());
+    let ending = match node.form {
+        Form::OneToken => Ending::Last,
+        _ if has_params && size(true) < REGEX_SIZE / 2 || size(true) <= size(false) => {
+            Ending::First
+        }
+        _ => Ending::Last,
+    };
+    let side = |ends: bool| {
+        let refuses = ends == (ending == Ending::First);
+        of_side(ends)
+            .map(|(&index, it)| (index, if refuses { it.clone() } else { Pattern::empty() }))
+            .collect()
+    };
+    Division { ending, ends: side(true), patterns: side(false) }
+}
+
+/// Whether both steps are from one rule, for different arguments.
+pub fn are_copies(one: &Step, other: &Step) -> bool {
+    let family =
+        |step: &Step| Some((step.token.as_ref()?.family, step.token.as_ref()?.contest, step.rule));
+    family(one).is_some()
+        && family(one) == family(other)
+        && one.condition.regex() == other.condition.regex()
+}

@@ -1,0 +1,98 @@
+//! `firstline`, as a regex. VS Code gives it to JavaScript without the `u` flag, where there is no
+//! `\p`, `\x{…}`, `(?i:…)` or atomic group. So it tells only ASCII characters apart.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::translate::Translator;
+use crate::export::regex::{Anchor, Kind, Pattern};
+use crate::grammar::{Grammar, RuleId};
+
+pub fn regex(grammar: &Arc<Grammar>) -> Option<String> {
+    let conditions = Some(&grammar.header.first_lines).filter(|all| !all.is_empty())?;
+    let (mut translator, mut branches) = (Translator::new(grammar.clone()), vec![]);
+    for condition in conditions.iter().filter(|it| it.guards.at_entry != Some(false)) {
+        let behind = translator.behind(RuleId(0), &condition.guards, &[], true);
+        let expr = translator.pattern(RuleId(0), &condition.expr, &[]).without_groups();
+        let ahead = translator.ahead(RuleId(0), &condition.guards, &[]);
+        branches.push(Pattern::seq([behind, translator.automata.ordered(&expr), ahead.regex]));
+    }
+    let mut text = "^".to_owned();
+    write_regex(&Pattern::alt(branches), &mut text);
+    Some(text)
+}
+
+fn write_regex(pattern: &Pattern, text: &mut String) {
+    let mut group = |opener: &str, branches: &[Pattern]| {
+        *text += opener;
+        for (index, branch) in branches.iter().enumerate() {
+            *text += if index > 0 { "|" } else { "" };
+            write_regex(branch, text);
+        }
+        text.push(')');
+    };
+    match pattern.kind() {
+        Kind::Alt(branches) => group(if branches.is_empty() { "(?!" } else { "(?:" }, branches),
+        Kind::Look { negated, body, .. } => {
+            group(if *negated { "(?!" } else { "(?=" }, body.branches())
+        }
+        Kind::Repeat { body, min, max } => {
+            match body.kind() {
+                Kind::Set(_) => write_regex(body, text),
+                _ => group("(?:", body.branches()),
+            }
+            _ = match (min, max) {
+                (0, None) => write!(text, "*"),
+                (1, None) => write!(text, "+"),
+                (_, None) => write!(text, "{{{min},}}"),
+                (_, Some(max)) => write!(text, "{{{min},{max}}}"),
+            };
+        }
+        Kind::Set(set) => {
+            let is_wide = set
+                .ranges()
+                .iter()
+                .filter(|(_, last)| !last.is_ascii())
+                .map(|it| it.1 as u32 - it.0 as u32)
+                .sum::<u32>()
+                > 1_000;
+            let listed = Vec::from_iter(('\0'..='\x7f').filter(|&c| set.contains(c) != is_wide));
+            let others = set
+                .ranges()
+                .iter()
+                .flat_map(|&(first, last)| first..=last)
+                .filter(|c| !is_wide && ('\u{80}'..='\u{ffff}').contains(c));
+            let listed = Vec::from_iter(listed.into_iter().chain(others.take(if is_wide {
+                0
+            } else {
+                usize::MAX
+            })));
+            write_class(&listed, is_wide, text);
+        }
+        Kind::Anchor(Anchor::LineEnd) => text.push('$'),
+        // These stand only in what could not be ordered, and may take exponential time without help.
+        Kind::Atomic(_) | Kind::Until(_) => *text += "(?!)",
+        _ => pattern.children().iter().for_each(|part| write_regex(part, text)),
+    }
+}
+
+fn write_class(members: &[char], negated: bool, text: &mut String) {
+    let one = |c: char| match c {
+        _ if r"\^$.|?*+()[]{}-".contains(c) => format!("\\{c}"),
+        _ if c.is_ascii_control() => format!("\\x{:02x}", c as u8),
+        _ => c.to_string(),
+    };
+    match (members, negated) {
+        ([], false) => *text += "(?!)",
+        (&[only], false) => *text += &one(only),
+        (['\n', '\r'] | ['\r'], true) => text.push('.'),
+        _ => {
+            *text += if negated { "[^" } else { "[" };
+            for run in members.chunk_by(|&a, &b| a as u32 + 1 == b as u32) {
+                let range = format!("{}-{}", one(run[0]), one(run[run.len() - 1]));
+                *text += &if run.len() > 2 { range } else { run.iter().map(|&c| one(c)).collect() };
+            }
+            text.push(']');
+        }
+    }
+}

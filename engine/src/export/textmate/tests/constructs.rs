@@ -1,0 +1,151 @@
+//! One grammar for each thing that TextMate has no word for.
+
+use super::{Cause, Exported};
+use crate::properties::Grammars;
+
+const WORDS: &str = "\n_ = /\\s+/\nvariable = /[a-z]+/\n";
+
+/// Each gets [`WORDS`], is exact, and has a text that shows it.
+const EXACT: &[(&str, &str)] = &[
+    ("keyword = 'if' | 'in' | 'int' | '...'\noperator = '.'", "if iffy int inte .... ."),
+    ("function = /[a-z]+/ before /[ \t]*\\(/\nstring = /b?\"[a-z]*\"/", "f (b\"a\" b\"a bb"),
+    ("comment = '/*' until '*/'\noperator = /[*\\/]/", "a /* b\n\n* / **/ c / *"),
+    (
+        "string = '<' ((escape: 'a' | 'aa' 'b') | (number: /[ab]/ 'c') | 'b')* '>'",
+        "<aabcaab> <aac>",
+    ),
+    ("string = '<' (number: 'a' | 'ab') (escape: 'c' | 'bcd') (type: 'd'*) '>'", "<abcd> <abcdd>"),
+    ("string = '<' (number: 'a' | (escape: 'aa')){2} (_: '-')? '>'", "<aa> <aaa-> <aaaa>"),
+    (
+        "comment = '(*' -> push c\nmode c as comment {\n _ = '(*' -> push c\n _ = '*)' -> pop\n else skip\n}",
+        "a (* b (* c *)\nd *) e",
+    ),
+    // A mode that `switch` reaches pops where the one before it would have gone on.
+    (
+        "keyword = 'def' -> push name\nmode name {\n _ = ' '\n comment = '[' -> push c\n function = /[a-z]+/ -> switch rest\n else pop\n}\n\
+         mode rest {\n _ = ' '\n number = /[0-9]+/\n else pop\n}\nmode c {\n comment = ']' -> pop\n comment = any\n}",
+        "def [x] f 1 g 2 def 3",
+    ),
+    // So does one whose predecessor can nest without end.
+    (
+        "tag = '<' -> push t\nmode t {\n attribute = /[a-z]/\n operator = '{' -> push code\n tag = '/>' -> pop\n tag = '>' -> switch text\n}\n\
+         mode text {\n tag = '</>' -> pop\n tag = '<' -> push t\n string = /[a-z]/\n}\nmode code {\n operator = '}' -> pop\n include main\n}",
+        "<a{b<c>d</>}e>f<g/>h</>i",
+    ),
+    (
+        "number = '(' -> push a, push b\nmode a {\n string = /[a-z]/\n number = ')' -> pop\n}\n\
+         mode b {\n keyword = /[a-z]/\n number = ',' -> pop\n number = ';' -> pop, pop\n}",
+        "(a,b)c(d;e",
+    ),
+    (
+        "property = ^ /[a-z]+:/ -> push v\nmode v {\n string = /.+/\n _ = /\\r\\n?|\\n/ before ' '\n _ = /\\r\\n?|\\n/ -> pop\n}",
+        "a: b\n c: d\ne: f\ng",
+    ),
+    (
+        "string = 'r' (h: '#'*) '\"' -> push raw(h)\nmode raw(h) {\n string = '\"' h -> pop\n string = any\n}",
+        "r##\"a\"#\n\"## b",
+    ),
+    (
+        "string = (q: /[|!]/) -> push s(q)\nmode s(q) {\n escape = q q\n string = q -> pop\n string = any\n}",
+        "|a||b!| c !d!! e",
+    ),
+    (
+        "number = '<<' (tag: /[A-Z]+/) -> push line(tag)\nmode line(tag) {\n _ = /\\r\\n?|\\n/ -> switch body(tag)\n keyword = /[a-z]+/\n}\n\
+         mode body(tag) {\n label = ^ tag $ -> pop\n string = /.+/\n _ = /\\r\\n?|\\n/\n}",
+        "<<E a\nE.x\nF\nE\nb",
+    ),
+    (
+        "number = /[0-9]+/ not after /[a-z.]/\ntype = '#' not after any\nlabel = ':' after ^ / ?/",
+        "#1 a1 .2 #\n :a:",
+    ),
+    (
+        "on before '[' -> push l\nmode l {\n first wins\n tag = any at entry\n on before ';' -> pop\n string = 'a'\n number = 'ab'\n else switch m\n}\n\
+         mode m {\n keyword = /[b-z]/\n else pop\n}",
+        "[aabc a[a;b",
+    ),
+    (
+        "tag = '<' -> embed g until '>'\nmode g {\n string = '\"' -> push s\n number = /[0-9>]+/ $\n}\nmode s {\n string = '\"' -> pop\n escape = any\n}",
+        "<1>a<\"b\nc>d\"e<2\n3>",
+    ),
+    (
+        "tag = '<' -> push t\nmode t {\n attribute = /[a-z]/\n tag = '>' -> pop, embed g until '</'\n}\nmode g {\n number = /.+/\n}",
+        "<a>b\nc</d<e>f</g",
+    ),
+    (
+        "tag = ^ (t: /~{2,}/) (type: /[a-z]*/) $ -> push c(t), embed language(type) until ^ t $\nmode c(t) {\n tag = t -> pop\n}",
+        "~~~b\nx \"y\n~~\n~~~\nz\n~~q\nx\n~~\n~~\nx\n~~\nz",
+    ),
+    ("string = '<' (in b: /[^>\\r\\n]*/) '>'\nuse b", "<x \"y> z <x>"),
+];
+
+const GUEST: &str =
+    "keyword = 'x'\nnumber = '\"' -> push s\nmode s as number {\n _ = '\"' -> pop\n else skip\n}";
+
+/// Each gets [`WORDS`], and a warning with this cause on its first rule.
+const INEXACT: &[(&str, Cause)] = &[
+    ("heading = ^ /[a-z]+/ /\\r?\\n/ '='", Cause::LaterLine),
+    ("function = /[a-z]+/ before /\\s*\\(/", Cause::GuardOnLaterLine),
+    ("number = /[0-9]/ after '=' ' '*", Cause::LookBehind),
+    ("number = '1' before \"\\n\"", Cause::CarriageReturn),
+    (
+        "mode m(n) { type = n\n _ = ';' -> pop\n}\nnumber = (n: /[0-9]+/) -> push m(n)",
+        Cause::Parameter,
+    ),
+    (
+        "mode m { number = ')' -> pop, pop\n number = '(' -> push m\n}\nnumber = '(' -> push m",
+        Cause::Leaving,
+    ),
+    ("number = '<' -> embed main until /\\r?\\n>/", Cause::Terminator),
+    ("number = /[01]*1[01]{14}0*/ /[01]+/ & /[01]*0[01]{13}/", Cause::Size),
+];
+
+fn exported(source: &str) -> Exported {
+    Exported::new(Grammars::new([("a", &*format!("{source}{WORDS}")), ("b", GUEST)])).unwrap()
+}
+
+fn with_line_ends(text: &str) -> [String; 2] {
+    [format!("{text}\n"), format!("{text}\n").replace('\n', "\r\n")]
+}
+
+#[test]
+fn these_are_exact() {
+    let mut faults = vec![];
+    for (source, text) in EXACT {
+        let exported = exported(source);
+        let warnings =
+            exported.result.warnings.iter().map(|it| format!("{source}\n{:?}", it.diagnostic));
+        faults.extend(warnings);
+        for text in with_line_ends(text) {
+            assert_eq!(exported.modelled(&text).1, exported.right(&text).len(), "{source}");
+            faults.extend(exported.agrees(&text).err());
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+}
+
+#[test]
+fn these_get_a_warning_on_the_rule_with_a_witness() {
+    for (source, cause) in INEXACT {
+        let exported = exported(source);
+        let mut warnings = exported.result.warnings.iter().map(|warning| &warning.diagnostic);
+        let warning = warnings.find(|it| it.message.starts_with(cause.explanation().0));
+        let warning = warning.unwrap_or_else(|| panic!("{source}: {:?}", exported.result.warnings));
+        assert_eq!(warning.code, "inexact-export");
+        assert!(
+            warning.range.start < source.find('\n').unwrap_or(source.len()),
+            "{source}: {warning:?}"
+        );
+        assert!(exported.agrees(warning.witness.as_ref().unwrap()).is_err(), "{source}");
+    }
+}
+
+#[test]
+#[ignore = "needs vscode-textmate, Shiki and PCRE"]
+fn the_real_engines_colour_them_as_the_model_does() {
+    let exact = EXACT.iter().map(|(source, text)| (source, with_line_ends(text).to_vec()));
+    for (source, texts) in exact.chain(INEXACT.iter().map(|(source, _)| (source, vec![]))) {
+        let exported = exported(source);
+        let verdict = exported.is_modelled_truly(&[texts, exported.witnesses()].concat());
+        verdict.unwrap_or_else(|fault| panic!("{fault}"));
+    }
+}

@@ -1,0 +1,83 @@
+mod constructs;
+mod random;
+
+use std::sync::Arc;
+
+use super::build::{Built, build};
+use super::causes::Cause;
+use super::model::Model;
+use super::{TextMate, finish};
+use crate::Style;
+use crate::export::tests::engines::{Engine, ask};
+use crate::export::tests::{colours, exporter};
+use crate::properties::{Grammars, Verdict, expect_equal};
+
+struct Exported {
+    grammars: Arc<Grammars>,
+    built: Built,
+    result: TextMate,
+}
+
+/// The token type of each character but CR and LF.
+type Types = Vec<Option<u32>>;
+
+fn types(colours: impl IntoIterator<Item = Option<Style>>) -> Types {
+    colours.into_iter().map(|colour| colour.map(Style::token_type)).collect()
+}
+
+impl Exported {
+    fn new(grammars: Arc<Grammars>) -> Option<Self> {
+        let exporter = exporter(&grammars);
+        let built = build(&exporter.grammar, &exporter.guests)?;
+        let result = finish(&exporter.grammar, &exporter.guests, &built);
+        Some(Self { grammars, built, result })
+    }
+
+    fn causes(&self) -> Vec<Cause> {
+        let messages = || self.result.warnings.iter().map(|warning| &warning.diagnostic.message);
+        let is_named = |cause: &Cause| messages().any(|it| it.starts_with(cause.explanation().0));
+        Cause::ALL.into_iter().filter(is_named).collect()
+    }
+
+    fn witnesses(&self) -> Vec<String> {
+        self.result.warnings.iter().map(|it| it.diagnostic.witness.clone().unwrap()).collect()
+    }
+
+    fn right(&self, text: &str) -> Types {
+        types(colours(&self.grammars, text))
+    }
+
+    /// What the model gives, and how much of that lies before a token that is left open.
+    fn modelled(&self, text: &str) -> (Types, usize) {
+        let chars = Vec::from_iter(text.chars());
+        let colouring = Model::new(&self.built.rules, u64::MAX).colour(&chars).unwrap();
+        let kept = || (0..chars.len()).filter(|&at| !matches!(chars[at], '\r' | '\n'));
+        let closed = kept().filter(|&at| colouring.unfinished.is_none_or(|open| at < open)).count();
+        (types(kept().map(|at| colouring.colours[at])), closed)
+    }
+
+    fn agrees(&self, text: &str) -> Verdict {
+        let (got, closed) = self.modelled(text);
+        let case = format!("{}on {text:?}\n{}", self.grammars, self.result.json);
+        expect_equal(&case, &got[..closed], &self.right(text)[..closed])
+    }
+
+    /// Both real engines give the colours of the model, and PCRE takes each regex.
+    fn is_modelled_truly(&self, texts: &[String]) -> Verdict {
+        let json = self.result.json.to_string();
+        let in_case = |fault| format!("{}{json}\n{fault}", self.grammars);
+        let style = |name: &String| {
+            let is_it = |scope: &&super::rules::Scope| scope.name.rsplit(' ').next() == Some(name);
+            self.built.rules.scopes.iter().find(is_it).and_then(|scope| scope.style)
+        };
+        ask(Engine::Pcre, &json, &[]).map_err(in_case)?;
+        for engine in [Engine::Oniguruma, Engine::JavaScript] {
+            for (text, scopes) in texts.iter().zip(ask(engine, &json, texts).map_err(in_case)?) {
+                let what = format!("{engine:?} on {text:?}");
+                expect_equal(&what, types(scopes.iter().map(style)), self.modelled(text).0)
+                    .map_err(in_case)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+"""Exports grammars, and prints how far the real engines agree with derilex on real files.
+
+Exits with 1 if a grammar falls short of its floor, or a regex does not compile under PCRE 1.
+"""
+
+import argparse
+import hashlib
+import re
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+
+import colours
+from engines import largest_regex
+
+ROOT = colours.HERE.parents[1]
+sys.path.append(str(ROOT / "tests" / "conformance"))
+
+import main as conformance
+from languages import LANGUAGES
+
+# The share of characters that must agree, in per cent.
+BUNDLED_FLOOR, OTHER_FLOOR = 99.9, 99.5
+LOWER_FLOORS: dict[str, float] = {}
+SLICE_BYTES, WHOLE_BYTES = 12_000, 1_000_000
+# VS Code does not tokenize a longer line.
+LONGEST_LINE = 20_000
+# `derilex highlight` shows these as other text.
+HIDDEN = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufeff]")
+COLUMNS = "Grammar|Seconds|KB|Largest regex, KB|Warnings|Files|KB read|Oniguruma|Shiki|Pygments"
+
+
+@dataclass
+class Subject:
+    name: str
+    grammar: str | Path
+    # Finding a corpus may download it.
+    corpus: str | None
+    samples: list[Path]
+    floor: float
+
+
+@dataclass
+class Outcome:
+    cells: list[str]
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def subjects() -> list[Subject]:
+    samples, found = sorted((ROOT / "grammars" / "samples").iterdir()), []
+    for name in sorted(path.stem for path in (ROOT / "grammars").glob("*.dlx")):
+        served = [it for it in LANGUAGES if it.grammar == name]
+        own = [path for path in samples if any(language.serves(path) for language in served)]
+        found.append(Subject(name, name, name, own, LOWER_FLOORS.get(name, BUNDLED_FLOOR)))
+    # Each of these says in its first line whose files it is for.
+    for path in sorted((colours.HERE / "styles").glob("*.dlx")):
+        corpus = re.match(r"# Corpus: (\w+)", path.read_text(encoding="utf-8"))[1]
+        found.append(Subject(path.stem, path, corpus, [], OTHER_FLOOR))
+    return found
+
+
+def texts_of(subject: Subject, sliced: bool) -> dict[Path, str]:
+    """The samples, and files of the corpus in an order that is as good as random."""
+    languages = [language for language in LANGUAGES if language.grammar == subject.corpus]
+    paths = [path for language in languages for path in conformance.files_of(language, sliced)]
+    paths.sort(key=lambda path: hashlib.sha256(path.read_bytes()).digest())
+    texts, room = {}, SLICE_BYTES if sliced else WHOLE_BYTES
+    for path in subject.samples + paths:
+        try:
+            text = re.sub(r"\r\n?", "\n", path.read_bytes().decode())
+        except UnicodeDecodeError:
+            continue
+        is_usual = not HIDDEN.search(text) and max(map(len, text.split("\n"))) < LONGEST_LINE
+        if is_usual and 0 < len(text) <= min(room, WHOLE_BYTES // 10):
+            texts[path] = text
+            room -= len(text)
+    return texts
+
+
+def first_difference(text: str, right: colours.Colours, got: colours.Colours) -> str:
+    at = next(
+        index for index, pair in enumerate(zip(right, got, strict=True)) if len(set(pair)) > 1
+    )
+    column = at
+    for number, line in enumerate(text.replace("\r", "").split("\n"), 1):
+        if column < len(line):
+            shown = f"{line[max(column - 40, 0) : column]}»{line[column : column + 40]}"
+            return f"{number}: {got[at] or 'none'} for {right[at] or 'none'}: {shown}"
+        column -= len(line)
+    raise AssertionError("there is a colour for each character")
+
+
+def measure(subject: Subject, sliced: bool) -> Outcome:
+    started = perf_counter()
+    exported = colours.derilex("export", subject.grammar, "--to", "textmate")
+    seconds = perf_counter() - started
+    exported.check_returncode()
+    grammar = exported.stdout.decode()
+    module = colours.derilex("export", subject.grammar, "--to", "pygments").stdout.decode()
+
+    files = texts_of(subject, sliced)
+    # Every other file has CRLF line ends.
+    texts = [text.replace("\n", "\r\n" if i % 2 else "\n") for i, text in enumerate(files.values())]
+    right = []
+    with tempfile.TemporaryDirectory() as folder:
+        for text in texts:
+            Path(folder, "text").write_bytes(text.encode())
+            right.append(colours.of_derilex(subject.grammar, Path(folder, "text")))
+    outcome = Outcome([f"`{subject.name}`", f"{seconds:.2f}", f"{len(grammar) / 1000:,.0f}"])
+    outcome.cells += [f"{largest_regex(grammar) / 1000:.1f}"]
+    outcome.cells += [str(exported.stderr.count(b"[inexact-export]")), str(len(texts))]
+    outcome.cells += [f"{sum(map(len, texts)) / 1000:,.0f}"]
+    if not texts:
+        outcome.faults.append(f"{subject.name}: found no files")
+        return outcome
+
+    oniguruma, depth = colours.of_textmate(grammar, texts, "oniguruma")
+    outcome.notes.append(f"{subject.name}: at most {depth} rules were open")
+    for engine, floor, got in [
+        ("Oniguruma", subject.floor, oniguruma),
+        ("Shiki", subject.floor, colours.of_textmate(grammar, texts, "javascript")[0]),
+        ("Pygments", 100, colours.of_pygments(module, texts)),
+    ]:
+        wrong = Counter()
+        for path, text, ours, theirs in zip(files, texts, right, got, strict=True):
+            if ours != theirs:
+                place = f"{path}:{first_difference(text, ours, theirs)}"
+                wrong[place] = sum(a != b for a, b in zip(ours, theirs, strict=True))
+        share = 100 - 100 * wrong.total() / sum(map(len, right))
+        outcome.cells.append(f"{int(share * 1000) / 1000:.3f}" if wrong else "100")
+        if engine != "Shiki" or got != oniguruma:
+            outcome.notes += [f"  {engine}, {n} in {place}" for place, n in wrong.most_common(5)]
+        if share < floor:
+            outcome.faults.append(f"{subject.name}: {engine} agrees on less than {floor}%")
+    return outcome
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="tests/export/run --table", description=__doc__)
+    parser.add_argument("grammars", nargs="*", metavar="GRAMMAR", help="default: all")
+    parser.add_argument("--slice", action="store_true", help="a few files of each language")
+    parser.add_argument("--verbose", action="store_true", help="show where files differ most")
+    options = parser.parse_args()
+    chosen = [it for it in subjects() if it.name in options.grammars or not options.grammars]
+    if unknown := set(options.grammars) - {subject.name for subject in chosen}:
+        parser.error(f"no such grammar: {', '.join(sorted(unknown))}")
+
+    print(f"| {COLUMNS.replace('|', ' | ')} |\n| --- |{' ---: |' * COLUMNS.count('|')}")
+    notes, failed = [], False
+    # The whole table gives times, so it exports one grammar at a time.
+    with ThreadPoolExecutor(2 if options.slice else 1) as pool:
+        for outcome in pool.map(lambda subject: measure(subject, options.slice), chosen):
+            print(f"| {' | '.join(outcome.cells)} |", flush=True)
+            notes += outcome.faults + outcome.notes * (options.verbose or bool(outcome.faults))
+            failed |= bool(outcome.faults)
+    print("", *notes, sep="\n")
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
