@@ -6,13 +6,32 @@ fn explain_names_the_rule_and_its_rivals() {
     project.write("a b.toy", "x\r\n😀 if y");
     let run = project.run(&["explain", "-g", ".derilex/toy.dlx", "a b.toy:2:4"]);
     let lines: Vec<_> = run.stdout.lines().collect();
-    assert_eq!((run.code, lines[0]), (0, "a b.toy:2:3: \"if\" is `keyword` (line 4)"));
-    assert!(lines[4].starts_with("  `function` (line 5): failed guard"), "{lines:#?}");
-    assert!(lines[5].starts_with("  `variable` (line 6): later"), "{lines:#?}");
+    assert_eq!((run.code, lines[0]), (0, "a b.toy:2:3: \"if\" is matched by keyword (line 4):"));
+    assert!(
+        run.stdout.contains("\n  function (line 5) would match \"if\", but its guard"),
+        "{lines:#?}"
+    );
+    assert!(
+        run.stdout.contains("\n  variable (line 6) matches the same text, but comes later."),
+        "{lines:#?}"
+    );
     assert_eq!(lines.last(), Some(&"The rule is at .derilex/toy.dlx:4:1"));
 
     let found = project.run(&["explain", "a b.toy:2:4"]).stdout;
     assert!(found.starts_with(lines[0]) && found.ends_with("toy.dlx:4:1\n"), "{found}");
+}
+
+#[test]
+fn a_rule_of_another_grammar_is_found_in_that_grammar() {
+    let project = Project::with_grammar(TOY);
+    project.write(".derilex/page.dlx", "files '*.page'\nuse toy\ntag = '<' -> embed toy until '>'");
+    project.write("a.page", b"<\xE9 if");
+    let run = project.run(&["explain", "--encoding", "latin1", "a.page:1:4"]);
+    assert!(
+        run.stdout.starts_with("a.page:1:4: \"if\" is matched by keyword (line 4 of toy):"),
+        "{run:?}"
+    );
+    assert!(run.stdout.ends_with("toy.dlx:4:1\n") && run.stderr.is_empty(), "{run:?}");
 }
 
 #[test]

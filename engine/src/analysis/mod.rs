@@ -5,6 +5,7 @@
 mod checks;
 mod explain;
 mod hover;
+mod rule_wins;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -13,3 +14,4 @@ mod wording;
 pub use self::checks::check;
 pub use self::explain::Explanation;
 pub use self::hover::describe;
+pub use self::rule_wins::RuleWins;

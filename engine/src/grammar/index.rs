@@ -5,9 +5,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::syntax::Span;
 use super::{GrammarFile, ModeId, RuleId};
-use crate::regex::{Expr, LabelId};
+use crate::regex::{Expr, ExprKind, LabelId};
 
 #[derive(Debug, Default)]
 pub(crate) struct SourceIndex {
@@ -19,8 +21,10 @@ pub(crate) struct SourceIndex {
     pub rules: Vec<RuleSource>,
     /// By `ModeId`, for the file's own modes.
     pub modes: Vec<ModeSource>,
-    /// Every labelled group, those inside `/…/` too.
+    /// Every labelled group, those inside `/…/` too. One in a `let` is here again for its caseless copy.
     pub groups: Vec<GroupSource>,
+    /// By the address of each `|` list: the list, which keeps that taken, and where its items are.
+    alternations: FxHashMap<usize, (Expr, Vec<Span>)>,
     /// Every name that could be resolved, in text order.
     pub occurrences: Vec<Occurrence>,
     /// Text that an error kept from being read, where more names may be.
@@ -32,6 +36,8 @@ pub(crate) struct UseSource {
     pub name: Span,
     /// The whole statement.
     pub span: Span,
+    /// The grammar that was found, even if it has errors.
+    pub id: Option<Arc<str>>,
     /// `None` if it was not found or has errors.
     pub file: Option<Arc<GrammarFile>>,
 }
@@ -67,6 +73,8 @@ pub(crate) struct ModeSource {
     pub span: Span,
     /// What was written in it, in order, each with its statement's span.
     pub items: Vec<(ModeItem, Span)>,
+    /// Its `else pop`.
+    pub else_pop: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +117,22 @@ pub(crate) struct Occurrence {
 }
 
 impl SourceIndex {
+    pub(super) fn new(unread: Vec<Span>) -> Self {
+        Self { unread, ..Self::default() }
+    }
+
+    /// Builds `A | B | …` from the items and where they are written.
+    pub(super) fn alternation(&mut self, items: Vec<Expr>, spans: Vec<Span>) -> Expr {
+        let expr = Expr::new(ExprKind::Alt(items));
+        self.alternations.insert(expr.address(), (expr.clone(), spans));
+        expr
+    }
+
+    /// Where each item of `expr` is, if it was written with `|` in this file.
+    pub fn alternatives(&self, expr: &Expr) -> &[Span] {
+        self.alternations.get(&expr.address()).map_or(&[], |(_, spans)| spans)
+    }
+
     /// The name that `offset` is in or at the end of.
     pub fn occurrence_at(&self, offset: usize) -> Option<&Occurrence> {
         let index = self.occurrences.partition_point(|found| found.span.end < offset);

@@ -39,18 +39,21 @@ impl<'a> Loader<'a> {
         let mut uses = vec![];
         for statement in &tree.statements {
             let StatementKind::Use(name) = &statement.kind else { continue };
-            let found = (!statement.broken).then(|| self.used(&source, name));
+            let mut id = None;
+            let found = (!statement.broken).then(|| self.used(&source, name, &mut id));
             let file = found.and_then(|found| found.map_err(|fault| problems.add(*fault)).ok());
-            uses.push(UseSource { name: name.clone(), span: statement.span.clone(), file });
+            uses.push(UseSource { name: name.clone(), span: statement.span.clone(), id, file });
         }
         self.path.pop();
         GrammarFile::check(source, tree, uses, problems)
     }
 
+    /// Sets `id` if there is such a grammar, whether it can be used or not.
     fn used(
         &mut self,
         user: &GrammarSource,
         span: &Span,
+        id: &mut Option<Arc<str>>,
     ) -> Result<Arc<GrammarFile>, Box<Diagnostic>> {
         let name = &user.text[span.clone()];
         let fault = |code, message: String| Box::new(error(code, span.clone(), message));
@@ -68,6 +71,7 @@ impl<'a> Loader<'a> {
         let source = self.library.used(name, &user.id).ok_or_else(|| {
             fault("unknown-grammar", format!("no other grammar is named {}", quote(name)))
         })?;
+        *id = Some(source.id.clone());
         if let Some(first) = self.path.iter().position(|open| open.id == source.id) {
             let circle = self.path[first..].iter().chain([&source]);
             let circle = Vec::from_iter(circle.map(|one| quote(&one.stem))).join(" → ");

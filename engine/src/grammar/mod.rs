@@ -3,6 +3,7 @@
 //! Every stage goes on after an error, so a half-typed text still has a tree and an index of its
 //! names. Only nesting is recursed on, and time and memory are linear in the text.
 
+mod advice;
 mod check;
 mod index;
 mod library;
@@ -11,6 +12,7 @@ mod model;
 mod parse;
 mod problems;
 mod regex;
+mod synonyms;
 pub(crate) mod syntax;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -65,6 +67,28 @@ impl GrammarFile {
         let grammar = (!problems.has_errors()).then(|| Arc::new(grammar));
         let (diagnostics, caseless_lets) = (problems.finish(), OnceLock::new());
         Self { source, tree, index, grammar, diagnostics, caseless_lets }
+    }
+
+    /// This file with another text, in which each `use` finds what the one in its place did.
+    pub(crate) fn with_text(&self, text: &str) -> Self {
+        let source = GrammarSource { text: text.into(), ..self.source.clone() };
+        let mut problems = Problems::default();
+        let tree = parse::file(text, &mut problems);
+        let mut earlier = self.index.uses.iter();
+        let uses = tree.statements.iter().filter_map(|statement| {
+            let StatementKind::Use(name) = &statement.kind else { return None };
+            Some(UseSource {
+                name: name.clone(),
+                span: statement.span.clone(),
+                ..earlier.next()?.clone()
+            })
+        });
+        let uses = uses.collect();
+        Self::check(source, tree, uses, problems)
+    }
+
+    pub(crate) fn id(&self) -> &Arc<str> {
+        &self.source.id
     }
 
     /// `None` if ignoring case passes a limit.

@@ -135,6 +135,8 @@ pub(crate) struct Guards {
     pub at_entry: Option<bool>,
     /// The others, as written.
     pub list: Vec<Guard>,
+    /// Where each in `list` is written.
+    pub spans: Vec<Range<usize>>,
     /// What all the text after the token must match for the look-aheads in `list` to hold.
     pub ahead: Option<Expr>,
     /// What all the text before the token must match for the look-behinds in `list` to hold.
@@ -301,7 +303,14 @@ impl Guards {
             0 | 1 => parts.pop(),
             _ => Some(Expr::new(ExprKind::And(parts))),
         };
-        Self { at_line_start, at_entry, list, ahead: all(ahead), behind: all(behind) }
+        Self {
+            at_line_start,
+            at_entry,
+            list,
+            spans: vec![],
+            ahead: all(ahead),
+            behind: all(behind),
+        }
     }
 }
 

@@ -9,8 +9,6 @@ use crate::{Diagnostic, Edit, Fix, Related, Severity};
 const COMPARISONS: usize = 200_000;
 /// Characters of the author's text that a message repeats, and bytes of a name worth comparing.
 const QUOTED: usize = 60;
-/// The least Jaro-Winkler similarity at which one name is taken for a slip of another.
-pub(super) const SIMILAR: f64 = 0.7;
 
 #[derive(Default)]
 pub(crate) struct Problems {
@@ -41,28 +39,27 @@ impl Problems {
         self.errors.len() < DIAGNOSTICS
     }
 
-    /// The first of the most similar candidates, if its similarity (0 to 1) is at least `least`.
+    /// The first of the candidates that `name` is most likely a slip for: one with a few letters
+    /// changed, or with more or fewer at its end.
     pub fn nearest<'a>(
         &mut self,
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
-        least: f64,
     ) -> Option<&'a str> {
         if name.len() > QUOTED {
             return None;
         }
-        let name = name.to_lowercase();
-        let mut best = None;
+        let (name, mut best) = (name.to_lowercase(), None);
         for candidate in candidates {
             if self.comparisons == COMPARISONS {
                 return None;
             }
             self.comparisons += 1;
-            if candidate.len() <= QUOTED {
-                let score = strsim::jaro_winkler(&name, &candidate.to_lowercase());
-                if best.map_or(score >= least, |(highest, _)| score > highest) {
-                    best = Some((score, candidate));
-                }
+            if candidate.len() <= QUOTED
+                && let Some(distance) = slip(&name, &candidate.to_lowercase())
+                && best.is_none_or(|(least, _)| distance < least)
+            {
+                best = Some((distance, candidate));
             }
         }
         best.map(|(_, candidate)| candidate)
@@ -81,6 +78,21 @@ impl Problems {
         }
         listed
     }
+}
+
+/// The edits between two names, if they are few enough for one to be taken for the other.
+fn slip(one: &str, other: &str) -> Option<usize> {
+    let (short, long) = if one.len() < other.len() { (one, other) } else { (other, one) };
+    let allowed = match long.chars().count() {
+        ..=2 => 0,
+        3..=7 => 1,
+        _ => 2,
+    };
+    let is_cut_short = short.len() >= 3 && 2 * short.len() >= long.len() && long.starts_with(short);
+    if long.len() - short.len() > 4 * allowed && !is_cut_short {
+        return None;
+    }
+    Some(strsim::osa_distance(one, other)).filter(|&distance| distance <= allowed || is_cut_short)
 }
 
 pub(crate) fn error(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -123,6 +135,10 @@ pub(crate) trait Annotate: Sized {
     fn hint(self, hint: &str) -> Self;
     /// Offers `nearest`, if there is one, in the place of the diagnostic's own range.
     fn suggest(self, nearest: Option<&str>) -> Self;
+
+    fn advise(self, advice: Option<&str>) -> Self {
+        advice.into_iter().fold(self, Self::hint)
+    }
 
     fn fix(self, title: impl Into<String>, span: Span, text: &str) -> Self {
         self.edits(title, &[(span, text)])

@@ -1,13 +1,13 @@
-//! What can be typed at a place. The tokens before the word at the cursor decide what kind of thing
-//! is wanted, since the statement there is rarely whole; the index supplies the names.
+//! The names and keywords that can be typed at a place.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::ItemKind;
+use super::context::{Expression, GUARDS, Wanted, wanted};
 use crate::grammar::syntax::Span;
-use crate::grammar::tokens::{ACTIONS, Kind, STATEMENTS, Token, is_name_char, open_statement};
+use crate::grammar::tokens::{Kind, STATEMENTS, is_name_char, open_statement};
 use crate::grammar::{ModeSource, Symbol};
 use crate::{GrammarFile, TOKEN_MODIFIERS, TOKEN_TYPES};
 
@@ -16,7 +16,7 @@ use crate::{GrammarFile, TOKEN_MODIFIERS, TOKEN_TYPES};
 pub struct Completion {
     pub text: String,
     pub kind: ItemKind,
-    /// The start of a `let`'s definition, or a mode's parameter; else empty.
+    /// The start of a `let`'s definition, or a mode's parameters; else empty.
     pub detail: String,
     /// The part of the word before the cursor that `text` replaces.
     pub range: Range<usize>,
@@ -30,141 +30,180 @@ struct Offers<'a> {
     seen: FxHashSet<String>,
 }
 
+/// The statements that can stand in a mode, as they are offered.
+const IN_A_MODE: [&str; 7] =
+    ["include", "on", "else pop", "else switch", "else skip", "first wins", "unclosed"];
+
 impl GrammarFile {
     /// Everything that fits at `offset`, likeliest first, however the word there starts.
     pub fn completions(&self, offset: usize) -> Vec<Completion> {
-        let Some(typed) = self.source().get(..offset) else { return vec![] };
-        let before = typed.trim_end_matches(|c| c == '.' || is_name_char(c));
-        let word = before.len()..offset;
+        let Some((word, wanted)) = self.wanted_at(offset) else { return vec![] };
         let mut offers = Offers { file: self, word, items: vec![], seen: FxHashSet::default() };
-        if let Some(tokens) = open_statement(before) {
-            offers.statement(&tokens);
-        }
+        offers.add(wanted);
         offers.items
     }
-}
 
-impl Offers<'_> {
-    fn statement(&mut self, tokens: &[Token]) {
-        let source = self.file.source();
-        if let Some(last) = tokens.last().filter(|last| last.span().end == self.word.start) {
+    /// After `use`, the part of the name before `offset`. Only the caller knows the grammars to offer.
+    pub fn grammar_name_range(&self, offset: usize) -> Option<Range<usize>> {
+        self.wanted_at(offset).filter(|it| matches!(it.1, Wanted::Grammar)).map(|(word, _)| word)
+    }
+
+    /// What has been typed of the word at `offset`, and what fits in its place.
+    fn wanted_at(&self, offset: usize) -> Option<(Span, Wanted<'_>)> {
+        let source = self.source();
+        let before = source.get(..offset)?.trim_end_matches(|c| c == '.' || is_name_char(c));
+        let (tokens, word) = (open_statement(before)?, before.len()..offset);
+        if let Some(last) = tokens.last().filter(|last| last.span().end == word.start) {
             let text = last.text(source);
             match last.kind {
                 Kind::Unclosed if text.starts_with('/') && text.ends_with("(?<") => {
-                    return self.new_label("");
+                    return Some((word, Wanted::NewLabel));
                 }
-                Kind::Unclosed | Kind::Text | Kind::Regex => return,
+                Kind::Unclosed | Kind::Text | Kind::Regex => return None,
                 _ => {}
             }
         }
-        match Vec::from_iter(tokens.iter().map(|token| token.text(source)))[..] {
-            [] => self.statement_start(),
-            [_, "=", ref rest @ ..] => match rest.iter().position(|word| *word == "->") {
-                Some(arrow) => self.action(&rest[arrow..]),
-                None => self.expression(rest, None),
-            },
-            ["let", name, "=", ref rest @ ..] => self.expression(rest, Some(name)),
-            ["include"] => self.modes(),
-            ["else"] => self.words(ItemKind::Keyword, ["pop"]),
-            ["paint"] => self.labels(""),
-            ["paint", _] => self.words(ItemKind::Keyword, ["as"]),
-            ["paint", _, "as"] if self.typed().contains('.') => self.modifiers(),
-            ["paint", _, "as"] => self.words(ItemKind::TokenType, TOKEN_TYPES),
-            ["test", .., "=>" | ","] => {
-                self.seen.insert("_".into());
-                self.labels("");
-                self.words(ItemKind::Keyword, ["unmatched"]);
+        Some((word, wanted(&Vec::from_iter(tokens.iter().map(|token| token.text(source))))))
+    }
+}
+
+impl<'a> Offers<'a> {
+    fn add(&mut self, wanted: Wanted) {
+        match wanted {
+            Wanted::Nothing | Wanted::Grammar => {}
+            Wanted::Statement => self.statement_start(),
+            Wanted::Keywords(words) => self.words(ItemKind::Keyword, words),
+            Wanted::Expression(setting) => self.expression(setting),
+            Wanted::Mode => self.modes(),
+            Wanted::Guest => {
+                let is_qualified = self.typed().contains('.');
+                self.modes();
+                self.words(ItemKind::Keyword, (!is_qualified).then_some("language"));
             }
-            _ => {}
+            Wanted::Argument => {
+                self.groups(true);
+                self.words(ItemKind::Keyword, ["indent"]);
+            }
+            Wanted::Group => self.groups(false),
+            Wanted::NewLabel => self.new_label(""),
+            Wanted::Label => self.labels(""),
+            Wanted::Style if self.typed().contains('.') => self.modifiers(),
+            Wanted::Style => self.words(ItemKind::TokenType, TOKEN_TYPES),
+            Wanted::TestToken | Wanted::TestGroup => {
+                self.labels("");
+                let used =
+                    self.file.index().uses.iter().filter_map(|it| it.file.as_ref()?.grammar());
+                self.words(
+                    ItemKind::Label,
+                    used.flat_map(|it| &it.labels).map(|label| &label.name),
+                );
+                self.words(
+                    ItemKind::Keyword,
+                    matches!(wanted, Wanted::TestToken).then_some("unmatched"),
+                );
+            }
         }
     }
 
     fn statement_start(&mut self) {
+        let is_dotted = self.typed().contains('.');
         self.new_label("");
-        if self.typed().contains('.') {
+        if is_dotted {
             return;
         }
         self.words(ItemKind::Label, ["_"]);
-        self.words(ItemKind::Keyword, ["include", "else pop"]);
+        self.words(ItemKind::Keyword, IN_A_MODE);
         if self.enclosing_mode().is_none() {
-            self.words(ItemKind::Keyword, STATEMENTS.iter().filter(|word| **word != "else"));
+            self.words(
+                ItemKind::Keyword,
+                STATEMENTS.iter().filter(|it| !matches!(**it, "else" | "first")),
+            );
         }
     }
 
-    /// `words` are those after the `=`; `within_let` is the name being defined.
-    fn expression(&mut self, words: &[&str], within_let: Option<&str>) {
+    fn expression(&mut self, setting: Expression) {
         let rest = &self.file.source()[self.word.end..];
         let colon_follows = rest.trim_start_matches(is_name_char).starts_with(':');
-        let last = words.last().copied();
-        match last {
-            Some("not") => return self.words(ItemKind::Keyword, ["before"]),
-            Some("$") => return,
-            Some("(") if colon_follows || self.typed().contains('.') => return self.new_label(""),
-            _ => {}
+        if !(setting.may_label && colon_follows)
+            && let Some(used) = self.enter_used_grammar()
+        {
+            return self.lets(used);
+        } else if setting.may_label && (colon_follows || self.typed().contains('.')) {
+            return self.new_label("");
         }
-        if within_let.is_none() {
-            self.parameter();
+        if setting.is_terminator {
+            self.groups(true);
+        } else if setting.within_let.is_none() {
+            self.parameters();
         }
-        self.seen.extend(within_let.map(str::to_owned));
-        for known in &self.file.index().lets {
-            let detail = self.file.excerpt(&(known.name.end..known.span.end));
-            self.offer(ItemKind::Let, self.file.text(&known.name), detail);
-        }
+        self.seen.extend(setting.within_let.map(str::to_owned));
+        self.lets(self.file);
+        self.used_grammars();
         self.words(ItemKind::Keyword, ["any", "until"]);
-        if words.contains(&"before") {
-            return;
-        }
-        let count = |bracket| words.iter().filter(|word| **word == bracket).count();
-        match last {
-            Some("(") => self.new_label(":"),
-            None | Some("^" | "|" | "&" | "-" | "~" | "until") => {}
-            _ if within_let.is_some() || count("(") > count(")") => {}
-            _ => self.words(ItemKind::Keyword, ["before", "not before"]),
+        if setting.may_label {
+            self.words(ItemKind::Keyword, ["in"]);
+            self.new_label(":");
+        } else if setting.may_guard {
+            self.words(ItemKind::Keyword, GUARDS);
         }
     }
 
-    /// `words` start with the `->`.
-    fn action(&mut self, words: &[&str]) {
-        match words {
-            [.., "->" | ","] => self.words(ItemKind::Keyword, ACTIONS),
-            [.., "->" | ",", "push" | "switch"] => self.modes(),
-            [.., "("] => {
-                // The rule's own groups, then those of the `let`s, which it may use.
-                let index = self.file.index();
-                let rule = index.rules.iter().rfind(|rule| rule.label.start < self.word.start);
-                let lets = &index.lets;
-                let in_let = |at: usize| {
-                    let later = lets.partition_point(|known| known.span.start <= at);
-                    lets[..later].last().is_some_and(|known| known.span.contains(&at))
-                };
-                let names = || index.groups.iter().map(|group| &group.name);
-                let own =
-                    names().filter(|name| rule.is_some_and(|rule| rule.expr.contains(&name.start)));
-                let file = self.file;
-                self.words(ItemKind::Label, own.map(|name| file.text(name)));
-                self.parameter();
-                self.words(
-                    ItemKind::Label,
-                    names().filter(|name| in_let(name.start)).map(|name| file.text(name)),
-                );
-            }
-            _ => {}
+    /// If the word starts with `NAME.` for a used grammar, that grammar. The word is then the rest.
+    fn enter_used_grammar(&mut self) -> Option<&'a GrammarFile> {
+        let (name, _) = self.file.text(&self.word).split_once('.')?;
+        let used = self.file.index().uses.iter().find(|it| self.file.text(&it.name) == name)?;
+        let used = used.file.as_deref()?;
+        self.word.start += name.len() + 1;
+        Some(used)
+    }
+
+    fn used_grammars(&mut self) {
+        let file = self.file;
+        self.words(ItemKind::Grammar, file.index().uses.iter().map(|it| file.text(&it.name)));
+    }
+
+    fn lets(&mut self, file: &GrammarFile) {
+        for known in &file.index().lets {
+            let detail = file.excerpt(&(known.name.end..known.span.end));
+            self.offer(ItemKind::Let, file.text(&known.name), detail);
         }
+    }
+
+    /// The labels of the rule's own groups, then those of the `let`s, which it may use.
+    fn groups(&mut self, with_parameters: bool) {
+        let (file, index) = (self.file, self.file.index());
+        let rule = index.rules.iter().rfind(|rule| rule.label.start < self.word.start);
+        let in_let = |at: usize| {
+            let later = index.lets.partition_point(|known| known.span.start <= at);
+            index.lets[..later].last().is_some_and(|known| known.span.contains(&at))
+        };
+        let names = || index.groups.iter().map(|group| &group.name);
+        let own = names().filter(|name| rule.is_some_and(|rule| rule.expr.contains(&name.start)));
+        self.words(ItemKind::Label, own.map(|name| file.text(name)));
+        if with_parameters {
+            self.parameters();
+        }
+        self.words(ItemKind::Label, names().filter(|it| in_let(it.start)).map(|it| file.text(it)));
     }
 
     fn modes(&mut self) {
-        let file = self.file;
+        let used = self.enter_used_grammar();
+        let file = used.unwrap_or(self.file);
         for ModeSource { name, params, .. } in &file.index().modes {
-            let detail = params.first().map(|param| format!("({})", file.excerpt(param)));
             let name = name.as_ref().map_or("main", |name| file.text(name));
-            self.offer(ItemKind::Mode, name, detail.unwrap_or_default());
+            self.offer(ItemKind::Mode, name, file.parameter_list(params));
+        }
+        if used.is_none() {
+            self.used_grammars();
         }
     }
 
-    fn parameter(&mut self) {
-        if let Some(param) = self.enclosing_mode().and_then(|mode| mode.params.first().cloned()) {
-            self.offer(ItemKind::Parameter, self.file.text(&param), String::new());
-        }
+    fn parameters(&mut self) {
+        let (file, mode) = (self.file, self.enclosing_mode());
+        self.words(
+            ItemKind::Parameter,
+            mode.iter().flat_map(|it| &it.params).map(|it| file.text(it)),
+        );
     }
 
     /// Where a rule or a group is given its label.
@@ -192,7 +231,7 @@ impl Offers<'_> {
         self.words(ItemKind::Modifier, TOKEN_MODIFIERS);
     }
 
-    fn enclosing_mode(&self) -> Option<&ModeSource> {
+    fn enclosing_mode(&self) -> Option<&'a ModeSource> {
         let modes = self.file.index().modes.iter().filter(|mode| mode.name.is_some());
         let last = modes
             .filter(|mode| mode.span.start < self.word.start)

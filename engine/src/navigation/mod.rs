@@ -1,12 +1,15 @@
 //! What an editor asks about a `.dlx` text. Everything here works on text with errors, and takes
 //! any offset, even one past the end or inside a character. Ranges are in bytes.
 
+mod across;
 mod completion;
+mod context;
 mod names;
 mod outline;
 #[cfg(test)]
 mod tests;
 
+pub use across::{Location, SharedName};
 pub use completion::Completion;
 pub use names::RenameError;
 #[cfg(test)]
@@ -27,4 +30,6 @@ pub enum ItemKind {
     TokenType,
     Modifier,
     Keyword,
+    /// A grammar that this one uses.
+    Grammar,
 }

@@ -1,4 +1,4 @@
-//! Definitions, references and renaming of `let`s, modes, parameters and labels.
+//! Definitions, references and renaming of `let`s, modes, parameters and labels, in one file.
 //!
 //! A renaming is tried before it is offered: if any name in the new text stands for something else
 //! than it did, it is refused. So the rules of scope are written down only once, in the checker.
@@ -6,6 +6,9 @@
 use std::fmt;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
+use crate::grammar::syntax::StatementKind;
 use crate::grammar::tokens::{RESERVED, is_name_char, name_length};
 use crate::grammar::{ModeId, Occurrence, Symbol, quote};
 use crate::{Edit, GrammarFile};
@@ -22,22 +25,35 @@ impl fmt::Display for RenameError {
 
 impl std::error::Error for RenameError {}
 
+impl RenameError {
+    pub(super) fn about(name: &str, fault: &str) -> Self {
+        Self(format!("{} {fault}", quote(name)))
+    }
+}
+
 impl GrammarFile {
     /// Where the name at `offset` is defined. A label is defined by its `paint` line or, without
     /// one, by each rule and group that has it.
     pub fn definitions(&self, offset: usize) -> Vec<Range<usize>> {
+        let found = self.index().occurrence_at(offset);
+        found.map_or(vec![], |found| self.definitions_of(found.symbol))
+    }
+
+    pub(super) fn definitions_of(&self, symbol: Symbol) -> Vec<Range<usize>> {
         let index = self.index();
-        let Some(Occurrence { span, symbol, .. }) = index.occurrence_at(offset) else {
-            return vec![];
-        };
-        let declarations = self.occurrences_of(*symbol).filter(|it| it.declares);
+        let declarations = self.occurrences_of(symbol).filter(|it| it.declares);
         let mut spans = Vec::from_iter(declarations.map(|it| it.span.clone()));
         match symbol {
             Symbol::Label(_) if spans.is_empty() => {
                 let rules = index.rules.iter().map(|rule| &rule.label);
-                let labels = rules.chain(index.groups.iter().map(|group| &group.name));
-                spans.extend(labels.filter(|label| self.text(label) == self.text(span)).cloned());
-                spans.sort_by_key(|span| span.start);
+                let backdrops = self.tree().statements.iter().filter_map(|it| match &it.kind {
+                    StatementKind::Mode { backdrop, .. } => backdrop.as_ref(),
+                    _ => None,
+                });
+                let given: FxHashSet<_> =
+                    rules.chain(index.groups.iter().map(|it| &it.name)).chain(backdrops).collect();
+                let all = self.occurrences_of(symbol).map(|it| &it.span);
+                spans.extend(all.filter(|span| given.contains(span)).cloned());
             }
             Symbol::Mode(ModeId::MAIN) if spans.is_empty() => {
                 spans.extend(index.modes[0].items.first().map(|(_, span)| span.clone()));
@@ -59,14 +75,17 @@ impl GrammarFile {
         self.renameable(offset).map(|found| found.span.clone())
     }
 
-    /// The edits, in text order, that change the name at `offset` everywhere.
+    /// The edits, in text order, that change the name at `offset` everywhere in this file. For one
+    /// that other grammars can have too, see [`GrammarFile::rename_shared`].
     pub fn rename(&self, offset: usize, new_name: &str) -> Result<Vec<Edit>, RenameError> {
         let Occurrence { span, symbol, .. } = self.renameable(offset)?;
         let edits = Vec::from_iter(
             self.occurrences_of(*symbol)
                 .map(|it| Edit { range: it.span.clone(), text: new_name.into() }),
         );
-        let fault = if new_name == self.text(span) {
+        let fault = if matches!(symbol, Symbol::UsedLet(..) | Symbol::UsedMode(..)) {
+            return Err(RenameError::about(self.text(span), "is defined in another grammar"));
+        } else if new_name == self.text(span) {
             return Ok(edits);
         } else if let Some(fault) = fault_in_name(new_name, *symbol) {
             fault
@@ -77,7 +96,7 @@ impl GrammarFile {
         } else {
             return Ok(edits);
         };
-        Err(RenameError(format!("{} {fault}", quote(new_name))))
+        Err(RenameError::about(new_name, fault))
     }
 
     fn renameable(&self, offset: usize) -> Result<&Occurrence, RenameError> {
@@ -88,14 +107,24 @@ impl GrammarFile {
         };
         let name = self.text(&found.span);
         let fault = match found.symbol {
-            Symbol::Mode(ModeId::MAIN) => "is the mode that lexing starts in",
-            Symbol::Label(_) if name == "_" => "is the label of what is not painted",
-            _ if self.index().unread.iter().any(|span| has_word(self.text(span), name)) => {
-                "may also be in text that has a syntax error; fix that first"
+            Symbol::Mode(ModeId::MAIN) | Symbol::UsedMode(_, ModeId::MAIN) => {
+                "is the mode that lexing starts in"
             }
-            _ => return Ok(found),
+            Symbol::Label(_) if name == "_" => "is the label of what is not painted",
+            Symbol::Use(_) => {
+                "is another grammar's name, which its `language` line or file gives it"
+            }
+            _ => return self.refuse_if_unread(name).map(|()| found),
         };
-        Err(RenameError(format!("{} {fault}", quote(name))))
+        Err(RenameError::about(name, fault))
+    }
+
+    pub(super) fn refuse_if_unread(&self, name: &str) -> Result<(), RenameError> {
+        if self.index().unread.iter().any(|span| has_word(self.text(span), name)) {
+            let fault = "may also be in text that has a syntax error; fix that first";
+            return Err(RenameError::about(name, fault));
+        }
+        Ok(())
     }
 
     fn is_taken(&self, name: &str, symbol: Symbol) -> bool {
@@ -108,7 +137,7 @@ impl GrammarFile {
 
     /// Symbols are numbered by their places, not their names, so they can be compared as they are.
     fn means_the_same_after(&self, edits: &[Edit]) -> bool {
-        let renamed = Self::parse(&apply(self.source(), edits), "");
+        let renamed = self.with_text(&apply(self.source(), edits));
         let (before, after) = (&self.index().occurrences, &renamed.index().occurrences);
         before.iter().map(|it| it.symbol).eq(after.iter().map(|it| it.symbol))
     }
@@ -124,10 +153,9 @@ impl GrammarFile {
 
 fn fault_in_name(name: &str, symbol: Symbol) -> Option<&'static str> {
     let is_reserved = match symbol {
-        Symbol::Let(_) | Symbol::Param(..) => RESERVED.contains(&name),
-        Symbol::Use(_) | Symbol::UsedLet(..) | Symbol::UsedMode(..) => true,
         Symbol::Mode(_) => name == "main",
         Symbol::Label(_) => matches!(name, "_" | "unmatched"),
+        _ => RESERVED.contains(&name),
     };
     if name.is_empty() || name_length(name) != name.len() {
         Some("is no name: a name is letters, digits and `_`, and starts with no digit")

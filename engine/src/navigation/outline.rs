@@ -9,7 +9,7 @@ use crate::grammar::syntax::{Span, Statement, StatementKind};
 /// Characters of source text that an entry shows.
 const EXCERPT: usize = 60;
 
-/// A `let`, a rule, a mode or a test.
+/// A `use`, a `let`, a rule, a move, a mode or a test.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OutlineItem {
@@ -50,9 +50,13 @@ impl GrammarFile {
                 StatementKind::Test(test) => {
                     (ItemKind::Test, &test.input.span, "test".into(), vec![])
                 }
-                StatementKind::Mode { name, params, body, .. } => {
-                    let detail = params.first().map(|param| format!("({})", self.excerpt(param)));
-                    (ItemKind::Mode, name, detail.unwrap_or_default(), self.outline_of(body))
+                StatementKind::Move(on) => (ItemKind::Rule, &on.word, after(&on.word), vec![]),
+                StatementKind::Use(name) => (ItemKind::Grammar, name, "use".into(), vec![]),
+                StatementKind::Mode { name, params, backdrop, body } => {
+                    let colour =
+                        backdrop.as_ref().map(|label| format!(" as {}", self.excerpt(label)));
+                    let detail = self.parameter_list(params) + &colour.unwrap_or_default();
+                    (ItemKind::Mode, name, detail.trim_start().to_owned(), self.outline_of(body))
                 }
                 _ => return None,
             };
@@ -66,6 +70,12 @@ impl GrammarFile {
             })
         };
         statements.iter().filter_map(item).collect()
+    }
+
+    /// `(a, b)`, or nothing for a mode without parameters.
+    pub(super) fn parameter_list(&self, params: &[Span]) -> String {
+        let names: Vec<_> = params.iter().map(|param| self.excerpt(param)).collect();
+        if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) }
     }
 
     /// The start of the text at `span`, on one line.

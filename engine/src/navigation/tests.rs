@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{ItemKind, apply};
 use crate::GrammarFile;
 use crate::grammar::tests::{SAMPLE, parse};
+use crate::properties::Grammars;
 
 fn at_cursor(marked: &str) -> (GrammarFile, usize) {
     let text = marked.replace(['«', '»'], "");
@@ -149,20 +150,34 @@ fn completion_follows_the_context() {
     for (line, expected) in [
         ("tag = ‸", &["a", "any", "until"][..]),
         ("tag = 'a' |\n  a‸", &["a", "any", "until"]),
-        ("tag = a ‸", &["a", "any", "until", "before", "not before"]),
         ("tag = (a ‸", &["a", "any", "until"]),
-        ("tag = a before a ‸", &["a", "any", "until"]),
-        ("tag = a not ‸", &["before"]),
+        ("tag = a not ‸", &["before", "after", "at entry"]),
+        ("tag = a after ‸", &["a", "any", "until"]),
+        ("tag = a at ‸", &["entry"]),
+        ("on ‸", &["before", "not before", "after", "not after", "at entry", "not at entry"]),
+        ("on $ -> ‸", &["push", "switch", "pop", "error", "warning"]),
+        ("tag = a -> embed ‸", &["main", "m", "language"]),
+        ("tag = a -> embed m('x') ‸", &["until"]),
+        ("tag = (y: a) -> embed language(‸", &["y"]),
+        ("tag = (y: a) -> push m(indent(‸", &["y"]),
+        ("tag = a (in ‸", &["main", "m", "language"]),
+        ("tag = (y: a) (in m(‸", &["y", "indent"]),
+        ("else switch ‸", &["main", "m"]),
+        ("first ‸", &["wins"]),
+        ("unclosed ‸", &["ok"]),
+        ("mode n(q, r) ‸", &["as"]),
+        ("test 'a' -> ‸", &["ok", "error", "warning"]),
+        ("test 'a' => key 'a' (x 'a', ‸", &["key", "x", "_"]),
         ("let b = a ‸", &["a", "any", "until"]),
         ("mode n(q) { tag = ‸ }", &["q", "a", "any", "until"]),
         ("tag = a -> ‸", &["push", "switch", "pop", "error", "warning", "embed"]),
         ("tag = a -> pop, switch ‸", &["main", "m"]),
-        ("mode n(q) { tag = (y: a) -> push m(‸) }", &["y", "q"]),
+        ("mode n(q) { tag = (y: a) -> push m('a', ‸) }", &["y", "q", "indent"]),
         ("include m‸", &["main", "m"]),
-        ("else ‸", &["pop"]),
+        ("else ‸", &["pop", "switch", "skip"]),
         ("paint k‸", &["key", "x", "_"]),
         ("paint key ‸", &["as"]),
-        ("test 'a' => key 'a', ‸", &["key", "x", "unmatched"]),
+        ("test 'a' => key 'a', ‸", &["key", "x", "_", "unmatched"]),
         ("tag = 'a‸'", &[]),
         ("tag = /a‸/", &[]),
         ("tag = 'a'i‸", &[]),
@@ -179,7 +194,13 @@ fn completion_follows_the_context() {
         ("mode n {}\n‸", &["let"], "a"),
         ("keyw‸ = 'a'", &["keyword"], "keyw"),
         ("paint key as ‸", &["property"], "key"),
-        ("tag = (‸", &["a", "escape:", "key:"], "escape"),
+        ("tag = (‸", &["a", "in", "escape:", "key:"], "escape"),
+        ("tag = a ‸", &["a", "before", "not after", "at entry"], "in"),
+        ("tag = a before a ‸", &["a", "after"], "in"),
+        ("tag = a $ ‸", &["after"], "a"),
+        ("tag = (y: a) -> embed m until ^ ‸", &["y", "a", "before"], "x"),
+        ("mode n as ‸", &["string", "key"], "a"),
+        ("mode n {\n  ‸\n}", &["on", "first wins", "else skip", "unclosed"], "use"),
         ("tag = (e‸s: a)", &["escape"], "a"),
         ("tag = /(?<‸/", &["escape"], "a"),
         ("comment.static.‸", &["documentation"], "static"),
@@ -197,4 +218,126 @@ fn a_completion_replaces_what_was_typed_of_it() {
     check_ranges("comment.«doc‸» = 'a'", first);
     check_ranges("a.b = 'a'\ntest 'a' => «a.‸»", first);
     check_ranges("let größe = 'a'\ntag = 'é' «grö‸»", first);
+}
+
+const BASE: &str =
+    "let word = 'w'\nkeyword = word -> push inner('x')\nmode inner(p) { tag = p -> pop }";
+const USER: &str =
+    "use base\nlet word = 'u'\ntag = word base.word -> push base.inner('y')\ninclude base";
+
+/// The file `user`, which can use `base`.
+fn user_of(base: &str, user: &str) -> GrammarFile {
+    Grammars::new([("user", user), ("base", base)]).file()
+}
+
+fn after(text: &str, start: &str) -> usize {
+    text.find(start).unwrap() + start.len()
+}
+
+#[test]
+fn definitions_lead_into_a_used_grammar() {
+    let found = |file: &GrammarFile, start| {
+        let places = file.definition_locations(after(USER, start)).into_iter();
+        Vec::from_iter(places.map(|it| (it.grammar, it.range)))
+    };
+    let (file, base) = (user_of(BASE, USER), Some("base".to_owned()));
+    let inner = after(BASE, "mode ");
+    assert_eq!(found(&file, "base.w"), [(base.clone(), 4..8)]);
+    assert_eq!(found(&file, "base.i"), [(base.clone(), inner..inner + 5)]);
+    assert_eq!(found(&file, "include b"), [(base.clone(), 0..0)]);
+    assert_eq!(found(&file, "= w"), [(None, 13..17)]);
+    assert_eq!(found(&user_of("broken = (", USER), "use b"), [(base, 0..0)]);
+    assert_eq!(found(&parse(USER), "include b"), [(None, 4..8)]);
+}
+
+#[test]
+fn references_and_renaming_cross_files() {
+    let (base, user) = (Grammars::new([("base", BASE)]).file(), user_of(BASE, USER));
+    for (in_base, in_user, old) in [("let w", "base.w", "word"), ("mode i", "base.i", "inner")] {
+        let shared = user.shared_name(after(USER, in_user)).unwrap();
+        assert_eq!(
+            (shared.grammar(), Some(&shared)),
+            ("base", base.shared_name(after(BASE, in_base)).as_ref())
+        );
+        let count = |file: &GrammarFile, all| file.references_to(&shared, all).len();
+        assert_eq!([count(&base, true), count(&base, false), count(&user, true)], [2, 1, 1]);
+        let renamed =
+            |file: &GrammarFile| apply(file.source(), &file.rename_shared(&shared, "new").unwrap());
+        assert_eq!(renamed(&base), BASE.replace(&format!(" {old}"), " new"));
+        assert_eq!(renamed(&user), USER.replace(&format!(".{old}"), ".new"));
+        assert_eq!(parse("let word = 'a'").rename_shared(&shared, "new"), Ok(vec![]));
+        assert!(base.rename_shared(&shared, "a b").is_err());
+    }
+    let main = Grammars::new([("base", "mode main { tag = 'a' }")]).file().shared_name(6).unwrap();
+    assert_eq!(
+        Vec::from_iter(user.references_to(&main, true).iter().map(|it| it.end)),
+        [USER.len()]
+    );
+    assert_eq!(user.rename(after(USER, "let w"), "own").unwrap().len(), 2);
+}
+
+#[test]
+fn renaming_across_files_is_refused_where_it_would_miss_a_place() {
+    let shared = user_of(BASE, USER).shared_name(after(USER, "base.w")).unwrap();
+    let why = |outcome: Result<_, super::RenameError>| outcome.unwrap_err().to_string();
+    assert!(
+        why(user_of("let word = (", USER).rename_shared(&shared, "x")).contains("has an error")
+    );
+    assert!(
+        why(user_of(BASE, "use base\ntag = ) base.word").rename_shared(&shared, "x"))
+            .contains("syntax error")
+    );
+    assert!(
+        why(user_of(BASE, USER).rename(after(USER, "base.w"), "x")).contains("another grammar")
+    );
+    assert!(why(user_of(BASE, USER).rename(after(USER, "use b"), "x")).contains("grammar's name"));
+    assert!(
+        why(user_of(BASE, "use base\nmode m {}\ninclude base").rename(14, "base"))
+            .contains("clash")
+    );
+    assert!(renamed("let a‸ = 'a'\ntag = a at entry", "at").contains("clash"));
+}
+
+#[test]
+fn names_are_found_in_the_new_forms() {
+    let all = |file: &GrammarFile, offset| file.references(offset, true);
+    check_ranges(
+        "tag = («x‸»: 'a') (in language(«x»): 'b') -> push m(indent(«x»)), embed m(«x») until «x»",
+        all,
+    );
+    check_ranges(
+        "mode «m‸» {}\ntag = (in «m»: 'a') -> embed «m» until $\non $ -> push «m»\nelse switch «m»",
+        all,
+    );
+    check_ranges("mode m(a, «b‸») { on after «b» -> switch m(«b», a) }", all);
+    check_ranges("let «a‸» = 'a'\nfirstline «a»\ntag = («a»)i after «a»", all);
+    check_ranges("mode m as «own» {}\ntest 'a' => tag 'a' (own‸ 'a')", GrammarFile::definitions);
+
+    let outline = parse("use base\nmode m(a, b) as string {\non $ -> pop\n}").outline();
+    let entries =
+        outline.iter().chain(&outline[1].children).map(|it| (it.kind, &*it.name, &*it.detail));
+    let expected = [
+        (ItemKind::Grammar, "base", "use"),
+        (ItemKind::Mode, "m", "(a, b) as string"),
+        (ItemKind::Rule, "on", "$ -> pop"),
+    ];
+    assert_eq!(Vec::from_iter(entries), expected);
+}
+
+#[test]
+fn completion_knows_a_used_grammar() {
+    for (line, expected, replaced) in [
+        ("tag = ", &["base", "any", "until"][..], ""),
+        ("tag = (base.w", &["word"], "w"),
+        ("include ", &["main", "base"], ""),
+        ("tag = 'a' -> embed base.", &["main", "inner"], ""),
+        ("test 'w' => ", &["keyword", "tag", "unmatched"], ""),
+    ] {
+        let source = format!("use base\n{line}");
+        let offered = user_of(BASE, &source).completions(source.len());
+        assert_eq!(Vec::from_iter(offered.iter().map(|it| &*it.text)), expected, "{line}");
+        assert_eq!(&source[offered[0].range.clone()], replaced);
+    }
+    assert_eq!(parse("use py").grammar_name_range(6), Some(4..6));
+    assert_eq!(parse("include py").grammar_name_range(10), None);
 }

@@ -4,16 +4,23 @@ use std::io::Write;
 use std::num::NonZeroU32;
 use std::path::PathBuf;
 
+use derilex_engine::render::visible;
 use derilex_engine::{Document, Encoding, Position};
 
-use super::load::GrammarOption;
-use super::render::{Locator, visible};
-use super::{Failure, Outcome, Status, output};
+use super::load::{GrammarOption, Loaded, unserved};
+use super::outcome::{Failure, Outcome, Status};
+use super::output::output;
+use super::position::Locator;
+use super::read::EncodingOption;
+use super::source::{Source, is_stdin};
+use crate::discovery::FIRST_LINE_CHARS;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarOption,
+    #[command(flatten)]
+    encoding: EncodingOption,
     /// The place; lines and columns count from 1, and a column is a character. FILE may be -
     #[arg(value_name = "FILE:LINE:COLUMN", value_parser = place, allow_hyphen_values = true)]
     place: Place,
@@ -36,9 +43,25 @@ fn place(text: &str) -> Result<Place, &'static str> {
     read().ok_or("expected FILE:LINE:COLUMN, with a line and a column that count from 1")
 }
 
+/// The document's text, and its grammar.
+fn open(args: &Args) -> Result<(Source, Loaded), Failure> {
+    let (file, is_given, mut loader) =
+        (&args.place.file, args.grammar.is_given(), args.grammar.loader());
+    // Standard input may never end, so a wrong grammar is reported before waiting for it.
+    let early = if is_stdin(file) && is_given {
+        loader.for_file(file, || Ok(String::new()))?
+    } else {
+        None
+    };
+    let source = args.encoding.read(file, is_given)?;
+    let first_line = || Ok(source.text.chars().take(FIRST_LINE_CHARS).collect());
+    let loaded = if early.is_some() { early } else { loader.for_file(file, first_line)? };
+    Ok((source, loaded.ok_or_else(|| unserved(file))?))
+}
+
 pub(super) fn run(args: Args) -> Outcome {
-    let Place { file, line, column } = args.place;
-    let (source, grammar) = args.grammar.open(&file)?;
+    let Place { line, column, .. } = args.place;
+    let (source, grammar) = open(&args)?;
     let failure = |what: &str| Failure::Message(format!("{} {what}", source.name));
     let mut document = Document::new(&source.text, Encoding::Utf32)
         .map_err(|error| failure(&format!("cannot be explained: {error}")))?;
@@ -67,8 +90,12 @@ pub(super) fn run(args: Args) -> Outcome {
     write!(out, "{}:{line}:{column}: ", visible(&source.name))?;
     explanation.text.lines().try_for_each(|line| writeln!(out, "{}", visible(line)))?;
     if let Some(rule) = explanation.rule {
-        let (line, column) = Locator::new(&grammar.source.text).locate(rule.start);
-        writeln!(out, "The rule is at {}:{line}:{column}", visible(&grammar.source.name))?;
+        let (name, text) = match &explanation.rule_grammar {
+            Some(other) => (other.id(), other.text()),
+            None => (&*grammar.source.name, &*grammar.source.text),
+        };
+        let (line, column) = Locator::new(text).locate(rule.start);
+        writeln!(out, "The rule is at {}:{line}:{column}", visible(name))?;
     }
     out.flush()?;
     Ok(Status::Clean)

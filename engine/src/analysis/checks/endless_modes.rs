@@ -6,19 +6,22 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::checker::Checker;
+use crate::Grammar;
 use crate::analysis::solver::Listing;
 use crate::analysis::wording;
-use crate::grammar::{Action, Annotate, ModeId, Otherwise, RuleId, Target, warning};
+use crate::grammar::{Action, Annotate, ModeId, Otherwise, RuleId, Unclosed, UnitId, warning};
 
 /// A reach past this is taken to have no end, as with `pop, pop, push` of the same mode.
 const FARTHEST_COUNTED: i64 = 64;
 const ENDLESS: i64 = i64::MAX / 4;
 const RELATED: usize = 10;
 
-/// What a rule's moves do to the stack. The frame that it was matched in has height 1.
+/// What a rule's actions do to the stack. The frame that it was matched in has height 1.
 struct Effect {
-    /// The frames that the moves have set, lowest first: the height, the mode and the move's index.
+    /// The frames that the actions have set, lowest first: the height, the mode and the action's index.
     frames: Vec<(i64, ModeId, usize)>,
     /// The height of the stack at the end, and the lowest on the way.
     height: i64,
@@ -26,17 +29,17 @@ struct Effect {
 }
 
 impl Effect {
-    fn of(moves: &[Action]) -> Self {
+    fn of(actions: &[Action]) -> Self {
         let (mut frames, mut height, mut lowest) = (Vec::new(), 1, 1);
-        for (index, step) in moves.iter().enumerate() {
-            match *step {
-                Action::Push(Target { mode, .. }) => {
+        for (index, step) in actions.iter().enumerate() {
+            match step {
+                Action::Push(target) => {
                     height += 1;
-                    frames.push((height, mode, index));
+                    frames.push((height, target.mode, index));
                 }
-                Action::Switch(Target { mode, .. }) => {
+                Action::Switch(target) => {
                     frames.pop();
-                    frames.push((height, mode, index));
+                    frames.push((height, target.mode, index));
                 }
                 Action::Pop => {
                     frames.pop();
@@ -48,7 +51,7 @@ impl Effect {
         Self { frames, height, lowest }
     }
 
-    /// The lowest that the stack can get by the moves and the modes that they set.
+    /// The lowest that the stack can get by the actions and the modes that they set.
     fn floor(&self, reach: &[i64]) -> i64 {
         let from_top = self.frames.iter().rev();
         let floor = from_top.fold(self.height, |floor, &(height, mode, _)| {
@@ -57,7 +60,7 @@ impl Effect {
         floor.min(self.lowest)
     }
 
-    /// The new frames that cannot go even once they are on top: each one's mode and move.
+    /// The new frames that cannot go even once they are on top: each one's mode and action.
     fn stuck(&self, reach: &[i64]) -> Vec<(ModeId, usize)> {
         let (mut floor, mut stuck) = (self.height, Vec::new());
         for &(height, mode, index) in self.frames.iter().rev() {
@@ -80,18 +83,22 @@ impl Checker<'_> {
                 pushes.entry(mode).or_default().push(span.clone());
             }
         }
-        for (mode, spans) in pushes {
-            let moves = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
-            let why = if moves().any(|step| *step == Action::Pop) {
+        for (mode, spans) in pushes.into_iter().filter(|it| !may_stay_open(grammar, it.0)) {
+            let actions = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
+            let switches = actions().any(|action| matches!(action, Action::Switch(_)))
+                || matches!(grammar[mode].otherwise, Otherwise::Switch(_));
+            let why = if actions().any(|action| *action == Action::Pop) {
                 "no rule that pops it can ever win"
-            } else if moves().any(|step| matches!(step, Action::Switch(..))) {
+            } else if switches {
                 "`switch` only replaces it, and nothing that it leads to has a `pop`"
             } else {
-                "give one of its rules `-> pop`, or end it with `else pop`"
+                "give one of its rules `-> pop`, or end it with `else pop`; if it is meant to run \
+                 to the end of the text, say `unclosed ok`"
             };
             let name = wording::mode(grammar, mode);
             let message = format!("the mode {name} is pushed but cannot be left: {why}");
-            let place = self.file.index().modes[mode.0 as usize].name.as_ref();
+            let place =
+                self.file.index().modes.get(mode.0 as usize).and_then(|it| it.name.as_ref());
             let mut diagnostic =
                 warning("endless-mode", place.unwrap_or(&spans[0]).clone(), message);
             for span in spans.iter().skip(usize::from(place.is_none())).take(RELATED) {
@@ -103,19 +110,39 @@ impl Checker<'_> {
 
     /// The reach of each mode.
     fn reaches(&mut self, live: &[RuleId], effects: &[Effect]) -> Vec<i64> {
-        let modes = &self.grammar.modes;
-        let mut reach: Vec<_> =
-            modes.iter().map(|mode| i64::from(mode.otherwise == Otherwise::Pop)).collect();
-        let mut mentions = vec![Vec::new(); modes.len()];
-        for rule in live {
+        let (grammar, modes) = (self.grammar, &self.grammar.modes);
+        let used = (self.file.index().rules.len() as u32..grammar.rules.len() as u32).map(RuleId);
+        let mut due: Vec<_> = live.iter().copied().chain(used).collect();
+        // For each mode: the rules that enter it, and the modes whose `else switch` does.
+        let (mut mentions, mut fall_into) = (vec![vec![]; modes.len()], vec![vec![]; modes.len()]);
+        for rule in &due {
             for &(_, mode, _) in &effects[rule.0 as usize].frames {
                 mentions[mode.0 as usize].push(*rule);
             }
         }
+        let mut grown = Vec::new();
+        for (at, mode) in modes.iter().enumerate() {
+            match &mode.otherwise {
+                Otherwise::Pop => grown.push((at, 1)),
+                Otherwise::Switch(target) => fall_into[target.mode.0 as usize].push(at),
+                Otherwise::Unmatched => {}
+            }
+        }
+        let mut reach = vec![0; modes.len()];
         // For each rule, the reach that it has given the modes in which it can win.
-        let (mut given, mut due) = (vec![0; effects.len()], live.to_vec());
-        let mut is_due = vec![true; effects.len()];
-        while let Some(rule) = due.pop() {
+        let (mut given, mut is_due) = (vec![0; effects.len()], vec![true; effects.len()]);
+        loop {
+            while let Some((mode, frames)) = grown.pop() {
+                if frames > reach[mode] {
+                    reach[mode] = frames;
+                    grown.extend(fall_into[mode].iter().map(|&from| (from, frames)));
+                    let waiting = mentions[mode].iter();
+                    due.extend(
+                        waiting.filter(|r| !std::mem::replace(&mut is_due[r.0 as usize], true)),
+                    );
+                }
+            }
+            let Some(rule) = due.pop() else { return reach };
             let at = rule.0 as usize;
             is_due[at] = false;
             let frames = Some(1 - effects[at].floor(&reach)).filter(|&n| n <= FARTHEST_COUNTED);
@@ -126,18 +153,36 @@ impl Checker<'_> {
             for listing in self.listings[at].clone() {
                 let mode = listing.mode.0 as usize;
                 if frames > reach[mode] && self.may_win(listing) {
-                    reach[mode] = frames;
-                    let waiting = mentions[mode].iter();
-                    due.extend(
-                        waiting.filter(|r| !std::mem::replace(&mut is_due[r.0 as usize], true)),
-                    );
+                    grown.push((mode, frames));
                 }
             }
         }
-        reach
     }
 
     fn may_win(&mut self, listing: Listing) -> bool {
+        if self.grammar[self.grammar[listing]].unit != UnitId::OWN {
+            return !matches!(self.solver.ask(|solver| solver.losses(listing, None)), Ok(Some(_)));
+        }
         self.can_win.get(&listing).copied().unwrap_or_else(|| self.winners(listing).is_none())
     }
+}
+
+/// Whether the mode, or one that it can switch to, has `unclosed ok`.
+fn may_stay_open(grammar: &Grammar, mode: ModeId) -> bool {
+    let (mut pending, mut seen) = (vec![mode], FxHashSet::from_iter([mode]));
+    while let Some(mode) = pending.pop().map(|mode| &grammar[mode]) {
+        if mode.unclosed == Unclosed::Ok {
+            return true;
+        }
+        let actions = mode.rules.iter().flat_map(|&rule| &grammar[rule].actions);
+        let switches =
+            actions.filter(|it| matches!(it, Action::Switch(_))).filter_map(Action::target);
+        let otherwise = match &mode.otherwise {
+            Otherwise::Switch(target) => Some(target),
+            _ => None,
+        };
+        let targets = switches.chain(otherwise).map(|target| target.mode);
+        pending.extend(targets.filter(|&target| seen.insert(target)));
+    }
+    false
 }

@@ -1,6 +1,8 @@
 //! Labelled groups that can never capture. A group in a `let` stands in many places, and is dead
 //! only if it is dead in all of them.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checker::Checker;
@@ -89,7 +91,7 @@ fn cause(
     path: &[usize],
 ) -> Result<(String, Option<String>), Stop> {
     let expr = &solver.grammar[solver.grammar[listing]].expr;
-    let (_, sample) = solver.sample_bound(listing.mode)?;
+    let sample = solver.sample(listing.mode)?.bound;
     let outranked = !posix_path(solver, listing, path)?.is_taken(solver, None)?;
     let priority = if outranked { Priority::Ignored } else { Priority::Posix };
     let witness = ValuePath::new(solver, expr, path, sample, priority)?.shortest(solver)?;
@@ -107,7 +109,8 @@ fn cause(
 }
 
 impl Checker<'_> {
-    pub(super) fn check_labels(&mut self, live: &[RuleId]) {
+    /// Returns the groups that it has reported.
+    pub(super) fn check_labels(&mut self, live: &[RuleId]) -> Vec<Range<usize>> {
         let mut groups = Groups::default();
         for &rule in live {
             let expr = &self.grammar[rule].expr;
@@ -122,10 +125,14 @@ impl Checker<'_> {
                 }
             }
         }
-        for group in &self.file.index().groups {
-            let address = group.expr.address();
-            if let Some((listing, path)) = groups.dead.get(&address)
-                && !groups.alive.contains(&address)
+        // Inside `(…)i` a `let` has a second expression, so one span can have two groups.
+        let sources = &self.file.index().groups;
+        let alive = sources.iter().filter(|it| groups.alive.contains(&it.expr.address()));
+        let mut done: FxHashSet<_> = alive.map(|group| &group.span).collect();
+        let mut reported = Vec::new();
+        for group in sources {
+            if let Some((listing, path)) = groups.dead.get(&group.expr.address())
+                && done.insert(&group.span)
             {
                 let (reason, witness) =
                     self.solver.ask(|solver| cause(solver, *listing, path)).unwrap_or_default();
@@ -133,7 +140,9 @@ impl Checker<'_> {
                 let message = format!("the label {name} can never capture{reason}");
                 let diagnostic = warning("dead-label", group.span.clone(), message);
                 self.problems.add(Diagnostic { witness, ..diagnostic });
+                reported.push(group.span.clone());
             }
         }
+        reported
     }
 }

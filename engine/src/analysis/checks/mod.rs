@@ -1,14 +1,24 @@
-//! The diagnostics that need the solver or the lexer. Each file has one kind.
+//! The diagnostics that need the solver or the lexer.
 //!
-//! A warning is given only for what has been proved. Where a parameter leaves a question open there
-//! is silence, and where the budget does, a diagnostic that says so.
+//! A warning is given only for what has been proved. Where a parameter or the rule against loops of
+//! moves leaves a question open there is silence. Only the file's own rules are judged: those of a
+//! used grammar are rivals.
 
+mod alternatives;
 mod checker;
 mod endless_modes;
 mod labels;
+mod line_starts;
+mod losses;
+mod lost_alternatives;
+mod pops;
 mod reorder;
 mod rules;
+mod spellings;
+mod test_diagnostics;
+mod test_lists;
 mod test_statements;
+mod test_tokens;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -30,11 +40,14 @@ pub fn check(file: &GrammarFile, lexer: &Lexer, interrupt: &AtomicBool) -> Vec<D
 }
 
 impl Checker<'_> {
-    pub(super) fn check_all(&mut self) {
-        let rules = (0..self.grammar.rules.len() as u32).map(RuleId);
-        let mut room = crate::limits::DIAGNOSTICS;
-        let live: Vec<_> = rules.filter(|&rule| self.check_rule(rule, &mut room)).collect();
+    pub(in crate::analysis) fn check_all(&mut self) {
+        let own_rules = (0..self.file.index().rules.len() as u32).map(RuleId);
+        let live: Vec<_> = own_rules.filter(|&rule| self.check_rule(rule)).collect();
         self.check_pushes(&live);
-        self.check_labels(&live);
+        self.check_pops(&live);
+        let dead_groups = self.check_labels(&live);
+        // These two have what is left of the budget, and say nothing if it runs out.
+        self.check_line_starts(&live);
+        self.check_alternatives(&live, &dead_groups);
     }
 }

@@ -1,30 +1,32 @@
-//! The fix that moves an unreachable rule up. It is offered only if the rule can then win, and the
-//! rules that it passes still can.
+//! The fix that moves a rule above the one that beats it.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::analysis::solver::{Listing, Loss, Solver, Winners};
+use super::losses::Losses;
+use crate::analysis::solver::{Listing, Loss, Reordering, Solver};
 use crate::analysis::wording;
 use crate::budget::Stop;
-use crate::grammar::{ModeItem, RuleId, line_break};
+use crate::grammar::{ModeItem, RuleId, RuleKind, line_break};
 use crate::{Edit, Fix, Grammar, GrammarFile};
 
 /// Places that are tried for one rule.
 const TRIED: usize = 4;
 
+/// The first move for which `helps` holds.
 pub(super) fn fix(
     solver: &mut Solver,
     file: &GrammarFile,
-    losses: &[(Listing, Winners)],
+    losses: &Losses,
+    mut helps: impl FnMut(&mut Solver, Listing, Reordering) -> Result<bool, Stop>,
 ) -> Result<Option<Fix>, Stop> {
     let (grammar, index) = (solver.grammar, file.index());
     let ties = losses.iter().flat_map(|(listing, winners)| {
-        let ties = winners.iter().filter(|(_, how)| *how == Loss::Tie);
-        ties.map(move |&(place, _)| (*listing, winners, grammar[Listing { place, ..*listing }]))
+        let ties = winners.iter().filter(|(_, how)| *how != Loss::Longer);
+        ties.map(move |&(place, _)| (*listing, grammar[Listing { place, ..*listing }]))
     });
-    for (listing, winners, winner) in ties.take(TRIED) {
+    for (listing, winner) in ties.take(TRIED) {
         let rule = grammar[listing];
         let home = index.rules[rule.0 as usize].mode;
         // Another mode may have come by the included rules first, whatever their place here.
@@ -52,7 +54,7 @@ pub(super) fn fix(
             }
         };
         if let Some(above) = above
-            && helps(solver, listing, above as u32, winners)?
+            && helps(solver, listing, Reordering { from: listing.place, above: above as u32 })?
         {
             let edits = move_above(file.source(), &grammar[rule].span, target_span);
             return Ok(Some(Fix { title: format!("Move it above {what}"), edits }));
@@ -68,20 +70,26 @@ fn rules_of<'a>(grammar: &'a Grammar, item: &'a ModeItem) -> &'a [RuleId] {
     }
 }
 
-fn helps(
+/// The rules that the moved one passes and could take something from.
+pub(super) fn affected(
     solver: &mut Solver,
     listing: Listing,
-    above: u32,
-    winners: &Winners,
-) -> Result<bool, Stop> {
-    let moved = Some((listing.place, above));
-    for &(place, _) in winners.range((above, Loss::Tie)..) {
-        let passed = Listing { place, ..listing };
-        if solver.losses(passed, moved)?.is_some() && solver.losses(passed, None)?.is_none() {
-            return Ok(false);
+    moved: Reordering,
+) -> Result<Vec<Listing>, Stop> {
+    let (grammar, upper) = (solver.grammar, solver.upper_bound(listing.mode)?);
+    let rule = &grammar[grammar[listing]];
+    let goes_by_order = grammar[listing.mode].first_wins || rule.kind == RuleKind::Move;
+    let own = solver.tokens(&rule.expr, upper);
+    let mut affected = Vec::new();
+    for passed in (moved.above..moved.from).map(|place| Listing { place, ..listing }) {
+        let theirs = solver.tokens(&grammar[grammar[passed]].expr, upper);
+        let common = solver.terms.and([own, theirs]);
+        solver.spend(1)?;
+        if goes_by_order || solver.is_inhabited(common)? {
+            affected.push(passed);
         }
     }
-    Ok(solver.losses(listing, moved)?.is_none())
+    Ok(affected)
 }
 
 /// Moves the statement at `moved` above the one at `target`. Each keeps its comments.

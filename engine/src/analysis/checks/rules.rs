@@ -1,38 +1,47 @@
-//! Rules that match nothing, match the empty string, or can never win.
+//! Rules and moves that match nothing, match the empty string, or can never win.
 
 use super::checker::Checker;
+use super::losses::{Losses, point_to_winners, who_takes};
 use super::reorder;
-use crate::analysis::solver::{Listing, Loss, Winners};
+use crate::Diagnostic;
+use crate::analysis::solver::{Listing, Reordering, Solver, Winners};
 use crate::analysis::wording;
-use crate::grammar::{Annotate, RuleId, warning};
-use crate::{Diagnostic, Grammar};
+use crate::budget::Stop;
+use crate::grammar::{Annotate, RuleId, RuleKind, warning};
 
+const WRITE_A_MOVE: &str = "to act without consuming text, write a move: `on GUARD -> ACTION`";
 const UNREACHABLE: &str = "unreachable-rule";
-/// Rules that one diagnostic points to, and that its message names.
-const RELATED: usize = 10;
-const NAMED: usize = 3;
 
 impl Checker<'_> {
-    /// Returns false if the rule is proved to make no token. `room` is for how many more
-    /// unreachable rules can be listed.
-    pub(super) fn check_rule(&mut self, id: RuleId, room: &mut usize) -> bool {
+    /// Returns false if the rule is proved never to apply.
+    pub(super) fn check_rule(&mut self, id: RuleId) -> bool {
         let (rule, listings) = (&self.grammar[id], self.listings[id.0 as usize].clone());
-        let name = wording::label(self.grammar, id);
+        if rule.kind == RuleKind::Skip {
+            return true;
+        }
+        let subject = wording::subject(self.grammar, id);
         let alone = self.decide(id, "matches anything", |solver| {
             let lower = solver.upper_bound(listings[0].mode)?.opposite();
             let language = solver.language(&rule.expr, lower);
-            Ok((solver.why_no_token(&listings)?, solver.terms.nullable(language)))
+            Ok((solver.why_never_alone(&listings)?, solver.terms.nullable(language)))
         });
-        let Some((why_no_token, matches_empty)) = alone else { return true };
-        if let Some(reason) = why_no_token {
-            let message = format!("the rule {name} matches nothing: {reason}");
-            self.problems.add(warning("matches-nothing", rule.span.clone(), message));
+        let Some((why_never, matches_empty)) = alone else { return true };
+        if let Some(reason) = why_never {
+            let never =
+                if rule.kind == RuleKind::Move { "is never made" } else { "matches nothing" };
+            let message = format!("{subject} {never}: {reason}");
+            let acts = matches_empty && rule.kind == RuleKind::Token && !rule.actions.is_empty();
+            let diagnostic = warning("matches-nothing", rule.span.clone(), message);
+            self.problems.add(diagnostic.advise(acts.then_some(WRITE_A_MOVE)));
             return false;
         }
-        if matches_empty {
+        if matches_empty && rule.kind == RuleKind::Token {
+            let remedy = match rule.actions.is_empty() {
+                true => "`+` in the place of `*` or `?` may be what is meant",
+                false => WRITE_A_MOVE,
+            };
             let message = format!(
-                "the rule {name} can match the empty string, which never makes a token; `+` in \
-                 the place of `*` or `?` may be what is meant"
+                "{subject} can match the empty string, which never makes a token; {remedy}"
             );
             let span = self.file.index().rules[id.0 as usize].expr.clone();
             let witness = Some(String::new());
@@ -44,17 +53,7 @@ impl Checker<'_> {
             let Some(winners) = self.winners(listing) else { return true };
             losses.push((listing, winners));
         }
-        let Some(fewer) = room.checked_sub(1) else {
-            // It will be counted, but not listed.
-            self.problems.add(warning(UNREACHABLE, rule.span.clone(), ""));
-            return false;
-        };
-        *room = fewer;
-        // The verdict stands without these, so running out of budget only leaves them out.
-        let witness = self.solver.ask(|solver| solver.witness(listings[0])).unwrap_or(None);
-        let fix = self.solver.ask(|solver| reorder::fix(solver, self.file, &losses));
-        let fixes = Vec::from_iter(fix.unwrap_or(None));
-        self.problems.add(Diagnostic { fixes, ..unreachable(self.grammar, id, &losses, witness) });
+        self.report(UNREACHABLE, rule.span.clone(), |checker| checker.unreachable(id, &losses));
         false
     }
 
@@ -66,53 +65,33 @@ impl Checker<'_> {
         self.can_win.insert(listing, winners.is_none());
         winners
     }
+
+    fn unreachable(&mut self, id: RuleId, losses: &Losses) -> Diagnostic {
+        let (grammar, file) = (self.grammar, self.file);
+        // The verdict stands without these, so running out of budget only leaves them out.
+        let witness = self.solver.ask(|solver| solver.witness(losses[0].0, &[])).unwrap_or(None);
+        let fix = self.solver.ask(|solver| reorder::fix(solver, file, losses, helps));
+        let (subject, takes) = (wording::subject(grammar, id), who_takes(grammar, losses));
+        let message = match grammar[id].kind {
+            RuleKind::Move => format!("{subject} is never made{takes} every place where it holds"),
+            _ => format!("{subject} can never win{takes} all that it matches"),
+        };
+        let message = message + &wording::such_as(witness.as_deref());
+        let diagnostic = warning(UNREACHABLE, grammar[id].span.clone(), message);
+        let fixes = Vec::from_iter(fix.unwrap_or(None));
+        Diagnostic { witness, fixes, ..point_to_winners(diagnostic, file, grammar, losses) }
+    }
 }
 
-fn unreachable(
-    grammar: &Grammar,
-    id: RuleId,
-    losses: &[(Listing, Winners)],
-    witness: Option<String>,
-) -> Diagnostic {
-    let mut winners = Vec::new();
-    for (listing, places) in losses {
-        winners.extend(
-            places.iter().map(|&(place, how)| (grammar[Listing { place, ..*listing }], how)),
-        );
+/// Whether the rule can win once it is moved, and the rules that it passes still can.
+fn helps(solver: &mut Solver, listing: Listing, moved: Reordering) -> Result<bool, Stop> {
+    if solver.losses(listing, Some(moved))?.is_some() {
+        return Ok(false);
     }
-    winners.sort_unstable();
-    winners.dedup_by_key(|&mut (rule, _)| rule);
-
-    let modes = wording::list(
-        losses.iter().map(|(listing, _)| wording::mode(grammar, listing.mode)),
-        NAMED,
-    );
-    let place = match losses.len() {
-        _ if grammar.modes.len() == 1 => String::new(),
-        1 => format!(" in mode {modes}"),
-        _ => format!(" in modes {modes}"),
-    };
-    let name = |&(rule, _): &(RuleId, _)| match grammar[rule].label == grammar[id].label {
-        true => wording::rule(grammar, rule),
-        false => wording::label(grammar, rule),
-    };
-    let rivals = wording::list(winners.iter().map(name), NAMED);
-    let take = if winners.len() == 1 { "takes" } else { "take" };
-    let example =
-        witness.iter().map(|text| format!(", such as {}", wording::excerpt(text.chars())));
-    let message = format!(
-        "the rule {} can never win{place}: {rivals} {take} all that it matches{}",
-        wording::label(grammar, id),
-        example.collect::<String>(),
-    );
-    let mut diagnostic = warning(UNREACHABLE, grammar[id].span.clone(), message);
-    for &(rule, how) in winners.iter().take(RELATED) {
-        let why = match how {
-            Loss::Tie => "matches the same text and comes first",
-            Loss::Longer => "has a longer match there",
-        };
-        let message = format!("{} {why}", wording::label(grammar, rule));
-        diagnostic = diagnostic.see(grammar[rule].span.clone(), &message);
+    for passed in reorder::affected(solver, listing, moved)? {
+        if solver.losses(passed, Some(moved))?.is_some() && solver.losses(passed, None)?.is_none() {
+            return Ok(false);
+        }
     }
-    Diagnostic { witness, ..diagnostic }
+    Ok(true)
 }

@@ -1,29 +1,25 @@
 //! Why a token of a document is what it is. The lexer says who won; the rivals are run again here.
 //! The answer has a bounded number of lines of bounded length, whatever the token and the grammar.
 
-mod attempts;
+mod layout;
+mod line_start;
+mod phrases;
+mod rivals;
+mod state;
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use self::attempts::{Attempt, End, TokenStart};
-use super::solver::Solver;
-use super::wording;
+use self::layout::{Page, Phrase, phrase};
+use self::rivals::Contenders;
+use super::solver::{Solver, TokenStart};
 use crate::budget::NEVER_INTERRUPTED;
-use crate::grammar::{Guard, ModeId, RuleId};
-use crate::lexer::{Boundary, Cursor, Group};
-use crate::regex::{Params, describe_next};
-use crate::{Document, Grammar};
+use crate::document::TokenAt;
+use crate::grammar::RuleKind;
+use crate::lexer::{Boundary, Cursor, RegionKind};
+use crate::{Capture, Document, Grammar, GrammarSource, Lexer};
 
-/// How many of each are listed.
-const FRAMES: usize = 8;
+/// Inner labels that are listed.
 const LABELS: usize = 12;
-const RIVALS: usize = 12;
-const NAMED: usize = 4;
-/// Characters of a rule's source that are shown.
-const SOURCE: usize = 100;
-/// The size past which a term is not searched for what it expects.
-const DESCRIBED_WEIGHT: u32 = 10_000;
 
 /// The answer to "why this token?".
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,10 +27,14 @@ const DESCRIBED_WEIGHT: u32 = 10_000;
 pub struct Explanation {
     /// Plain text of several lines, for people. Its wording may change.
     pub text: String,
+    /// The same in Markdown. All that comes from the grammar or the document is in code.
+    pub markdown: String,
     /// The token, or one character of unmatched input.
     pub range: Range<usize>,
     /// The winning rule in the `.dlx` text; `None` for unmatched input.
     pub rule: Option<Range<usize>>,
+    /// The used or guest grammar whose text `rule` is in; `None` for the document's own grammar.
+    pub rule_grammar: Option<GrammarSource>,
 }
 
 impl Document {
@@ -44,195 +44,104 @@ impl Document {
         let length = self.cursor().len();
         let offset = if offset == length { offset.checked_sub(1)? } else { offset };
         let token = self.token_at(offset)?;
-        let (grammar, text) = (self.lexer()?.grammar_of(token.matched_in.grammar()), self.cursor());
-        let context =
-            TokenContext { grammar, text, token: token.range.clone(), winner: token.rule };
+        let missed_line = line_start::missed_rule(self, offset);
+        let (lexer, text) = (self.lexer()?, self.cursor());
+        let (grammar, mut page) = (lexer.grammar_of(token.matched_in.grammar()), Page::default());
 
-        let mut lines = context.headline();
-        lines.push(format!("Modes: {}", context.stack(&token.matched_in)));
-        let popped =
-            token.before.stack.depth().saturating_sub(token.matched_in.stack.depth()) as usize;
-        let popped = if token.before.region == token.matched_in.region { popped } else { 0 };
-        if popped > 0 {
-            let left: Vec<_> = token.before.stack.frames().take(popped).collect();
-            let names = left.iter().map(|frame| context.frame(frame.mode, frame.params.as_ref()));
-            let names = wording::list(names, NAMED);
-            lines.push(format!("Left by `else pop`, since no rule matched here: {names}"));
+        let region = token.matched_in.region.as_ref().map(|region| region.kind);
+        headline(&mut page, grammar, &token, Phrase::text(text.chars(token.range.clone())), region);
+        if region != Some(RegionKind::Blank) {
+            missed_line.into_iter().for_each(|cause| page.paragraph(cause));
+            state::describe(&mut page, lexer, &token);
+            inner_labels(&mut page, lexer, &token, &text, offset);
+            other_rules(&mut page, grammar, &token, text);
         }
-        lines.extend(context.labels(self.lexer()?, &token.groups, offset));
-        let top = &token.matched_in.stack.top;
-        lines.extend(context.rivals(top.mode, top.params.as_ref(), context.winner));
-        if popped > 0 {
-            let left = &token.before.stack.top;
-            lines.extend(context.rivals(left.mode, left.params.as_ref(), None));
-        }
-        let rule = token.rule.map(|rule| grammar[rule].span.clone());
-        Some(Explanation { text: lines.join("\n"), range: token.range, rule })
+
+        let rule = token.rule.map(|rule| &grammar[rule]);
+        let own_file = &lexer.grammar().units[0];
+        let file = rule.map(|rule| &grammar[rule.unit]);
+        let file = file.filter(|file| (&file.id, &file.source) != (&own_file.id, &own_file.source));
+        let (text, markdown) = page.finish();
+        Some(Explanation {
+            text,
+            markdown,
+            range: token.range,
+            rule: rule.map(|rule| rule.span.clone()),
+            rule_grammar: file
+                .map(|it| GrammarSource::new(it.id.clone(), &*it.name, it.source.clone())),
+        })
     }
 }
 
-struct TokenContext<'a> {
-    grammar: &'a Grammar,
-    text: Cursor<'a>,
-    token: Range<usize>,
-    winner: Option<RuleId>,
-}
-
-impl TokenContext<'_> {
-    fn quote(&self, range: Range<usize>) -> String {
-        wording::excerpt(self.text.chars(range))
-    }
-
-    /// The text from the token's start to `end`.
-    fn up_to(&self, end: usize) -> String {
-        self.quote(self.token.start..end)
-    }
-
-    fn headline(&self) -> Vec<String> {
-        let text = self.up_to(self.token.end);
-        let Some(rule) = self.winner else {
-            return vec![format!("{text} is unmatched: no rule matches here")];
-        };
-        let source = &self.grammar[self.grammar[rule].unit].source[self.grammar[rule].span.clone()];
-        let mut source = source.split_whitespace().flat_map(|word| word.chars().chain([' ']));
-        let mut shown = String::new();
-        for c in source.by_ref().take(SOURCE) {
-            match c {
-                '"' | '\'' | '\\' => shown.push(c),
-                _ => shown.extend(c.escape_debug()),
-            }
-        }
-        shown.extend(source.next().map(|_| '…'));
-        let rule = wording::rule(self.grammar, rule);
-        vec![format!("{text} is {rule}"), format!("Rule: {}", shown.trim_end())]
-    }
-
-    fn frame(&self, mode: ModeId, param: Option<&Params>) -> String {
-        let passed = param.map(|param| format!("({})", wording::excerpt(param.list()[0].chars())));
-        wording::mode(self.grammar, mode) + &passed.unwrap_or_default()
-    }
-
-    /// From the bottom up.
-    fn stack(&self, boundary: &Boundary) -> String {
-        let frames = boundary.frames().map(|(_, frame)| frame).take(FRAMES);
-        let mut names: Vec<_> = frames.map(|it| self.frame(it.mode, it.params.as_ref())).collect();
-        let hidden = (boundary.stack.depth() - boundary.floor()) as usize + 1 - names.len();
-        names.extend((hidden > 0).then(|| format!("{hidden} more")));
-        names.reverse();
-        names.join(" > ")
-    }
-
-    /// If there are too many, those around `offset`.
-    fn labels(&self, lexer: &crate::Lexer, captures: &[Group], offset: usize) -> Vec<String> {
-        if captures.is_empty() {
-            return Vec::new();
-        }
-        let reached = captures.partition_point(|span| span.range.start <= offset);
-        let first = reached.saturating_sub(LABELS / 2).min(captures.len().saturating_sub(LABELS));
-        let mut lines = vec![match captures.len() {
-            ..=LABELS => "Inner labels:".to_owned(),
-            all => format!("Inner labels ({} to {} of {all}):", first + 1, first + LABELS),
-        }];
-        lines.extend(captures[first..].iter().take(LABELS).map(|span| {
-            let name =
-                wording::name(crate::Capture::of(lexer, span).map_or("unmatched", |it| it.label));
-            let here = if span.range.contains(&offset) { " (here)" } else { "" };
-            format!("  {name} {}{here}", self.quote(span.range.clone()))
-        }));
-        lines
-    }
-
-    /// Why each rule of `mode` but `winner` lost, those that came closest first.
-    fn rivals(&self, mode: ModeId, param: Option<&Params>, winner: Option<RuleId>) -> Vec<String> {
-        let (grammar, start) = (self.grammar, self.token.start);
-        let mut rules = grammar[mode].rules.clone();
-        rules.retain(|&rule| Some(rule) != winner);
-        if rules.is_empty() {
-            return Vec::new();
-        }
-        let mut solver = Solver::new(grammar, &NEVER_INTERRUPTED);
-        let attempts =
-            TokenStart { text: self.text.clone(), start, param }.try_rules(&mut solver, &rules);
-        let (failed_at_once, mut started): (Vec<_>, Vec<_>) = attempts
-            .into_iter()
-            .partition(|attempt| matches!(attempt.end, End::Dead { at, .. } if at == start));
-        started.sort_by_key(|attempt| {
-            let (End::Dead { at, .. } | End::Abandoned { at }) = attempt.end;
-            Reverse((attempt.longest, at))
+fn headline(
+    page: &mut Page,
+    grammar: &Grammar,
+    token: &TokenAt,
+    text: Phrase,
+    region: Option<RegionKind>,
+) {
+    let Some(rule) = token.rule else {
+        return page.paragraph(match region {
+            Some(RegionKind::Blank) => phrase!(
+                "{} is in a region that is not painted: no grammar has the name that it asks for, \
+                 or regions are nested too deeply.",
+                text
+            ),
+            Some(RegionKind::Unchecked) => phrase!(
+                "{} is unmatched: no rule matches here. Another grammar's region gets no squiggles.",
+                text
+            ),
+            _ => phrase!("{} is unmatched: no rule matches here.", text),
         });
-
-        let others = if winner.is_some() { "Other rules" } else { "Rules" };
-        let mut lines = vec![format!("{others} of {}:", wording::mode(grammar, mode))];
-        for attempt in started.iter().take(RIVALS) {
-            let reason = self.reason(&mut solver, attempt);
-            lines.push(format!("  {}: {reason}", wording::rule(grammar, attempt.rule)));
-        }
-        if started.len() > RIVALS {
-            lines.push(format!("  and {} more that got no further", started.len() - RIVALS));
-        }
-        if !failed_at_once.is_empty() {
-            let names = failed_at_once.iter().map(|attempt| wording::rule(grammar, attempt.rule));
-            let first = self.up_to(start + 1);
-            lines.push(format!("  {}: dead at character 1, {first}", wording::list(names, NAMED)));
-        }
-        lines
+    };
+    if grammar[rule].kind == RuleKind::Skip {
+        let template = "{} is passed over by {}: no rule matches here.";
+        return page.paragraph(phrase!(template, text, phrases::rule(grammar, rule)));
     }
+    page.paragraph(phrase!("{} is matched by {}:", text, phrases::rule(grammar, rule)));
+    page.source(&phrases::source(grammar, rule, &grammar[rule].span));
+}
 
-    fn reason(&self, solver: &mut Solver, attempt: &Attempt) -> String {
-        let rule = &self.grammar[attempt.rule];
-        let (Some(longest), End::Dead { at, .. }) = (attempt.longest, attempt.end) else {
-            return self.ending(solver, attempt.end);
-        };
-        let matches = format!("matches {}", self.up_to(longest));
-        if rule.guards.at_line_start && !self.text.clone().at_line_start(self.token.start) {
-            return format!("failed `^`: it {matches}, but not at the start of a line");
+/// If there are too many, those around `offset`.
+fn inner_labels(page: &mut Page, lexer: &Lexer, token: &TokenAt, text: &Cursor, offset: usize) {
+    let all: Vec<_> = token.groups.iter().filter_map(|group| Capture::of(lexer, group)).collect();
+    let reached = all.partition_point(|capture| capture.range.start <= offset);
+    let first = reached.saturating_sub(LABELS / 2).min(all.len().saturating_sub(LABELS));
+    let title = match all.len() {
+        ..=LABELS => phrase!("Inside it:"),
+        count => {
+            let [first, last, count] = [first + 1, first + LABELS, count].map(Phrase::number);
+            phrase!("Inside it (labels {} to {} of {}):", first, last, count)
         }
-        let Ok(allowed) = attempt.allowed else {
-            return format!("{matches}; its guard was too much work to follow");
-        };
-        let mut reasons = Vec::new();
-        if allowed != Some(longest) {
-            let guard = match rule.guards.list.first() {
-                Some(Guard::Before(_)) => "`before` does not hold",
-                Some(Guard::NotBefore(_)) => "`not before` does not hold",
-                _ => "`$` does not hold",
-            };
-            let rest = match longest == self.text.len() {
-                true => "the end of the text".to_owned(),
-                false => self.quote(longest..self.text.len().min(longest + 8)),
-            };
-            reasons.push(format!("failed guard: it {matches}, but {guard} at {rest}"));
-        }
-        match allowed {
-            Some(end) if end == self.token.end => {
-                reasons.push("later: it matches the same text, and the first rule wins".to_owned());
-            }
-            Some(end) => reasons.push(format!("shorter: it matches only {}", self.up_to(end))),
-            None => {}
-        }
-        if at > longest && allowed != Some(self.token.end) {
-            reasons.push(format!("going on, {}", self.ending(solver, attempt.end)));
-        }
-        reasons.join("; ")
-    }
+    };
+    let items = all[first..].iter().take(LABELS).map(|capture| {
+        let template = if capture.range.contains(&offset) { "{} is {} (here)" } else { "{} is {}" };
+        phrase!(
+            template,
+            Phrase::text(text.chars(capture.range.clone())),
+            Phrase::name(capture.label)
+        )
+    });
+    page.list(title, items.collect());
+}
 
-    fn ending(&self, solver: &mut Solver, end: End) -> String {
-        let read = |at| self.text.chars(self.token.start..at).count();
-        match end {
-            End::Abandoned { at } => {
-                format!("not followed past {}", wording::count(read(at), "character"))
-            }
-            End::Dead { at, wanted } => {
-                let place = match at == self.text.len() {
-                    true => "the end of the text".to_owned(),
-                    false => format!("character {}, {}", read(at) + 1, self.quote(at..at + 1)),
-                };
-                let is_small = solver.terms.weight(wanted) <= DESCRIBED_WEIGHT;
-                match is_small.then(|| describe_next(&mut solver.terms, wanted)).flatten() {
-                    Some(expected) => format!("dead at {place}: it expected {expected}"),
-                    None => format!("dead at {place}"),
-                }
-            }
-        }
+/// Those of the token's mode and, if an `else` led there, those of the mode that it left first.
+fn other_rules(page: &mut Page, grammar: &Grammar, token: &TokenAt, text: Cursor) {
+    let reasons = |state: &Boundary, winner| {
+        let (top, at_entry) = (&state.stack.top, state.at_entry());
+        let (text, within, at) = (text.clone(), token.visible.clone(), token.range.start);
+        let start = TokenStart { text, within, at, at_entry, params: top.params.as_ref() };
+        Contenders { start, mode: top.mode, winner }
+            .reasons(&mut Solver::new(grammar, &NEVER_INTERRUPTED))
+    };
+    let winner = token.rule.filter(|&rule| grammar[rule].kind == RuleKind::Token);
+    let title = if winner.is_some() { "Why not another rule?" } else { "Why does no rule match?" };
+    page.list(
+        phrase!(title),
+        reasons(&token.matched_in, winner.map(|rule| (rule, token.range.end))),
+    );
+    if state::left_by_else(token) {
+        let left = phrases::mode(grammar, token.before.stack.top.mode);
+        page.list(phrase!("Why does no rule of {} match?", left), reasons(&token.before, None));
     }
 }

@@ -1,22 +1,35 @@
-//! What stands in for a mode's parameter, and for a guard, in a question about every text.
+//! What stands in for a mode's parameters in a question about every text.
+//!
+//! With a parameter an expression is not regular, so it is bounded from both sides: what it matches
+//! whatever is passed, and what it matches for something that can be passed. A verdict takes the
+//! upper bound for the rule in question and the lower for its rivals, and so holds for all arguments.
 
+use crate::limits::PARAMETERS;
 use crate::regex::TermId;
 
-/// What a use of the parameter stands for, and what it stands for under a complement.
+/// The languages that replace the parts of an expression that are not regular.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Substitution {
+    pub params: [TermId; PARAMETERS],
+    /// For a parameter inside `(…)i`.
+    pub caseless: [TermId; PARAMETERS],
+    /// For a `^` or `$` under a repetition or a complement. Elsewhere it is treated exactly.
+    pub anchor: TermId,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::analysis) struct Bound {
-    pub plain: TermId,
-    pub negated: TermId,
+    pub(super) plain: Substitution,
+    /// What is substituted under a complement.
+    pub(super) negated: Substitution,
 }
 
 impl Bound {
     /// The upper bound when anything can be passed.
-    pub const ANYTHING: Self = Self::upper(TermId::EVERYTHING);
-
-    /// The upper bound when any match of `passed` can be passed.
-    pub const fn upper(passed: TermId) -> Self {
-        Self { plain: passed, negated: TermId::NOTHING }
-    }
+    pub const ANYTHING: Self = Self {
+        plain: Substitution::of(TermId::EVERYTHING, TermId::EMPTY),
+        negated: Substitution::of(TermId::NOTHING, TermId::NOTHING),
+    };
 
     /// The lower bound for an upper one, and the other way round.
     pub fn opposite(self) -> Self {
@@ -24,14 +37,8 @@ impl Bound {
     }
 }
 
-/// What a guard allows the whole rest of the text to be.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::analysis) enum Follow {
-    Text(TermId),
-    /// Depends on the token too: there is no line end between CR and LF.
-    LineEnd,
-}
-
-impl Follow {
-    pub const ANYTHING: Self = Self::Text(TermId::EVERYTHING);
+impl Substitution {
+    const fn of(param: TermId, anchor: TermId) -> Self {
+        Self { params: [param; PARAMETERS], caseless: [param; PARAMETERS], anchor }
+    }
 }

@@ -7,15 +7,30 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bound::Follow;
+use super::surroundings::Surroundings;
 use crate::grammar::ModeId;
 use crate::regex::TermId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ModeStateId(pub u32);
 
-/// A rule's place in its mode, and the lower bound of its derivative.
-pub(super) type Derivative = (u32, TermId);
+/// The lower bound of a rule's derivative.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Derivative {
+    /// The rule's place in its mode.
+    pub place: u32,
+    pub term: TermId,
+    pub of: Language,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Language {
+    /// The rule's expression.
+    Matches,
+    /// The whole texts at whose start it applies. Only a move and a rule under `first wins` have
+    /// this, since they win whatever the length of a later rule's match.
+    Applies,
+}
 
 pub(super) struct ModeState {
     pub derivatives: Rc<[Derivative]>,
@@ -28,7 +43,7 @@ pub(super) struct ModeStates {
     ids: FxHashMap<Rc<[Derivative]>, ModeStateId>,
     pub next: FxHashMap<(ModeStateId, char), ModeStateId>,
     /// Each mode's first state, and the lower bound of each of its rules' guards.
-    pub starts: FxHashMap<ModeId, (ModeStateId, Rc<[Follow]>)>,
+    pub starts: FxHashMap<ModeId, (ModeStateId, Rc<[Surroundings]>)>,
     pub list_bytes: usize,
 }
 

@@ -1,17 +1,19 @@
 //! Whether a match of one rule is the token in some text, against the other rules of its mode.
 //!
-//! A guard is a language of rests of the text. So a rule wins with a match if its guard allows some
-//! rest that neither the guard of an earlier rule with the same match nor any longer match claims.
+//! Guards allow a language of texts before the token, and one of texts after it. Each rival that
+//! would beat the match claims such a pair too. The rule wins if its own is not all claimed.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::bound::Follow;
+use super::guards::Place;
 use super::listing::Listing;
-use super::mode_states::ModeStateId;
+use super::mode_states::{Derivative, Language, ModeStateId};
+use super::surroundings::{Allowed, Edges, Surroundings};
 use super::tables::Solver;
 use crate::budget::Stop;
-use crate::regex::{Param, TermId};
+use crate::grammar::RuleKind;
+use crate::regex::{Expr, Param, Params, TermId};
 
 /// How many rivals are compared with the rule in question, to find one with the same derivative.
 const RIVALS_COMPARED: usize = 16;
@@ -24,83 +26,119 @@ pub(in crate::analysis) type Winners = BTreeSet<(u32, Loss)>;
 pub(in crate::analysis) enum Loss {
     /// The rival matches the same text and comes first.
     Tie,
+    /// The rival is a move, or comes first under `first wins`, so lengths are not compared.
+    TriedFirst,
     /// The rival has a longer match.
     Longer,
 }
 
-/// One rule against the rest of its mode.
+/// Supposes that the rule at the place `from` stood just above the one at `above`.
+#[derive(Clone, Copy)]
+pub(in crate::analysis) struct Reordering {
+    pub from: u32,
+    pub above: u32,
+}
+
+/// Where the rule at `place` in the mode would beat a match.
+struct Claim {
+    place: u32,
+    loss: Loss,
+    text: Place,
+}
+
+/// One rule or move against the rest of its mode.
 pub(in crate::analysis) struct Rivals {
     pub(super) start: ModeStateId,
     listing: Listing,
-    follow: Follow,
-    rival_follows: Rc<[Follow]>,
-    at_line_start: bool,
-    /// Two places: supposes that the rule at the first stood just above the one at the second.
-    pub moved: Option<(u32, u32)>,
+    is_move: bool,
+    first_wins: bool,
+    own: Surroundings,
+    /// By place.
+    theirs: Rc<[Surroundings]>,
+    pub reordering: Option<Reordering>,
     /// Whether the very match must be the token, so that the rule's own longer matches beat it.
     pub exact_match: bool,
-    /// The places of the rules that were seen to beat it. Not kept with `exact_match`.
+    /// The rules that were seen to beat it. Not kept with `exact_match`.
     pub winners: Winners,
 }
 
 impl Rivals {
     pub fn new(solver: &mut Solver, listing: Listing) -> Result<Self, Stop> {
         let rule = &solver.grammar[solver.grammar[listing]];
-        let (start, rival_follows) = solver.start(listing.mode)?;
+        let (start, theirs) = solver.start(listing.mode)?;
         let upper = solver.upper_bound(listing.mode)?;
         Ok(Self {
             start,
             listing,
-            follow: solver.follow(rule, upper),
-            rival_follows,
-            at_line_start: rule.guards.at_line_start,
-            moved: None,
+            is_move: rule.kind == RuleKind::Move,
+            first_wins: solver.grammar[listing.mode].first_wins,
+            own: solver.surroundings(&rule.guards, upper),
+            theirs,
+            reordering: None,
             exact_match: false,
-            winners: BTreeSet::new(),
+            winners: Winners::new(),
         })
     }
 
-    /// A rule without `^` has its best chance inside a line, where those with one do not run.
-    fn runs(&self, solver: &Solver, place: u32) -> bool {
-        let rule = solver.grammar[Listing { place, ..self.listing }];
-        self.at_line_start || !solver.grammar[rule].guards.at_line_start
-    }
-
-    fn wins_ties(&self, solver: &Solver, place: u32) -> bool {
-        let rank = |place| match self.moved {
-            Some((moved, above)) if moved == place => 2 * above,
+    fn is_earlier(&self, place: u32) -> bool {
+        let rank = |place| match self.reordering {
+            Some(Reordering { from, above }) if from == place => 2 * above,
             _ => 2 * place + 1,
         };
-        rank(place) < rank(self.listing.place) && self.runs(solver, place)
+        rank(place) < rank(self.listing.place)
     }
 
-    fn can_be_longer(&self, solver: &Solver, place: u32) -> bool {
-        (self.exact_match || place != self.listing.place) && self.runs(solver, place)
+    /// How the rival wins if it matches what has been read, or applies where that starts.
+    fn wins_by_order(&self, rival: &Derivative) -> Option<Loss> {
+        let is_earlier = self.is_earlier(rival.place);
+        match rival.of {
+            Language::Matches => (is_earlier && !self.is_move).then_some(Loss::Tie),
+            Language::Applies => {
+                (is_earlier || !(self.first_wins || self.is_move)).then_some(Loss::TriedFirst)
+            }
+        }
     }
 
-    /// The place of an earlier rule that this one repeats. ParameterTables cannot show that where both use
-    /// the parameter.
+    fn wins_by_length(&self, rival: &Derivative) -> bool {
+        let is_own = rival.place == self.listing.place;
+        rival.of == Language::Matches
+            && !self.is_move
+            && if is_own { self.exact_match } else { !self.first_wins }
+    }
+
+    /// The place of an earlier rule that this one repeats. Bounds cannot show that where both use a
+    /// parameter.
     pub fn repeated_rule(&self, solver: &mut Solver) -> Result<Option<u32>, Stop> {
         let grammar = solver.grammar;
-        let own = &grammar[grammar[self.listing]];
-        let in_guard = own.guards.ahead.as_ref().is_some_and(|ahead| ahead.has_param());
-        if !own.expr.has_param() && !in_guard {
+        let parts = |place| {
+            let rule = &grammar[grammar[Listing { place, ..self.listing }]];
+            (rule, [Some(&rule.expr), rule.guards.ahead.as_ref(), rule.guards.behind.as_ref()])
+        };
+        let (own, own_parts) = parts(self.listing.place);
+        if self.is_move || !own_parts.into_iter().flatten().any(Expr::has_param) {
             return Ok(None);
         }
-        // Terms are built without a look inside a parameter, so these two stand for all.
-        let params = [None, crate::regex::Params::new(vec![Param::new("p")])];
-        let shape = |solver: &mut Solver, place| {
-            let rule = &grammar[grammar[Listing { place, ..self.listing }]];
-            let mut lower =
-                |expr| params.each_ref().map(|it| solver.terms.lower(expr, it.as_ref()));
-            let guard = rule.guards.ahead.as_ref().map(&mut lower);
-            (lower(&rule.expr), guard)
+        // A term depends only on which parameters are empty, so these cases stand for all.
+        let count = grammar[self.listing.mode].params.len();
+        let case = |empty: usize| {
+            let text =
+                |at: usize| if empty >> at & 1 == 1 { String::new() } else { at.to_string() };
+            Params::new((0..count).map(|at| Param::new(&text(at))).collect())
         };
-        let (expr, guard) = shape(solver, self.listing.place);
-        for place in 0..self.rival_follows.len() as u32 {
-            let (their_expr, their_guard) = shape(solver, place);
-            let covers = their_expr == expr && (their_guard.is_none() || their_guard == guard);
-            if covers && self.wins_ties(solver, place) {
+        let cases: Vec<_> = (0..1 << count).map(case).collect();
+        for place in (0..self.theirs.len() as u32).filter(|&place| self.is_earlier(place)) {
+            let (rival, their_parts) = parts(place);
+            let mut same = |theirs: &Expr, ours: &Expr| {
+                let mut lower = |expr, params| solver.terms.lower(expr, params);
+                cases.iter().all(|it| lower(theirs, it.as_ref()) == lower(ours, it.as_ref()))
+            };
+            let covers = rival.kind != RuleKind::Move
+                && (own.guards.at_line_start || !rival.guards.at_line_start)
+                && [None, own.guards.at_entry].contains(&rival.guards.at_entry)
+                && their_parts.into_iter().zip(own_parts).all(|(theirs, ours)| {
+                    theirs.is_none_or(|theirs| ours.is_some_and(|ours| same(theirs, ours)))
+                });
+            if covers {
                 return Ok(Some(place));
             }
             solver.spend(1)?;
@@ -112,85 +150,132 @@ impl Rivals {
     pub(super) fn outcome_without_search(
         &mut self,
         solver: &mut Solver,
-        mode_state: ModeStateId,
+        state: ModeStateId,
         rest: TermId,
     ) -> Result<Option<bool>, Stop> {
-        let derivatives = solver.mode_states.derivatives(mode_state);
-        let same = derivatives.iter().take(RIVALS_COMPARED).find(|&&(place, term)| {
-            let unguarded = self.rival_follows[place as usize] == Follow::ANYTHING;
-            term == rest && unguarded && self.wins_ties(solver, place)
+        let rivals = solver.mode_states.derivatives(state);
+        let compared = if self.first_wins { rivals.len() } else { RIVALS_COMPARED };
+        let takes_all = rivals.iter().take(compared).find_map(|rival| {
+            let Surroundings { behind, ahead } = self.theirs[rival.place as usize];
+            let has_every_match = match rival.of {
+                Language::Matches => rival.term == rest && ahead == Allowed::ANYTHING,
+                Language::Applies => rival.term == TermId::EVERYTHING,
+            };
+            let covers = has_every_match && [Allowed::ANYTHING, self.own.behind].contains(&behind);
+            Some((rival.place, self.wins_by_order(rival).filter(|_| covers)?))
         });
-        if let Some(&(place, _)) = same {
-            self.winners.insert((place, Loss::Tie));
+        if let Some(winner) = takes_all {
+            self.winners.insert(winner);
             return Ok(Some(false));
         }
+        let own = self.place(solver, Solver::always);
         // Nothing is longer than a match that ends the text.
-        let allowed = solver.after(self.follow, true);
-        let matters =
-            if solver.terms.nullable(allowed) { Self::wins_ties } else { Self::can_be_longer };
-        let alone = !derivatives.iter().any(|&(place, _)| matters(self, solver, place));
-        Ok((alone && solver.least(rest).exact && solver.is_inhabited(allowed)?).then_some(true))
+        let may_end_text = solver.terms.nullable(own.after);
+        let matters = |rival| {
+            self.wins_by_order(rival).is_some() || (!may_end_text && self.wins_by_length(rival))
+        };
+        let alone = !rivals.iter().any(matters) && solver.least(rest).exact;
+        Ok((alone && solver.outside(own, &[])?.is_some()).then_some(true))
     }
 
-    /// Whether a match that has led to `mode_state` is the token in some text.
+    fn place<'a>(
+        &self,
+        solver: &mut Solver<'a>,
+        side: fn(&mut Solver<'a>, Allowed) -> TermId,
+    ) -> Place {
+        Place { before: side(solver, self.own.behind), after: side(solver, self.own.ahead) }
+    }
+
+    /// Whether a match that has led to `state` is the token in some text. A move has no `edges`.
     pub(super) fn wins(
         &mut self,
         solver: &mut Solver,
-        mode_state: ModeStateId,
-        after_cr: bool,
+        state: ModeStateId,
+        edges: Option<Edges>,
     ) -> Result<bool, Stop> {
-        let (derivatives, allowed) =
-            (solver.mode_states.derivatives(mode_state), solver.after(self.follow, after_cr));
-        let (mut claims, mut certain) = (Vec::new(), false);
-        for &(place, term) in derivatives.iter() {
+        let rivals = solver.mode_states.derivatives(state);
+        let own = match edges {
+            Some(edges) => Place {
+                before: self.own.behind.at(edges.starts_with_lf),
+                after: self.own.ahead.at(edges.ends_with_cr),
+            },
+            None => self.place(solver, Solver::sometimes),
+        };
+        let claim = |solver: &mut Solver, place: u32, loss, after| {
+            let behind = self.theirs[place as usize].behind;
+            let before =
+                edges.map_or_else(|| solver.always(behind), |it| behind.at(it.starts_with_lf));
+            Claim { place, loss, text: Place { before, after } }
+        };
+        let (mut claims, mut all_claimed) = (Vec::new(), false);
+        for rival in rivals.iter() {
             solver.spend(1)?;
-            if solver.terms.nullable(term) && self.wins_ties(solver, place) {
-                let claimed = solver.after(self.rival_follows[place as usize], after_cr);
-                claims.push((place, Loss::Tie, claimed));
-                certain = claimed == TermId::EVERYTHING;
-                if certain {
-                    break;
+            let Some(loss) = self.wins_by_order(rival) else { continue };
+            let after = match (rival.of, edges) {
+                (Language::Applies, _) => rival.term,
+                (Language::Matches, Some(edges)) if solver.terms.nullable(rival.term) => {
+                    self.theirs[rival.place as usize].ahead.at(edges.ends_with_cr)
                 }
+                _ => continue,
+            };
+            let claim = claim(solver, rival.place, loss, after);
+            all_claimed = [claim.text.before, after] == [TermId::EVERYTHING; 2];
+            claims.push(claim);
+            if all_claimed {
+                break;
             }
         }
         let at_the_end = |term| solver.terms.nullable(term);
-        if at_the_end(allowed) && !claims.iter().any(|&(.., claimed)| at_the_end(claimed)) {
+        if own.before == TermId::EVERYTHING
+            && at_the_end(own.after)
+            && !claims.iter().any(|claim| at_the_end(claim.text.after))
+        {
             return Ok(true);
         }
-        if !certain {
-            for &(place, term) in derivatives.iter() {
-                if self.can_be_longer(solver, place) {
-                    let claimed = solver.followed(term, self.rival_follows[place as usize]);
-                    claims.push((place, Loss::Longer, claimed));
-                }
+        if !all_claimed {
+            for rival in rivals.iter().filter(|rival| self.wins_by_length(rival)) {
+                let after = solver.followed(rival.term, self.theirs[rival.place as usize].ahead);
+                claims.push(claim(solver, rival.place, Loss::Longer, after));
             }
-            let claimed = solver.terms.alt(claims.iter().map(|&(.., claimed)| claimed));
-            let left = solver.minus(allowed, claimed);
-            if solver.is_inhabited(left)? {
+            let taken: Vec<_> = claims.iter().map(|claim| claim.text).collect();
+            if solver.outside(own, &taken)?.is_some() {
                 return Ok(true);
             }
         }
         if !self.exact_match {
-            self.note_winners(solver, allowed, claims)?;
+            self.note_winners(solver, own, claims)?;
         }
         Ok(false)
     }
 
-    /// Notes each rival that claims a text which those before it have left.
+    /// Notes each rival that claims a text which those before it have left. Rivals that need a
+    /// certain text before the token count only if the others leave something.
     fn note_winners(
         &mut self,
         solver: &mut Solver,
-        mut left: TermId,
-        claims: Vec<(u32, Loss, TermId)>,
+        own: Place,
+        claims: Vec<Claim>,
     ) -> Result<(), Stop> {
-        for (place, loss, claimed) in claims {
-            let taken = solver.terms.and([left, claimed]);
-            if solver.is_inhabited(taken)? {
-                self.winners.insert((place, loss));
-                left = solver.minus(left, claimed);
+        let (before, mut left) = (solver.possible(own.before), own.after);
+        let mut conditional = Vec::new();
+        for claim in claims {
+            let elsewhere = solver.minus(before, claim.text.before);
+            let taken = solver.terms.and([left, claim.text.after]);
+            if solver.is_inhabited(elsewhere)? {
+                conditional.push(claim);
+            } else if solver.is_anywhere(Place { before, after: taken })? {
+                self.winners.insert((claim.place, claim.loss));
+                left = solver.minus(left, claim.text.after);
                 if !solver.is_inhabited(left)? {
-                    break;
+                    return Ok(());
                 }
+            }
+        }
+        for Claim { place, loss, text } in conditional {
+            let before = solver.terms.and([before, text.before]);
+            let after = solver.terms.and([left, text.after]);
+            if solver.is_anywhere(Place { before, after })? {
+                self.winners.insert((place, loss));
             }
         }
         Ok(())

@@ -4,16 +4,18 @@
 //! so that one hard rule does not starve the others, and all of them together have another. No
 //! [`TermId`] may be kept from one question to the next: the tables can be emptied in between.
 
+use std::cell::OnceCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use super::bound::Bound;
+use super::mode_graph::ModeGraph;
 use super::mode_states::ModeStates;
 use crate::Grammar;
 use crate::budget::Stop;
-use crate::grammar::{Argument, ModeId, RuleId};
-use crate::regex::{Guide, Leading, Least, TermId, Terms};
+use crate::grammar::{ModeId, Target};
+use crate::regex::{Expr, Guide, Leading, Least, TermId, Terms};
 
 const STEPS_PER_QUESTION: u64 = 1_000_000;
 /// Further steps for each node of the rules' expressions, up to [`PAID_NODES`] of them.
@@ -23,27 +25,46 @@ const PAID_NODES: usize = 250_000;
 const HARD_QUESTIONS: u64 = 5;
 const BYTES: usize = 128 << 20;
 
-/// A mode, a rule in it, and an argument that the rule passes.
-pub(super) type Caller = (ModeId, RuleId, Argument);
+/// A place where a mode is entered with arguments.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'a> {
+    /// The mode whose parameters the arguments can name, if that is known.
+    pub from: Option<ModeId>,
+    /// The expression whose labels they can name, if that is known.
+    pub expr: Option<&'a Expr>,
+    pub target: &'a Target,
+}
+
+/// What can be passed for one parameter.
+#[derive(Clone, Copy)]
+pub(in crate::analysis) struct Passed {
+    /// A language that holds every such text.
+    pub texts: TermId,
+    /// One that holds them in every case.
+    pub caseless: TermId,
+    /// Whether it is always the same literal.
+    pub is_fixed: bool,
+}
 
 /// What has been worked out about parameters.
 #[derive(Default)]
-pub(super) struct ParameterTables {
+pub(super) struct ParameterTables<'a> {
     /// The language of the expression at an address, under a bound.
     pub bounded: FxHashMap<(usize, Bound), TermId>,
-    /// A language that holds every text that can be passed to a mode.
-    pub passed: FxHashMap<ModeId, TermId>,
-    /// For each mode, the rules that pass it an argument.
-    pub callers: Option<FxHashMap<ModeId, Vec<Caller>>>,
+    /// By the mode and the parameter's index.
+    pub passed: FxHashMap<(ModeId, usize), Passed>,
+    /// By the mode that is entered.
+    pub calls: Option<FxHashMap<ModeId, Vec<Call<'a>>>>,
 }
 
 pub(in crate::analysis) struct Solver<'a> {
     pub grammar: &'a Grammar,
     pub terms: Terms,
     pub(super) guide: Guide,
-    pub(super) parameters: ParameterTables,
+    pub(super) parameters: ParameterTables<'a>,
     pub(super) mode_states: ModeStates,
     pub(super) inhabited: FxHashMap<TermId, bool>,
+    mode_graph: OnceCell<ModeGraph>,
     interrupt: &'a AtomicBool,
     allowance: u64,
     spent: u64,
@@ -65,6 +86,7 @@ impl<'a> Solver<'a> {
             parameters: ParameterTables::default(),
             mode_states: ModeStates::default(),
             inhabited: FxHashMap::default(),
+            mode_graph: OnceCell::new(),
             interrupt,
             allowance,
             spent: 0,
@@ -72,19 +94,36 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// A solver with the same allowance, of which nothing is spent, and empty tables.
-    pub fn sibling(&self) -> Self {
-        Self::with_allowance(self.grammar, self.interrupt, self.allowance)
+    pub fn mode_graph(&self) -> &ModeGraph {
+        self.mode_graph.get_or_init(|| ModeGraph::new(self.grammar))
     }
 
     /// Works on one question, within its allowance.
     pub fn ask<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
         if self.bytes() > BYTES / 4 * 3 {
-            *self = Self { spent: self.spent, ..self.sibling() };
+            let empty = Self::with_allowance(self.grammar, self.interrupt, self.allowance);
+            *self = Self {
+                spent: self.spent,
+                mode_graph: std::mem::take(&mut self.mode_graph),
+                ..empty
+            };
         }
         self.question_ends = (self.spent + self.allowance).min(self.allowance * HARD_QUESTIONS);
         self.spend(1)?;
         work(self)
+    }
+
+    /// Does a part of the current question within one `parts`th of the steps that it has left.
+    pub fn with_share<T>(
+        &mut self,
+        parts: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let whole = self.question_ends;
+        self.question_ends = self.spent + whole.saturating_sub(self.spent) / parts;
+        let answer = work(self);
+        self.question_ends = whole;
+        answer
     }
 
     /// Whether no further question can be answered.
@@ -114,7 +153,7 @@ impl<'a> Solver<'a> {
     fn bytes(&self) -> usize {
         self.terms.bytes()
             + self.guide.bytes()
-            + self.parameters.bounded.len() * 48
+            + self.parameters.bounded.len() * 180
             + self.mode_states.bytes()
     }
 

@@ -10,6 +10,7 @@ use super::bound::Bound;
 use super::mode_states::ModeStateId;
 use super::rivals::Rivals;
 use super::search::{Space, Visit, search};
+use super::surroundings::Edges;
 use super::tables::Solver;
 use crate::budget::Stop;
 use crate::regex::{Expr, ExprKind, Leading, TermId};
@@ -65,7 +66,8 @@ struct State {
     /// Never empty; the first is the token.
     frames: Vec<Frame>,
     mode_state: Option<ModeStateId>,
-    after_cr: bool,
+    /// `None` until a character is read.
+    edges: Option<Edges>,
 }
 
 impl State {
@@ -186,6 +188,11 @@ impl ValuePath {
         Ok(Self { token: solver.tokens(root, bound), steps, ahead })
     }
 
+    /// The empty path, which all of `tokens` take.
+    pub fn of_tokens(tokens: TermId) -> Self {
+        Self { token: tokens, steps: vec![Step::Read(0)], ahead: vec![0] }
+    }
+
     /// Whether a match takes this path and, if there are `rivals`, wins against them.
     pub fn is_taken(&self, solver: &mut Solver, rivals: Option<&mut Rivals>) -> Result<bool, Stop> {
         Ok(self.walk::<2>(solver, rivals)?.is_some())
@@ -203,7 +210,7 @@ impl ValuePath {
     ) -> Result<Option<String>, Stop> {
         let frames = vec![Frame { need: self.token, longer: NOTHING, rounds: 0 }];
         let mode_state = rivals.as_ref().map(|rivals| rivals.start);
-        let starts = self.settle(solver, State { at: 0, frames, mode_state, after_cr: false })?;
+        let starts = self.settle(solver, State { at: 0, frames, mode_state, edges: None })?;
         search(solver, &mut Walk::<GREED> { path: self, rivals }, starts)
     }
 
@@ -277,7 +284,7 @@ impl<const GREED: u64> Space for Walk<'_, GREED> {
             match rivals.outcome_without_search(solver, mode_state, need)? {
                 Some(false) => return Ok(Visit::Replaced(Vec::new())),
                 Some(true) => true,
-                None => may_end && rivals.wins(solver, mode_state, state.after_cr)?,
+                None => may_end && rivals.wins(solver, mode_state, state.edges)?,
             }
         } else {
             may_end
@@ -297,7 +304,12 @@ impl<const GREED: u64> Space for Walk<'_, GREED> {
         frames.reverse();
         let mode_state =
             state.mode_state.map(|mode_state| solver.advance(mode_state, c)).transpose()?;
-        Ok(Some(State { at: state.at, frames, mode_state, after_cr: c == '\r' }))
+        Ok(Some(State {
+            at: state.at,
+            frames,
+            mode_state,
+            edges: Some(Edges::after(state.edges, c)),
+        }))
     }
 
     fn other_sets(solver: &mut Solver, state: &State) -> Vec<TermId> {

@@ -7,81 +7,24 @@ use fastrand::Rng;
 
 use super::super::hover;
 use super::super::solver::Solver;
+use super::generate::{Generator, names, random_text, reported, texts};
 use super::{apply, check, load};
 use crate::Lexer;
 use crate::grammar::ModeId;
 
-/// `c` stands for all the characters that no expression names.
-const ALPHABET: [char; 5] = ['a', 'b', '\r', '\n', 'c'];
-const ATOMS: [&str; 10] =
-    ["'a'", "'a'", "'b'", "'ab'", "/[ab]/", "any", "''", r"/\r/", r"/\n/", "/[^a]/"];
 /// All texts up to this length are tried. Longer, random ones look for what has not been seen yet.
 const LENGTH: usize = 4;
 const LONGER_TEXTS: usize = 500_000;
 /// Each enters the mode under test, at the start of a line or not, and passes a text.
 const ENTRIES: [&str; 6] = ["<>", "<\n", "<a>", "<a\n", "<ab>", "<ab\n"];
 
-struct Generator {
-    random: Rng,
-    labels: usize,
-    has_param: bool,
-}
-
-impl Generator {
-    fn expr(&mut self, depth: usize, labelled: bool) -> String {
-        if depth == 0 {
-            let param = self.has_param && self.random.usize(..4) == 0;
-            return if param { "p" } else { ATOMS[self.random.usize(..ATOMS.len())] }.into();
-        }
-        let choice = self.random.usize(..if labelled { 17 } else { 12 });
-        let repeat = ["*", "+", "?", "{2}", "{0,2}", "{2,}"][self.random.usize(..6)];
-        let mut part = |labelled| self.expr(depth - 1, labelled);
-        match choice {
-            0 | 1 => part(labelled),
-            2..=4 => format!("({} {})", part(labelled), part(labelled)),
-            5 | 6 => format!("({} | {})", part(labelled), part(labelled)),
-            7..=9 => format!("({}){repeat}", part(labelled)),
-            10 => format!("({} - {})", part(false), part(false)),
-            11 => format!("({} {})", if repeat.len() == 1 { "until" } else { "~" }, part(false)),
-            12 => format!("({} {} {})", part(true), part(true), part(true)),
-            _ => {
-                let body = part(true);
-                self.labels += 1;
-                format!("(g{}: {body})", self.labels)
-            }
-        }
-    }
-
-    fn rule(&mut self, index: usize, depth: usize, labelled: bool) -> String {
-        let anchor = if self.random.usize(..6) == 0 { "^ " } else { "" };
-        let guard = match self.random.usize(..8) {
-            0 | 1 => " $".into(),
-            2 | 3 => format!(" before {}", self.expr(1, false)),
-            4 => format!(" not before {}", self.expr(1, false)),
-            _ => String::new(),
-        };
-        format!("r{index} = {anchor}{}{guard}\n", self.expr(depth, labelled))
-    }
-}
-
 fn in_a_mode(rules: &str) -> String {
     format!("_ = '<' (p: /(ab?)?/) /[>\\n]/ -> switch m(p)\nmode m(p) {{\n{rules}}}")
 }
 
-fn texts(length: usize) -> impl Iterator<Item = String> {
-    (0..ALPHABET.len().pow(length as u32)).map(move |number| {
-        let digits = std::iter::successors(Some(number), |rest| Some(rest / ALPHABET.len()));
-        digits.take(length).map(|rest| ALPHABET[rest % ALPHABET.len()]).collect()
-    })
-}
-
 fn longer_texts() -> impl Iterator<Item = String> {
-    const PIECES: [&str; 7] = ["a", "b", "ab", "ab", "\r", "\n", "c"];
     let mut random = Rng::with_seed(0);
-    (0..LONGER_TEXTS).map(move |_| {
-        let pieces = random.usize(LENGTH..10);
-        (0..pieces).map(|_| PIECES[random.usize(..PIECES.len())]).collect()
-    })
+    (0..LONGER_TEXTS).map(move |_| random_text(&mut random, LENGTH..10))
 }
 
 /// The rule and the inner labels of the first token after `entry`.
@@ -96,42 +39,29 @@ fn first_token(lexer: &Lexer, entry: &str, text: &str) -> Vec<String> {
         .collect()
 }
 
-/// The rules and labels that `check` condemns; with each, those inside it.
-fn condemned(source: &str) -> BTreeSet<String> {
-    let found = check(source);
-    assert!(found.iter().all(|it| it.code != "analysis-budget"), "{source}");
-    let marked = found.iter().filter(|it| it.code != "matches-empty");
-    marked.flat_map(|it| names(&source[it.range.clone()])).collect()
-}
-
-fn names(source: &str) -> BTreeSet<String> {
-    let words = source.split(|c: char| !c.is_alphanumeric());
-    let is_name = |word: &&str| word.starts_with(['r', 'g']) && word[1..].parse::<u32>().is_ok();
-    words.filter(is_name).map(Into::into).collect()
-}
-
-/// Nothing condemned is ever seen; without a parameter, everything else is.
+/// Nothing reported is ever seen; without a parameter, everything else is.
 fn agree(source: &str, has_param: bool) -> usize {
-    let ((_, lexer), condemned) = (load(source), condemned(source));
-    let mut unseen = &names(source) - &condemned;
+    let ((_, lexer), reported) = (load(source), reported(source));
+    let mut unseen = &names(source) - &reported;
     for text in (1..=LENGTH).flat_map(texts).chain(longer_texts()) {
         if text.len() > LENGTH && (has_param || unseen.is_empty()) {
-            return condemned.len();
+            return reported.len();
         }
         for entry in &ENTRIES[..if has_param { 6 } else { 2 }] {
             for name in first_token(&lexer, entry, &text) {
-                assert!(!condemned.contains(&name), "{name} on {entry:?} {text:?} in\n{source}");
+                assert!(!reported.contains(&name), "{name} on {entry:?} {text:?} in\n{source}");
                 unseen.remove(&name);
             }
         }
     }
     assert!(unseen.is_empty(), "{unseen:?} should be reported in\n{source}");
-    condemned.len()
+    reported.len()
 }
 
 fn run(seeds: u64, has_param: bool, rules: impl Fn(&mut Generator) -> String) {
     let with_verdicts = (0..seeds).filter(|&seed| {
-        let mut generator = Generator { random: Rng::with_seed(seed), labels: 0, has_param };
+        let mut generator = Generator::new(seed);
+        generator.params = if has_param { &["p"] } else { &[] };
         agree(&in_a_mode(&rules(&mut generator)), has_param) > 0
     });
     let count = with_verdicts.count() as u64;
@@ -139,12 +69,12 @@ fn run(seeds: u64, has_param: bool, rules: impl Fn(&mut Generator) -> String) {
 }
 
 #[test]
-fn rules_are_condemned_exactly_if_they_never_win() {
+fn rules_are_reported_exactly_if_they_never_win() {
     run(300, false, |generator| (0..4).map(|index| generator.rule(index, 2, false)).collect());
 }
 
 #[test]
-fn labels_are_condemned_exactly_if_they_never_capture() {
+fn labels_are_reported_exactly_if_they_never_capture() {
     run(300, false, |generator| generator.rule(0, 1, false) + &generator.rule(1, 3, true));
 }
 
@@ -154,7 +84,7 @@ fn verdicts_hold_for_every_parameter() {
 }
 
 fn plain_rules(seed: u64) -> Vec<String> {
-    let mut generator = Generator { random: Rng::with_seed(seed), labels: 0, has_param: false };
+    let mut generator = Generator::new(seed);
     (0..4).map(|index| generator.rule(index, 2, false)).collect()
 }
 
@@ -181,7 +111,7 @@ fn witnesses_are_shortest_matches_and_fixes_work() {
             );
             witnesses += 1;
             for fix in &found.fixes {
-                let (before, after) = (condemned(&source), condemned(&apply(&source, fix)));
+                let (before, after) = (reported(&source), reported(&apply(&source, fix)));
                 assert_eq!(after, &before - &names(&source[found.range.clone()]), "{source}");
                 fixes += 1;
             }
@@ -208,18 +138,15 @@ fn the_unmatched_input_of_a_mode_is_a_shortest_one() {
         let source = in_a_mode(&(rules.concat() + "rest = /[^a]/\n"));
         let ((file, lexer), interrupt) = (load(&source), AtomicBool::new(false));
         let mut solver = Solver::new(file.grammar().unwrap(), &interrupt);
-        for (entry, at_line_start) in ENTRIES.iter().zip([false, true]) {
-            let found = solver.ask(|solver| hover::unmatched(solver, ModeId(1), at_line_start));
-            let is_unmatched = |text: &String| first_token(&lexer, entry, text).is_empty();
-            let first = (1..=LENGTH).flat_map(texts).find(is_unmatched);
-            let found = found.unwrap();
-            assert!(found.iter().all(is_unmatched), "{source}");
-            assert_eq!(
-                found.map(|text| text.chars().count()),
-                first.map(|text| text.len()),
-                "{source}"
-            );
-        }
+        let found = solver.ask(|solver| hover::unmatched(solver, ModeId(1))).unwrap();
+        // The first entry is inside a line, and the second at the start of one.
+        let is_unmatched =
+            |entry: usize, text: &str| first_token(&lexer, ENTRIES[entry], text).is_empty();
+        let first = |entry| (1..=LENGTH).flat_map(texts).find(|text| is_unmatched(entry, text));
+        let expected = first(1).map(|text| (text.len(), 1)).or_else(|| Some((first(0)?.len(), 0)));
+        let found = found.map(|it| (it.text, usize::from(it.after.is_none())));
+        assert!(found.iter().all(|(text, entry)| is_unmatched(*entry, text)), "{source}");
+        assert_eq!(found.map(|(text, entry)| (text.chars().count(), entry)), expected, "{source}");
     }
 }
 
@@ -260,7 +187,8 @@ fn modes_are_called_endless_only_if_they_are() {
             source += &format!("mode m{index} {{\na = 'a' -> {first}\nb = 'b' -> {second}\n}}\n");
         }
         let found = check(&source);
-        let blames_main = found.iter().flat_map(|it| &it.related).any(|it| it.range.start == 11);
+        let endless = found.iter().filter(|it| it.code == "endless-mode");
+        let blames_main = endless.flat_map(|it| &it.related).any(|it| it.range.start == 11);
         // With several moves to a rule, a mode may get the benefit of the doubt.
         if blames_main || most_moves == 1 {
             assert_eq!(blames_main, !can_leave(&modes, 0), "{source}");

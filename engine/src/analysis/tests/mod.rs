@@ -1,17 +1,38 @@
+mod additions;
+mod all_additions;
+mod authoring;
 mod brute_force;
+mod brute_force_authoring;
+mod brute_force_contexts;
 mod budget;
 mod explain;
 mod fixes;
+mod generate;
 mod hover;
+mod test_statements;
 mod verdicts;
 
 use std::sync::atomic::AtomicBool;
 
+use crate::properties::Grammars;
 use crate::{Diagnostic, Fix, GrammarFile, Lexer};
+
+/// What `use base` finds.
+const BASE: &str = "\
+let keywords = 'if' | 'else' | 'x-'
+_ = ' '
+keyword = keywords
+string = '<' -> push quoted('>')
+
+variable = /[a-z]+/
+mode quoted(end) {
+  string = end -> pop
+  string = any
+}";
 
 #[track_caller]
 fn load(source: &str) -> (GrammarFile, Lexer) {
-    let file = GrammarFile::parse(source, "test");
+    let file = Grammars::new([("test", source), ("base", BASE)]).file();
     let Some(grammar) = file.grammar() else { panic!("{source}\n{:#?}", file.diagnostics()) };
     let lexer = Lexer::new(grammar.clone());
     (file, lexer)

@@ -4,7 +4,7 @@ use super::check;
 
 /// Each expected verdict is its code, the text that it marks and its witness.
 #[track_caller]
-fn verdicts(source: &str, expected: &[(&str, &str, Option<&str>)]) {
+pub(super) fn verdicts(source: &str, expected: &[(&str, &str, Option<&str>)]) {
     let source = source.replace("; ", "\n");
     let found = check(&source);
     let found: Vec<_> = found
@@ -15,16 +15,16 @@ fn verdicts(source: &str, expected: &[(&str, &str, Option<&str>)]) {
 }
 
 #[track_caller]
-fn clean(source: &str) {
+pub(super) fn clean(source: &str) {
     verdicts(source, &[]);
 }
 
 #[track_caller]
-fn unreachable(source: &str, rule: &str, witness: &str, takers: &[&str]) {
+pub(super) fn unreachable(source: &str, rule: &str, witness: &str, winners: &[&str]) {
     verdicts(source, &[("unreachable-rule", rule, Some(witness))]);
     let source = source.replace("; ", "\n");
     let related = &check(&source)[0].related;
-    assert_eq!(Vec::from_iter(related.iter().map(|it| &source[it.range.start..][..1])), takers);
+    assert_eq!(Vec::from_iter(related.iter().map(|it| &source[it.range.start..][..1])), winners);
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn a_rule_is_unreachable_if_others_take_all_its_matches() {
 }
 
 #[test]
-fn a_taker_with_the_same_label_is_named_by_its_line() {
+fn a_winner_with_the_same_label_is_named_by_its_line() {
     assert!(check("a = /[a-z]/\na = 'x'")[0].message.contains(": `a` (line 1) takes all"));
 }
 
@@ -142,7 +142,9 @@ fn modes_that_cannot_be_left() {
     endless("a = '(' -> push m; mode m {; b = any; }");
     endless("a = '(' -> push m; mode m {; b = ')' -> switch main; }");
     endless("a = '(' -> push m; mode m {; b = '[' -> push n; }; mode n {; c = ']' -> pop; }");
-    endless("a = ')' -> pop; b = '(' -> push main, switch m; mode m {; c = any; }");
+    endless(
+        "a = ')' -> pop; b = '(' -> push main, switch m; d = '[' -> push main; mode m {; c = any; }",
+    );
     let shadowed = "mode m {; c = any; include main; }";
     endless(&format!("a = '(' -> push m; b = ')' -> pop; {shadowed}"));
     verdicts("a = '(' -> push main", &[("endless-mode", "push main", None)]);
@@ -153,21 +155,4 @@ fn modes_that_cannot_be_left() {
     clean("a = '(' -> push m; mode m {; b = '[' -> switch n; }; mode n {; c = ']' -> pop; }");
     clean("a = '(' -> push m; mode m {; b = '[' -> push n; }; mode n {; c = ']' -> pop, pop; }");
     clean("a = '(' -> push m, push n; mode m {; b = any; }; mode n {; c = ']' -> pop, pop; }");
-}
-
-#[test]
-fn a_failed_test_marks_the_first_difference() {
-    let rules = "_ = ' '; n = /[0-9]+/; w = /[a-z]+/";
-    clean(&format!("{rules}; test '1 a@@' => n '1', w 'a', unmatched '@@'"));
-    let failed = |test: &str, marked| {
-        verdicts(&format!("{rules}; {test}"), &[("test-failed", marked, None)])
-    };
-    failed("test '1 a' => n '1', n 'a'", "n 'a'");
-    failed("test '1' => n '1', n '2'", "n '2'");
-    failed("test '1 a' => n '1'", "test '1 a' => n '1'");
-
-    let found = check("n = /[0-9]+/\ntest '12' => n '1', n '2'");
-    let message = "this test fails at token 1: expected n \"1\", found n \"12\"\n\
-                   expected: n \"1\", n \"2\"\nactual:   n \"12\"";
-    assert_eq!((found[0].severity, &*found[0].message), (crate::Severity::Error, message));
 }

@@ -107,9 +107,11 @@ impl<'a> Checker<'a> {
             }
             NodeKind::Sequence(items) => ExprKind::Seq(self.sequence(items, place)),
             NodeKind::Both(items) => ExprKind::And(self.both(items, place)),
-            NodeKind::Either(items) => ExprKind::Alt(
-                items.iter().map(|item| self.node(*item, place.within(None))).collect(),
-            ),
+            NodeKind::Either(items) => {
+                let spans = items.iter().map(|&item| tree[item].span.clone()).collect();
+                let items = items.iter().map(|item| self.node(*item, place.within(None))).collect();
+                return self.index.alternation(items, spans);
+            }
         };
         Expr::new(kind)
     }

@@ -3,10 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
+use crate::grammar::advice;
 use crate::grammar::parse::line_break;
-use crate::grammar::problems::{Annotate, SIMILAR, error, quote, warning};
+use crate::grammar::problems::{Annotate, error, quote, warning};
+use crate::grammar::synonyms::{modifier_for, styles_for_scope, type_for};
 use crate::grammar::syntax::{Span, StatementKind};
 use crate::grammar::{Label, Symbol, UnitId};
+use crate::limits::USED_GRAMMARS;
 use crate::regex::LabelId;
 use crate::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};
 
@@ -148,48 +151,103 @@ impl Checker<'_> {
     }
 
     fn style(&mut self, span: &Span) -> Option<Style> {
-        let mut start = span.start;
-        for part in self.text(span).split('.') {
-            let (code, noun, legend) = if start == span.start {
-                ("unknown-token-type", "token type", TOKEN_TYPES)
-            } else {
-                ("unknown-modifier", "modifier", TOKEN_MODIFIERS)
+        let text = self.text(span);
+        let mut parts = text.split('.');
+        let token_type = parts.next()?;
+        let mut start = span.start + token_type.len() + 1;
+        if !TOKEN_TYPES.contains(&token_type) {
+            let scope = styles_for_scope(text).first().map(|&style| style.to_owned());
+            let (place, meant) = match scope {
+                Some(_) => (span.clone(), scope),
+                None => {
+                    (span.start..start - 1, type_for(token_type, self.problems).map(Into::into))
+                }
             };
-            if !legend.contains(&part) {
-                let nearest = self.problems.nearest(part, legend.iter().copied(), 0.0);
-                let message = format!("{} is no {noun}", quote(part));
-                self.problems.add(error(code, start..start + part.len(), message).suggest(nearest));
+            let is_scope = place == *span;
+            let message = format!("{} is no token type", self.quote(&place));
+            let diagnostic = error("unknown-token-type", place, message);
+            self.problems.add(match meant.filter(|meant| meant != "_") {
+                None => diagnostic.hint(&format!("the types are {}", TOKEN_TYPES.join(", "))),
+                meant => diagnostic.suggest(meant.as_deref()),
+            });
+            if is_scope {
+                return None;
+            }
+        }
+        for part in parts {
+            if !TOKEN_MODIFIERS.contains(&part) {
+                let message = format!("{} is no modifier", quote(part));
+                let diagnostic = error("unknown-modifier", start..start + part.len(), message);
+                let diagnostic = match modifier_for(part, self.problems) {
+                    None => diagnostic
+                        .hint(&format!("the modifiers are {}", TOKEN_MODIFIERS.join(", "))),
+                    meant => diagnostic.suggest(meant),
+                };
+                self.problems.add(diagnostic);
             }
             start += part.len() + 1;
         }
-        Style::from_label(self.text(span))
+        Style::from_label(text)
     }
 
-    fn unknown_label(&mut self, span: Span, own_names: &[&str], line_break: &str) {
+    /// `painted` are the labels that have `paint` lines.
+    fn unknown_label(&mut self, span: Span, painted: &[&str], line_break: &str) {
         let name = self.text(&span);
-        let (first, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
         let message =
             format!("{} is no token type and is not painted, so has no colour", quote(name));
         let mut diagnostic = warning("unknown-label", span.clone(), message);
-        if let Some(token_type) = self.problems.nearest(first, TOKEN_TYPES.iter().copied(), 0.0) {
-            let as_type = format!("{token_type}{rest}");
-            let known = own_names.iter().copied().chain([as_type.as_str()]);
-            let nearest = self.problems.nearest(name, known, SIMILAR).unwrap_or(&as_type);
-            let paint = format!("paint {name} as {token_type}");
-            let top = self.first_definition();
-            diagnostic = diagnostic
-                .hint(&format!("the nearest known name is {}", quote(nearest)))
-                .fix(format!("Change to {}", quote(nearest)), span, nearest)
-                .fix(format!("Add {}", quote(&paint)), top..top, &(paint + line_break));
+        let is_grammar =
+            self.index.uses.iter().take(USED_GRAMMARS).any(|it| self.text(&it.name) == name);
+        if let Some(advice) = advice::for_label(name, is_grammar) {
+            return self.problems.add(diagnostic.hint(advice));
+        }
+        // Each guess is a new label, and the style that would give the old one its colour.
+        let mut guesses =
+            Vec::from_iter(styles_for_scope(name).iter().map(|&it| (it.to_owned(), Some(it))));
+        if guesses.is_empty() {
+            guesses.extend(
+                self.problems.nearest(name, painted.iter().copied()).map(|it| (it.into(), None)),
+            );
+            let (first, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
+            guesses.extend(type_for(first, self.problems).map(|style| match style {
+                "_" => (style.to_owned(), None),
+                _ => (format!("{style}{rest}"), Some(style)),
+            }));
+        }
+        let hint = match &guesses[..] {
+            [] => format!("give it one with {}", quote(&format!("paint {name} as TYPE"))),
+            _ => format!(
+                "did you mean {}?",
+                Vec::from_iter(guesses.iter().map(|it| quote(&it.0))).join(" or ")
+            ),
+        };
+        diagnostic = diagnostic.hint(&hint);
+        for (label, _) in &guesses {
+            diagnostic = diagnostic.fix(format!("Change to {}", quote(label)), span.clone(), label);
+        }
+        if let Some(style) = guesses.iter().find_map(|(_, style)| *style) {
+            let (paint, top) = (format!("paint {name} as {style}"), self.first_definition());
+            diagnostic =
+                diagnostic.fix(format!("Add {}", quote(&paint)), top..top, &(paint + line_break));
         }
         self.problems.add(diagnostic);
     }
 
     /// Where a `paint` line is at home: after the header.
     fn first_definition(&self) -> usize {
-        // The header is two lines, as a rule; this keeps the search short when it is not.
-        let first = self.tree.statements.iter().take(8).find(|statement| {
-            !matches!(statement.kind, StatementKind::Language(_) | StatementKind::Files(_))
+        // A header is a few lines, as a rule; this keeps the search short when it is not.
+        let first = self.tree.statements.iter().take(16).find(|statement| {
+            use StatementKind::{Brackets, Comments, Files, FirstLine, Language, Quotes, Use};
+            !matches!(
+                statement.kind,
+                Language(_)
+                    | Files(_)
+                    | FirstLine(_)
+                    | Comments(_)
+                    | Brackets(_)
+                    | Quotes(_)
+                    | Use(_)
+            )
         });
         first.or(self.tree.statements.first()).map_or(0, |statement| statement.span.start)
     }

@@ -4,7 +4,8 @@ use super::Checker;
 use super::expression::Place;
 use super::order::dependency_order;
 use super::targets::Passable;
-use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
+use crate::grammar::advice;
+use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::{NodeId, NodeKind, Span, StatementKind};
 use crate::grammar::{LetSource, SourceIndex, Symbol};
 use crate::regex::{Expr, ExprKind};
@@ -47,8 +48,8 @@ impl Checker<'_> {
 
     /// Builds an expression again, ignoring case. Its names and faults were noted the first time.
     fn caseless_copy(&mut self, root: NodeId) -> Expr {
-        let SourceIndex { occurrences, groups, unread, .. } = &self.index;
-        let noted = (occurrences.len(), groups.len(), unread.len(), self.labels.uses.len());
+        let SourceIndex { occurrences, unread, .. } = &self.index;
+        let noted = (occurrences.len(), unread.len(), self.labels.uses.len());
         let earlier = std::mem::take(self.problems);
         let expr = self.expression(root, Place { ignore_case: true, ..Place::default() });
         let again = std::mem::replace(self.problems, earlier).finish();
@@ -56,9 +57,8 @@ impl Checker<'_> {
             self.problems.add(limit);
         }
         self.index.occurrences.truncate(noted.0);
-        self.index.groups.truncate(noted.1);
-        self.index.unread.truncate(noted.2);
-        self.labels.uses.truncate(noted.3);
+        self.index.unread.truncate(noted.1);
+        self.labels.uses.truncate(noted.2);
         expr
     }
 
@@ -158,11 +158,13 @@ impl Checker<'_> {
         } else if let Some((grammar, _)) = name.split_once('.') {
             diagnostic
                 .hint(&format!("another grammar's names need {}", quote(&format!("use {grammar}"))))
+        } else if let Some(advice) = advice::for_name(name) {
+            diagnostic.hint(advice).fix("Put it in quotes", span.clone(), &format!("\"{name}\""))
         } else {
             let lets = self.index.lets.iter().map(|it| it.name.clone());
             let params = self.current_params().to_vec();
             let known = params.into_iter().chain(lets).map(|span| &source[span]);
-            match self.problems.nearest(name, known.chain(["any", "until", "before"]), SIMILAR) {
+            match self.problems.nearest(name, known.chain(["any", "until", "before", "after"])) {
                 None => diagnostic
                     .hint("text to match goes in quotes, and a regex between slashes")
                     .fix("Put it in quotes", span.clone(), &format!("\"{name}\"")),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
+use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::Span;
 use crate::grammar::{
     Action, Argument, Grammar, GrammarFile, Guest, Label, Mode, ModeId, Otherwise, Rule, RuleId,
@@ -163,7 +163,7 @@ impl<'a> Checker<'a> {
         if !self.broken {
             known.sort_unstable();
             let name = self.text(part);
-            let nearest = self.problems.nearest(name, known.iter().map(String::as_str), SIMILAR);
+            let nearest = self.problems.nearest(name, known.iter().map(String::as_str));
             let grammar = self.quote(&self.index.uses[at].name);
             let message = format!("{grammar} has no {noun} {}", quote(name));
             self.problems.add(error(code, part.clone(), message).suggest(nearest));

@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
             source,
             tree,
             problems,
-            index: SourceIndex { unread: tree.skipped.clone(), ..SourceIndex::default() },
+            index: SourceIndex::new(tree.skipped.clone()),
             classes: Classes::default(),
             labels: Labels::default(),
             let_ids: FxHashMap::default(),

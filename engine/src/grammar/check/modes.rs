@@ -3,7 +3,7 @@
 use super::Checker;
 use super::order::dependency_order;
 use super::targets::Passable;
-use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
+use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::{Span, Statement, StatementKind};
 use crate::grammar::{
     Guest, Mode, ModeId, ModeItem, ModeSource, Otherwise, RuleId, RuleKind, Symbol, Unclosed,
@@ -90,7 +90,7 @@ impl<'a> Checker<'a> {
             params.iter().map(|it| self.text(it).to_owned()).collect();
         let (name, params) = (Some(name.clone()), params.to_vec());
         self.index.modes[id.0 as usize] =
-            ModeSource { name, params, span: span.clone(), items: vec![] };
+            ModeSource { name, params, span: span.clone(), ..ModeSource::default() };
         id
     }
 
@@ -124,7 +124,10 @@ impl<'a> Checker<'a> {
             StatementKind::Move(on) => return Some(ModeItem::Rule(self.movement(on, span, mode))),
             StatementKind::ElseSkip => return Some(ModeItem::Rule(self.else_skip(span, mode))),
             StatementKind::Include(name) => return self.include(name, mode).map(ModeItem::Include),
-            StatementKind::ElsePop => self.modes[at].otherwise = Otherwise::Pop,
+            StatementKind::ElsePop => {
+                self.modes[at].otherwise = Otherwise::Pop;
+                self.index.modes[at].else_pop = Some(span.clone());
+            }
             StatementKind::ElseSwitch(target) => {
                 let target = self.target(target, &mut Passable::new(self.empty.clone()))?;
                 self.modes[at].otherwise = Otherwise::Switch(target);
@@ -169,8 +172,11 @@ impl<'a> Checker<'a> {
             let known = self.modes[..self.index.modes.len()].iter().map(|mode| mode.name.as_str());
             let message = format!("there is no mode {}", quote(name));
             let diagnostic = error("unknown-mode", span.clone(), message);
-            let nearest = self.problems.nearest(name, known, SIMILAR);
+            let nearest = self.problems.nearest(name, known);
             self.problems.add(match nearest {
+                None if name == "language" || self.index.groups.iter().rev().take(8).any(|it| self.text(&it.name) == name) => diagnostic.hint(
+                    "the grammar that a group's text names is a guest: `embed language(LABEL) until …`",
+                ),
                 None => {
                     let grammar = name.split('.').next().unwrap_or(name);
                     diagnostic.hint(&format!(

@@ -80,8 +80,9 @@ impl<'r> Lowering<'r, '_, '_> {
             Ast::Repetition(repetition) => return self.repetition(repetition, inside),
             Ast::Group(group) => return self.group(group, inside),
             Ast::Alternation(list) => {
-                let items = list.asts.iter().map(|item| self.lower(item, place));
-                return Expr::new(ExprKind::Alt(items.collect()));
+                let spans = list.asts.iter().map(|item| pattern.locate(item.span())).collect();
+                let items = list.asts.iter().map(|item| self.lower(item, place)).collect();
+                return self.checker.index.alternation(items, spans);
             }
             Ast::Concat(list) => {
                 let items = list.asts.iter().filter_map(|item| {
@@ -97,6 +98,7 @@ impl<'r> Lowering<'r, '_, '_> {
         if !repetition.greedy {
             self.lazy.push(repetition);
         }
+        self.habits.possessive(repetition).into_iter().for_each(|it| self.checker.problems.add(it));
         let body = self.lower(&repetition.ast, inside);
         let (min, max) = match repetition.op.kind {
             RepetitionKind::ZeroOrOne => {

@@ -54,7 +54,7 @@ impl Checker<'_> {
 
     fn guards(&mut self, guards: &syntax::Guards) -> Guards {
         let place = Place { bars_labels: Some("a guard"), ..Place::default() };
-        let (mut list, mut at_entry) = (vec![], None::<(bool, &Span)>);
+        let (mut list, mut spans, mut at_entry) = (vec![], vec![], None::<(bool, &Span)>);
         for (span, guard) in &guards.list {
             list.push(match *guard {
                 syntax::Guard::LineEnd => Guard::LineEnd,
@@ -70,8 +70,12 @@ impl Checker<'_> {
                     continue;
                 }
             });
+            spans.push(span.clone());
         }
-        Guards::new(guards.at_line_start, at_entry.map(|(holds, _)| holds), list)
+        Guards {
+            spans,
+            ..Guards::new(guards.at_line_start, at_entry.map(|(holds, _)| holds), list)
+        }
     }
 
     /// `what` names it in a message.

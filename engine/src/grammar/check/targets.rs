@@ -5,7 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Checker;
-use crate::grammar::problems::{Annotate, SIMILAR, error};
+use crate::grammar::advice;
+use crate::grammar::problems::{Annotate, error};
 use crate::grammar::syntax::{self, Span};
 use crate::grammar::{Argument, Guest, Symbol, Target};
 use crate::limits::EXPRESSION_NODES;
@@ -121,9 +122,10 @@ impl Checker<'_> {
             let params = Vec::from_iter(self.current_params().iter().map(|param| self.text(param)));
             let own = passable.labels.iter().flat_map(|labels| labels.iter());
             let known = own.map(|label| &*self.labels.list[label.0 as usize].name).chain(params);
-            let nearest = self.problems.nearest(&self.source[name.clone()], known, SIMILAR);
+            let nearest = self.problems.nearest(&self.source[name.clone()], known);
             let message = format!("{} is {wanted}", self.quote(name));
-            self.problems.add(error("unknown-name", name.clone(), message).suggest(nearest));
+            let diagnostic = error("unknown-name", name.clone(), message).suggest(nearest);
+            self.problems.add(diagnostic.advise(nearest.is_none().then_some(advice::ARGUMENTS)));
         }
         found
     }

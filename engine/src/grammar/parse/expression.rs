@@ -6,6 +6,7 @@
 use super::rule::GUEST;
 use super::{Parser, SYNTAX_ERROR};
 use crate::grammar::problems::{Annotate, error, nesting_limit, warning};
+use crate::grammar::regex::possessive;
 use crate::grammar::syntax::{Node, NodeId, NodeKind, Target};
 use crate::grammar::tokens::Kind;
 use crate::limits::NESTING;
@@ -83,7 +84,10 @@ impl Parser<'_> {
         loop {
             let kind = match self.peek(0) {
                 Kind::Star => NodeKind::Repeat { body, min: 0, max: None },
-                Kind::Plus => NodeKind::Repeat { body, min: 1, max: None },
+                Kind::Plus => {
+                    self.warn_if_meant_possessively(body);
+                    NodeKind::Repeat { body, min: 1, max: None }
+                }
                 Kind::Question => {
                     self.warn_if_meant_lazily();
                     NodeKind::Optional(body)
@@ -99,6 +103,15 @@ impl Parser<'_> {
             };
             self.take();
             body = self.node(start, kind);
+        }
+    }
+
+    /// A `+` comes next, after `body`.
+    fn warn_if_meant_possessively(&mut self, body: NodeId) {
+        let (Node { span, kind }, plus) = (&self.tree[body], self.next_span());
+        let is_repetition = matches!(kind, NodeKind::Repeat { .. } | NodeKind::Optional(_));
+        if is_repetition && plus.start == span.end {
+            self.problems.add(possessive(self.source, span.clone(), self.previous.start..plus.end));
         }
     }
 

@@ -9,6 +9,7 @@ mod text;
 
 use rustc_hash::FxHashSet;
 
+use super::advice;
 use super::problems::{Annotate, Problems, error, quote};
 use super::syntax::{NodeId, Span, Statement, StatementKind, Tree};
 use super::tokens::{Kind, Token, closed_by_curly_quote, statement_length, tokenize};
@@ -19,7 +20,9 @@ const SYNTAX_ERROR: &str = "syntax-error";
 
 struct Parser<'a> {
     source: &'a str,
-    /// What is left of the current statement.
+    /// The current statement.
+    statement: &'a [Token],
+    /// What is left of it.
     tokens: &'a [Token],
     /// The last token taken.
     previous: Span,
@@ -52,7 +55,7 @@ pub(super) fn file(source: &str, problems: &mut Problems) -> Tree {
     let mut rest = &tokens[..];
     while !rest.is_empty() {
         (parser.tokens, rest) = rest.split_at(statement_length(source, rest));
-        parser.broken = false;
+        (parser.statement, parser.broken) = (parser.tokens, false);
         if let Some(brace) = parser.eat(Kind::CloseBrace) {
             parser.params.clear();
             match open.take() {
@@ -100,6 +103,7 @@ impl<'a> Parser<'a> {
     fn new(source: &'a str, tokens: &'a [Token], problems: &'a mut Problems) -> Self {
         Self {
             source,
+            statement: &[],
             tokens,
             previous: 0..0,
             broken: false,
@@ -233,6 +237,13 @@ impl<'a> Parser<'a> {
         self.broken = true;
     }
 
+    /// The right form of what is being read.
+    fn advice(&self) -> Option<&'static str> {
+        let taken = &self.statement[..self.statement.len().saturating_sub(self.tokens.len())];
+        let words = Vec::from_iter(taken.iter().map(|token| token.text(self.source)));
+        advice::for_syntax(&words, self.next_text())
+    }
+
     fn unexpected(&self, what: &str) -> Diagnostic {
         let (span, found) = (self.next_span(), self.next_text());
         match self.peek(0) {
@@ -241,7 +252,8 @@ impl<'a> Parser<'a> {
             }
             Kind::End => {
                 let last = quote(&self.source[self.previous.clone()]);
-                error(SYNTAX_ERROR, self.previous.clone(), format!("expected {what} after {last}"))
+                let message = format!("expected {what} after {last}");
+                error(SYNTAX_ERROR, self.previous.clone(), message).advise(self.advice())
             }
             Kind::Unclosed => closed_by_curly_quote(found, span.start).unwrap_or_else(|| {
                 let (noun, closer) =
@@ -257,15 +269,17 @@ impl<'a> Parser<'a> {
             _ => {
                 let message = format!("expected {what}, found {}", quote(found));
                 let diagnostic = error(SYNTAX_ERROR, span.clone(), message);
+                let advice = self.advice();
                 match found {
+                    _ if advice.is_some() && !matches!(found, ";" | "[" | "\\" | "^") => {
+                        diagnostic.advise(advice)
+                    }
                     "[" | "\\" => diagnostic.hint("classes and escapes go inside `/…/`"),
                     "." => diagnostic.hint("any one character is `any`"),
                     "^" => diagnostic.hint("`^` can only come first in a rule, or inside `after`"),
                     "$" => diagnostic
                         .hint("`$` follows a whole rule's expression, or is inside `before`"),
-                    "before" | "not" | "after" | "at" => {
-                        diagnostic.hint("guards follow a rule's whole expression")
-                    }
+                    "before" | "not" | "after" | "at" => diagnostic.hint("only a rule has guards"),
                     "{" => diagnostic.hint("a count is `{n}`, `{n,}` or `{n,m}`"),
                     "-" if span.start == self.previous.end => {
                         diagnostic.hint("a name has only letters, digits and `_`")

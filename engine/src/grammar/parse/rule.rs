@@ -2,7 +2,7 @@
 
 use super::{Parser, SYNTAX_ERROR};
 use crate::Severity;
-use crate::grammar::problems::{Annotate, SIMILAR, error};
+use crate::grammar::problems::{Annotate, error};
 use crate::grammar::syntax::{
     Action, ActionKind, Argument, Condition, Guard, Guards, Move, NodeId, Rule, Span, Target,
 };
@@ -22,9 +22,7 @@ impl Parser<'_> {
         let at_line_start = self.eat(Kind::Caret).is_some();
         let guards = self.guards(at_line_start);
         if !matches!(self.peek(0), Kind::Arrow | Kind::FatArrow) && !self.broken {
-            let form =
-                "a move consumes nothing, so has only guards, as in `on before \"}\" -> pop`";
-            self.fail(self.unexpected("a guard or `->`").hint(form));
+            self.expected::<()>("a guard or `->`");
         }
         Move { word, guards, actions: self.actions("the move") }
     }
@@ -99,7 +97,7 @@ impl Parser<'_> {
         const WANTED: &str = "`push`, `switch`, `pop`, `embed`, `error` or `warning`";
         let word = self.next_text();
         if self.peek(0) == Kind::Name && !ACTIONS.contains(&word) {
-            let nearest = self.problems.nearest(word, ACTIONS, SIMILAR);
+            let nearest = self.problems.nearest(word, ACTIONS);
             self.fail(self.unexpected(WANTED).suggest(nearest));
         }
         let start = self.expect(Kind::Name, WANTED)?.start;

@@ -1,7 +1,8 @@
 //! Which statement a line is, and the small ones in full.
 
 use super::{Parser, SYNTAX_ERROR};
-use crate::grammar::problems::{Annotate, SIMILAR, error, quote};
+use crate::grammar::advice;
+use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::{Span, Statement, StatementKind, Text};
 use crate::grammar::tokens::{Kind, STATEMENTS, is_name_char};
 
@@ -38,9 +39,11 @@ impl Parser<'_> {
             "import" | "require" | "extends" | "extend" | "from" if self.peek(0) != Kind::End => {
                 let message = "another grammar is brought in with `use NAME`; then `include NAME` \
                                takes its rules";
-                let fix =
-                    error(SYNTAX_ERROR, word.clone(), message).fix("Change to `use`", word, "use");
-                self.fail(fix);
+                let mut diagnostic = error(SYNTAX_ERROR, word.clone(), message);
+                if (self.peek(0), self.peek(1)) == (Kind::Name, Kind::End) {
+                    diagnostic = diagnostic.fix("Change to `use`", word, "use");
+                }
+                self.fail(diagnostic);
                 return None;
             }
             "on" => StatementKind::Move(self.movement(word)),
@@ -79,9 +82,9 @@ impl Parser<'_> {
             }
             "test" => StatementKind::Test(self.test(span)?),
             other => {
-                let names_follow = matches!(self.peek(0), Kind::Name | Kind::Text);
-                let nearest =
-                    names_follow.then(|| self.problems.nearest(other, STATEMENTS, SIMILAR));
+                let names_follow = matches!(self.peek(0), Kind::Name | Kind::Text)
+                    && advice::for_statement(other).is_none();
+                let nearest = names_follow.then(|| self.problems.nearest(other, STATEMENTS));
                 let Some(nearest) = nearest.flatten() else { return self.expected("`=`") };
                 let message =
                     format!("{} starts no statement, and no `=` follows it", quote(other));

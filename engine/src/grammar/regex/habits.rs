@@ -3,9 +3,9 @@
 
 use regex_syntax::ast::{self, AssertionKind, Ast, ErrorKind, RepetitionKind};
 
-use super::{Opener, Pattern};
+use super::{Opener, Pattern, dialects};
 use crate::Diagnostic;
-use crate::grammar::problems::{Annotate, error, quote, repetition_limit};
+use crate::grammar::problems::{Annotate, error, quote, repetition_limit, warning};
 use crate::grammar::syntax::Span;
 
 /// What lies around a regex in its statement.
@@ -58,10 +58,48 @@ impl Habits<'_> {
             ErrorKind::EscapeUnrecognized if rest.starts_with("\\k") => back_reference(span),
             ErrorKind::FlagUnrecognized if rest.starts_with("P=") => back_reference(span),
             ErrorKind::EscapeUnrecognized if rest.starts_with("\\Z") => end_anchor(span),
+            ErrorKind::EscapeUnrecognized if rest.starts_with("\\G") => {
+                let message = "there is no `\\G`: every rule is tried right where the last token \
+                               ended. For the place where the mode was entered, use the guard `at entry`";
+                let diagnostic = error(ANCHOR, span.clone(), message);
+                let rest = &self.source[span.end..self.pattern.span.end];
+                if self.setting.first
+                    && span.start == self.pattern.span.start
+                    && !rest.is_empty()
+                    && !rest.contains('|')
+                {
+                    self.offer_guard(diagnostic, span.clone(), "at entry").fix(
+                        "Remove `\\G`",
+                        span,
+                        "",
+                    )
+                } else {
+                    diagnostic
+                }
+            }
+            ErrorKind::EscapeUnrecognized => {
+                let in_class = self.pattern.is_in_class(self.source, span.start);
+                dialects::escape(self.source, span, in_class).unwrap_or(invalid)
+            }
+            ErrorKind::FlagUnrecognized if before.ends_with("(?") => {
+                dialects::group(self.source, span.start - 2).unwrap_or(invalid)
+            }
             ErrorKind::UnsupportedLookAround => look_ahead(span),
             ErrorKind::DecimalInvalid => repetition_limit(span),
             ErrorKind::ClassUnclosed if self.source[self.pattern.span.end..].starts_with("/]") => {
                 escape(invalid, self.pattern.span.end)
+            }
+            ErrorKind::ClassEscapeInvalid if rest.starts_with("\\b") => {
+                invalid.hint("a backspace is `\\x08`").fix("Write `\\x08`", span, "\\x08")
+            }
+            ErrorKind::RepetitionCountDecimalEmpty
+                if before.ends_with('{') && rest.starts_with(',') =>
+            {
+                invalid.hint("up to n times is `{0,n}`").fix(
+                    "Add the `0`",
+                    span.start..span.start,
+                    "0",
+                )
             }
             ErrorKind::ClassUnclosed => {
                 invalid.hint("inside a class too, `/` and `[` are written `\\/` and `\\[`")
@@ -87,15 +125,32 @@ impl Habits<'_> {
         let (before, after) = (self.token.start..self.token.start, self.token.end..self.token.end);
         let removed = (span.clone(), "");
         let mut diagnostic = match assertion.kind {
-            AssertionKind::StartLine | AssertionKind::StartText => {
+            AssertionKind::StartText | AssertionKind::EndText => {
+                let (edge, guard) = match assertion.kind {
+                    AssertionKind::StartText => ("start", "not after any"),
+                    _ => ("end", "not before any"),
+                };
+                let message = format!(
+                    "a regex holds no anchors; for the {edge} of the text, add the guard `{guard}`"
+                );
+                let diagnostic = error(ANCHOR, span.clone(), message);
+                let is_at_edge = if edge == "start" { first && self.setting.first } else { last };
+                return if is_at_edge {
+                    self.offer_guard(diagnostic, span, guard)
+                } else {
+                    diagnostic
+                };
+            }
+            AssertionKind::StartLine => {
                 let message = "a regex holds no anchors; \
                                for the start of a line, begin the rule with `^`: `label = ^ /…/`";
                 error(ANCHOR, span.clone(), message)
             }
-            AssertionKind::EndLine | AssertionKind::EndText => end_anchor(span.clone()),
+            AssertionKind::EndLine => end_anchor(span.clone()),
             _ => {
                 let message = "there are no word boundaries, and the longest match rarely needs \
-                               one; to end at one, add the guard `not before /\\w/`";
+                               one; to start at one, add the guard `not after /\\w/`, and to end at \
+                               one, `not before /\\w/`";
                 error("word-boundary", span.clone(), message)
             }
         };
@@ -109,9 +164,10 @@ impl Habits<'_> {
                     diagnostic.edits("Move `$` out of the regex", &[removed, (after, " $")]);
             }
             AssertionKind::WordBoundary if first || last => {
-                if last && self.setting.last {
-                    let edits = [removed, (after, " not before /\\w/")];
-                    diagnostic = diagnostic.edits("Use the guard `not before /\\w/`", &edits);
+                if last {
+                    diagnostic = self.offer_guard(diagnostic, span.clone(), "not before /\\w/");
+                } else if self.setting.first {
+                    diagnostic = self.offer_guard(diagnostic, span.clone(), "not after /\\w/");
                 }
                 diagnostic = diagnostic.fix("Remove `\\b`", span.clone(), "");
             }
@@ -130,21 +186,46 @@ impl Habits<'_> {
 
     pub fn look_around(&self, group: &ast::Group, opener: &Opener) -> Diagnostic {
         let span = self.pattern.locate(&group.span);
-        let Opener::Ahead { negated } = opener else {
-            let message = "there is no look-behind; match that text too and label the part that \
-                           you want, `/…(?<label>…)/`, or let a mode remember what came before";
-            return error("look-around", span, message);
+        let (diagnostic, word, is_at_edge) = match opener {
+            Opener::Ahead => {
+                (look_ahead(span.clone()), "before", self.is(self.items.last(), &span))
+            }
+            _ => {
+                let message = "a regex holds no look-behind; end the rule with the guard `after E` \
+                               or `not after E`, as in `label = /\\w+/ after \".\"`";
+                let is_first = self.setting.first && self.is(self.items.first(), &span);
+                (error("look-around", span.clone(), message), "after", is_first)
+            }
         };
-        let diagnostic = look_ahead(span.clone());
-        let inside = &self.source[span.start + 3..span.end - 1];
-        let ends_rule = self.setting.last && self.is(self.items.last(), &span);
-        let Some(flags) = (ends_rule && !inside.is_empty()).then(|| self.flags()).flatten() else {
+        let group = &self.source[span.start..span.end - 1];
+        let (opening, inside) = group.split_at(if word == "before" { 3 } else { 4 });
+        let Some(flags) = (is_at_edge && !inside.is_empty()).then(|| self.flags()).flatten() else {
             return diagnostic;
         };
-        let guard = if *negated { "not before" } else { "before" };
-        let text = format!(" {guard} {}", self.regex(flags, inside));
-        let edits = [(span, ""), (self.token.end..self.token.end, text.as_str())];
-        diagnostic.edits(format!("Use the guard `{guard}`"), &edits)
+        let not = if opening.ends_with('!') { "not " } else { "" };
+        self.offer_guard(diagnostic, span, &format!("{not}{word} {}", self.regex(flags, inside)))
+    }
+
+    /// Offers to take out `span` and add `guard`, if the regex ends a rule that has none.
+    fn offer_guard(&self, diagnostic: Diagnostic, span: Span, guard: &str) -> Diagnostic {
+        if !self.setting.last {
+            return diagnostic;
+        }
+        let edits = [(span, ""), (self.token.end..self.token.end, &*format!(" {guard}"))];
+        diagnostic.edits(format!("Use the guard {}", quote(guard)), &edits)
+    }
+
+    /// A warning if `repetition` is a `+` right after another, as in `a*+`.
+    pub fn possessive(&self, repetition: &ast::Repetition) -> Option<Diagnostic> {
+        let (Ast::Repetition(inner), RepetitionKind::OneOrMore) =
+            (&*repetition.ast, &repetition.op.kind)
+        else {
+            return None;
+        };
+        let operators =
+            self.pattern.locate(&inner.op.span).start..self.pattern.locate(&repetition.op.span).end;
+        (inner.greedy && repetition.greedy)
+            .then(|| possessive(self.source, self.pattern.locate(&inner.span), operators))
     }
 
     pub fn swapped_greed(&self, flag: &ast::Span) -> Diagnostic {
@@ -209,6 +290,22 @@ impl Habits<'_> {
     fn regex(&self, flags: &str, text: &str) -> String {
         format!("/{flags}{text}{}", &self.source[self.pattern.span.end..self.token.end])
     }
+}
+
+/// `operators` are those of the repetition at `inner`, and the `+` after it.
+pub(in crate::grammar) fn possessive(source: &str, inner: Span, operators: Span) -> Diagnostic {
+    let message = format!(
+        "there are no possessive quantifiers, so this is {}, which gives text back if the rest needs \
+         it; to rule out what must not follow, use the guard `not before E`",
+        quote(&format!(
+            "({})+",
+            &source[inner.start..source.floor_char_boundary(inner.end.min(inner.start + 200))]
+        )),
+    );
+    let parentheses = [(inner.start..inner.start, "("), (inner.end..inner.end, ")")];
+    warning("possessive-quantifier", operators.clone(), message)
+        .fix("Remove the `+`", inner.end..operators.end, "")
+        .edits("Add parentheses, which match the same", &parentheses)
 }
 
 fn lazy(span: Span) -> Diagnostic {

@@ -4,9 +4,10 @@
 //! which does not, is asked only for named classes and case folding.
 
 mod classes;
+mod dialects;
 mod habits;
 mod pattern;
 
 pub(super) use classes::{Classes, Flags};
-pub(super) use habits::{Habits, Setting};
+pub(super) use habits::{Habits, Setting, possessive};
 pub(super) use pattern::{Opener, Pattern};

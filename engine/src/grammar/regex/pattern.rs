@@ -22,9 +22,7 @@ const HOPELESS: usize = 16 * NESTING;
 pub(in crate::grammar) enum Opener {
     /// The name's span in the file.
     Label(Span),
-    Ahead {
-        negated: bool,
-    },
+    Ahead,
     Behind,
 }
 
@@ -114,6 +112,20 @@ impl<'a> Pattern<'a> {
         Some(self.replacements[index.ok()?].opener.clone())
     }
 
+    /// Whether byte `at` of the file's `source` is inside a `[…]` of this regex.
+    pub fn is_in_class(&self, source: &str, at: usize) -> bool {
+        let (mut open, mut escaped) = (0usize, false);
+        for c in source[self.span.start..at].chars() {
+            match c {
+                '[' if !escaped => open += 1,
+                ']' if !escaped => open = open.saturating_sub(1),
+                _ => {}
+            }
+            escaped = !escaped && c == '\\';
+        }
+        open > 0
+    }
+
     /// Whether any label or look-around opens at or after `offset` of the new text.
     pub fn has_opener_from(&self, offset: usize) -> bool {
         self.replacements.last().is_some_and(|last| last.offset >= offset)
@@ -124,7 +136,7 @@ impl<'a> Pattern<'a> {
 fn read_opener(text: &str, at: usize) -> Option<(Opener, usize)> {
     let rest = text.strip_prefix("(?")?;
     if rest.starts_with(['=', '!']) {
-        return Some((Opener::Ahead { negated: rest.starts_with('!') }, 3));
+        return Some((Opener::Ahead, 3));
     }
     if rest.starts_with("<=") || rest.starts_with("<!") {
         return Some((Opener::Behind, 4));

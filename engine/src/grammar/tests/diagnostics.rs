@@ -123,8 +123,57 @@ fn an_unknown_label_is_a_warning() {
     assert_eq!(diagnostic.severity, Severity::Warning);
     assert!(parse("coment = 'a'").grammar().is_some());
     let painted = parse("paint sigil as tag\nsigil = /a(?<sigl>b)/");
-    assert!(painted.diagnostics()[0].message.ends_with("`sigil`"));
+    assert!(painted.diagnostics()[0].message.ends_with("did you mean `sigil`?"));
     assert_eq!(found("string.anything = (_: 'a')"), []);
+}
+
+#[test]
+fn a_scope_or_another_word_for_a_type_leads_to_that_type_and_nothing_else_does() {
+    for (label, meant) in [
+        ("italic", &["emphasis"][..]),
+        ("bold", &["strong"]),
+        ("markup.bold.markdown", &["strong"]),
+        ("storage.type", &["keyword", "type"]),
+        ("storage.modifier.c", &["modifier"]),
+        ("entity.name.function", &["function"]),
+        ("entity.name.type.class", &["class"]),
+        ("entity.other.attribute_name", &["attribute"]),
+        ("support.function", &["function.defaultLibrary"]),
+        ("Keywords", &["keyword"]),
+        ("enum_member", &["enumMember"]),
+        ("line_comment", &["comment"]),
+        ("stringLiteral", &["string"]),
+        ("ident.local", &["variable.local"]),
+        ("whitespace", &["_"]),
+        ("strnig", &["string"]),
+        ("markup", &[]),
+        ("meta.block", &[]),
+        ("text", &[]),
+        ("value", &[]),
+        ("x", &[]),
+    ] {
+        let source = format!("{label} = 'a'");
+        let diagnostic = parse(&source).diagnostics()[0].clone();
+        let results = Vec::from_iter(diagnostic.fixes.iter().map(|fix| super::fixed(&source, fix)));
+        let renamed = results.iter().filter(|text| !text.starts_with("paint"));
+        assert_eq!(
+            Vec::from_iter(renamed.map(|text| text.trim_end_matches(" = 'a'"))),
+            meant,
+            "{label}"
+        );
+        assert!(results.iter().all(|text| found(text).is_empty()), "{results:?}");
+        assert!(!meant.is_empty() || diagnostic.message.contains("as TYPE"));
+    }
+    let painted = |style: &str| format!("paint a as {style}\na = 'a'");
+    check(&painted("entity.name.tag"), "unknown-token-type", "entity.name.tag", &[&painted("tag")]);
+    check(&painted("bold.static"), "unknown-token-type", "bold", &[&painted("strong.static")]);
+    check(
+        &painted("variable.const"),
+        "unknown-modifier",
+        "const",
+        &[&painted("variable.readonly")],
+    );
+    assert!(check(&painted("blue"), "unknown-token-type", "blue", &[]).message.contains("keyword"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of the parser and the checker, and the helpers that they share with navigation's.
 
 mod additions;
+mod advice;
 mod classes;
 mod diagnostics;
 mod habits;

@@ -112,7 +112,13 @@ fn files_as_people_save_them_give_the_same_grammar() {
         let file = parse(source);
         assert_eq!(file.diagnostics(), []);
         let grammar = file.grammar().unwrap();
-        let rules = grammar.rules.iter().map(|rule| (&rule.expr, &rule.guards, &rule.actions));
+        let rules = grammar.rules.iter().map(|rule| {
+            (
+                &rule.expr,
+                crate::grammar::Guards { spans: vec![], ..rule.guards.clone() },
+                &rule.actions,
+            )
+        });
         format!("{:?} {:?} {:?}", grammar.labels, grammar.modes, Vec::from_iter(rules))
     };
     for saved in [
