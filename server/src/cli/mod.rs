@@ -6,6 +6,7 @@ mod completions;
 mod documents;
 mod excerpt;
 mod explain;
+mod export;
 mod grammars;
 mod grep;
 mod highlight;
@@ -27,9 +28,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::messages as render;
 pub use self::outcome::FAILED;
-use self::outcome::{Failure, Outcome, Status};
 use self::output::{Format, output};
 
 /// Colours and error squiggles for your language, from one small grammar file.
@@ -61,6 +60,8 @@ enum Command {
     Grammars(grammars::Args),
     /// Write a starter grammar to .derilex/NAME.dlx
     New(new::Args),
+    /// Write a grammar as a TextMate grammar, a VS Code extension or a Pygments lexer
+    Export(export::Args),
     /// Print a script that completes derilex's commands and options in a shell
     Completions(completions::Args),
 }
@@ -76,6 +77,7 @@ pub fn run() -> ExitCode {
         Command::Grep(args) => grep::run(args),
         Command::Grammars(args) => grammars::run(args),
         Command::New(args) => new::run(args),
+        Command::Export(args) => export::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     };
     ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
