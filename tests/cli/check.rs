@@ -1,5 +1,6 @@
 //! `derilex check`, and the finding of grammars that it shares with the other commands.
 
+mod against;
 mod finding;
 
 use serde_json::json;

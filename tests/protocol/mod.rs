@@ -6,6 +6,7 @@ mod dependencies;
 mod edits;
 mod grammars;
 mod messages;
+mod navigation;
 mod plugins;
 mod preview;
 mod scheduling;

@@ -1,18 +1,22 @@
-//! `derilex check`: a grammar's errors, its warnings and its tests.
+//! `derilex check`: a grammar's errors, its warnings and its tests, and how it fares on real files.
+
+mod against;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
-use derilex_engine::{Diagnostic, Lexer, Severity};
+use derilex_engine::render::visible;
+use derilex_engine::{Diagnostic, Severity};
 use serde::Serialize;
 
+use self::against::{Cause, Findings};
 use super::load::{self, Loader};
-use super::messages::{self, Locator};
+use super::messages;
 use super::outcome::{Failure, Outcome, Status};
+use super::output::{Format, output};
+use super::position::Locator;
 use super::source::Source;
-use super::{Format, output};
-use crate::discovery::Build;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,64 +29,147 @@ pub struct Args {
     /// Exit with 1 on warnings too
     #[arg(long)]
     deny_warnings: bool,
+    #[command(flatten)]
+    files: against::Options,
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    let (mut out, mut outcome) = (output(), Ok(Status::Clean));
-    let mut loader = Loader::new();
+    let (mut loader, mut outcome) = (Loader::new(), Ok(Status::Clean));
     for path in &args.grammars {
-        let build = match loader.find(path, "-".as_ref()).and_then(|found| loader.build(&found)) {
-            Ok(build) => build,
+        match check(path, &args, &mut loader) {
+            Ok(Status::Clean) => {}
+            Ok(Status::Findings) => outcome = outcome.map(|_| Status::Findings),
+            Err(failure @ Failure::Output(_)) => return Err(failure),
             Err(failure) => {
                 failure.report();
                 outcome = Err(Failure::Reported);
-                continue;
             }
-        };
-        // Its tests find their guests from its own folder.
-        let scope = loader.scope_of(build.text.home.path().unwrap_or(Path::new("-")));
-        let scoped = loader.lexer(&build, &scope);
-        let found = diagnose(&build, scoped.as_ref().map(|scoped| &scoped.lexer));
-        let source = load::source(&build.text);
-        let errors = found.iter().filter(|one| one.severity == Severity::Error).count();
-        match args.format {
-            Format::Text => {
-                messages::diagnostics(&source, &found);
-                let summary = summary(errors, found.len() - errors);
-                writeln!(out, "{}: {summary}", messages::visible(&source.name))?;
-            }
-            Format::Json => write_json(&mut out, &source, &found)?,
-        }
-        out.flush()?;
-        if errors > 0 || args.deny_warnings && !found.is_empty() {
-            outcome = outcome.map(|_| Status::Findings);
         }
     }
     outcome
 }
 
-/// In text order.
-fn diagnose(build: &Build, lexer: Option<&Lexer>) -> Vec<Diagnostic> {
-    let mut found = build.diagnostics().to_vec();
-    if let Some((file, lexer)) = build.file().zip(lexer) {
-        found.extend(derilex_engine::check(file, lexer, &AtomicBool::new(false)));
+fn check(path: &Path, args: &Args, loader: &mut Loader) -> Outcome {
+    let grammar = loader.find(path, "-".as_ref())?;
+    let build = loader.build(&grammar)?;
+    let (source, mut found) = (load::source(&build.text), build.diagnostics().to_vec());
+    // Its tests find their guests from its own folder.
+    let scope = loader.scope_of(build.text.home.path().unwrap_or("-".as_ref()));
+    if let Some((file, scoped)) = build.file().zip(loader.lexer(&build, &scope)) {
+        found.extend(derilex_engine::check(file, &scoped.lexer, &AtomicBool::new(false)));
     }
     found.sort_by_key(|one| one.range.start);
-    found
+
+    let (mut out, mut tally) = (output(), Tally::default());
+    found.iter().for_each(|one| tally.add(one.severity, 1));
+    show(&mut out, &source, &found, args.format)?;
+    if args.format == Format::Text {
+        writeln!(out, "{}: {tally}", visible(&source.name))?;
+    }
+    out.flush()?;
+    if build.grammar().is_some() && !args.files.against.is_empty() {
+        let findings = against::run(&grammar, &build, &args.files, loader)?;
+        show_findings(&mut out, &source, &findings, args.format)?;
+        out.flush()?;
+        if findings.is_incomplete {
+            return Err(Failure::Reported);
+        }
+        findings.causes.iter().for_each(|cause| tally.add(cause.first.severity, cause.count));
+        tally.warnings += findings.idle_rules.len();
+    }
+    let has_findings = tally.errors > 0 || args.deny_warnings && tally.warnings > 0;
+    Ok(if has_findings { Status::Findings } else { Status::Clean })
 }
 
-fn summary(errors: usize, warnings: usize) -> String {
-    let count =
-        |number: usize, noun| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-    match (errors, warnings) {
-        (0, 0) => "ok".into(),
-        (_, 0) => count(errors, "error"),
-        (0, _) => count(warnings, "warning"),
-        _ => format!("{}, {}", count(errors, "error"), count(warnings, "warning")),
+fn show(
+    out: &mut impl Write,
+    source: &Source,
+    all: &[Diagnostic],
+    format: Format,
+) -> io::Result<()> {
+    if format == Format::Text {
+        messages::diagnostics(source, all);
+        return Ok(());
+    }
+    let mut locator = Locator::new(&source.text);
+    all.iter().try_for_each(|one| write_json(out, &source.name, &mut locator, one, None))
+}
+
+fn show_findings(
+    out: &mut impl Write,
+    grammar: &Source,
+    findings: &Findings,
+    format: Format,
+) -> io::Result<()> {
+    let mut tally = Tally::default();
+    for cause @ Cause { first, source, .. } in &findings.causes {
+        tally.add(first.severity, cause.count);
+        if format == Format::Json {
+            write_json(out, &source.name, &mut Locator::new(&source.text), first, Some(cause))?;
+            continue;
+        }
+        let mut shown = first.clone();
+        if cause.count > 1 {
+            shown.message +=
+                &format!("\n{} like this, in {}", cause.count, counted(cause.files, "file"));
+        }
+        shown.message.extend(cause.more_places.iter().map(|place| format!("\nalso at {place}")));
+        messages::diagnostics(source, [&shown]);
+    }
+    show(out, grammar, &findings.idle_rules, format)?;
+    if format == Format::Text {
+        let (name, files) = (visible(&grammar.name), counted(findings.files, "file"));
+        write!(out, "{name} against {files}: {tally}")?;
+        if !findings.causes.is_empty() {
+            write!(out, " of {}", counted(findings.causes.len(), "kind"))?;
+        }
+        match findings.idle_rules.len() {
+            0 => writeln!(out)?,
+            idle => writeln!(out, "; {} never won", counted(idle, "rule"))?,
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Tally {
+    errors: usize,
+    warnings: usize,
+}
+
+impl Tally {
+    fn add(&mut self, severity: Severity, count: usize) {
+        match severity {
+            Severity::Error => self.errors += count,
+            Severity::Warning => self.warnings += count,
+        }
     }
 }
 
-fn write_json(out: &mut impl Write, source: &Source, found: &[Diagnostic]) -> io::Result<()> {
+impl std::fmt::Display for Tally {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (errors, warnings) = (counted(self.errors, "error"), counted(self.warnings, "warning"));
+        match (self.errors, self.warnings) {
+            (0, 0) => f.write_str("ok"),
+            (_, 0) => f.write_str(&errors),
+            (0, _) => f.write_str(&warnings),
+            _ => write!(f, "{errors}, {warnings}"),
+        }
+    }
+}
+
+fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `cause` is what the diagnostic stands for, if it is in a document.
+fn write_json(
+    out: &mut impl Write,
+    file: &str,
+    locator: &mut Locator,
+    Diagnostic { range, severity, code, message, witness, .. }: &Diagnostic,
+    cause: Option<&Cause>,
+) -> io::Result<()> {
     #[derive(Serialize)]
     struct Finding<'a> {
         file: &'a str,
@@ -92,15 +179,15 @@ fn write_json(out: &mut impl Write, source: &Source, found: &[Diagnostic]) -> io
         code: &'a str,
         message: &'a str,
         witness: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        count: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        files: Option<usize>,
     }
-    let mut locator = Locator::new(&source.text);
-    for Diagnostic { range, severity, code, message, witness, .. } in found {
-        let (line, column) = locator.locate(range.start);
-        let (severity, witness) = (messages::severity_name(*severity), witness.as_deref());
-        let finding =
-            Finding { file: &source.name, line, column, severity, code, message, witness };
-        serde_json::to_writer(&mut *out, &finding)?;
-        out.write_all(b"\n")?;
-    }
-    Ok(())
+    let (line, column) = locator.locate(range.start);
+    let (severity, witness) = (messages::severity_name(*severity), witness.as_deref());
+    let (count, files) = cause.map(|cause| (cause.count, cause.files)).unzip();
+    let finding = Finding { file, line, column, severity, code, message, witness, count, files };
+    serde_json::to_writer(&mut *out, &finding)?;
+    out.write_all(b"\n")
 }

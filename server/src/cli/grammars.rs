@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
+use derilex_engine::render::visible;
 use unicode_width::UnicodeWidthStr;
 
 use super::load::Loader;
-use super::messages::visible;
 use super::outcome::{Outcome, Status};
-use super::{Format, output};
+use super::output::{Format, output};
 use crate::discovery::Claim;
 
 #[derive(clap::Args)]

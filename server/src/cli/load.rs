@@ -14,8 +14,8 @@ use super::messages;
 use super::outcome::Failure;
 use super::source::{Source, is_stdin, name_of};
 use crate::discovery::{
-    Build, Candidate, Catalog, Claim, Content, ExtraPlaces, FIRST_LINE_CHARS, Home, Lexers, Origin,
-    Scope, ScopedLexer, Subject, Text, paths,
+    Build, Candidate, Catalog, Claim, Content, ExtraPlaces, Home, Lexers, Origin, Scope,
+    ScopedLexer, Subject, Text, paths,
 };
 use crate::input::Kind;
 
@@ -34,26 +34,12 @@ impl GrammarOption {
     pub fn loader(&self) -> Loader {
         Loader { given: self.grammar.clone(), ..Loader::new() }
     }
-
-    /// The whole text of `file`, and its grammar.
-    pub(super) fn open(&self, file: &Path) -> Result<(Source, Loaded), Failure> {
-        let mut loader = self.loader();
-        // Standard input may never end, so a wrong grammar is reported before waiting for it.
-        let is_early = is_stdin(file) && self.is_given();
-        let early = if is_early { loader.for_file(file, || Ok(String::new()))? } else { None };
-        let source = Source::read(file, Kind::Document)?;
-        let first_line = || Ok(source.text.chars().take(FIRST_LINE_CHARS).collect());
-        let loaded = early.map_or_else(|| loader.for_file(file, first_line), |it| Ok(Some(it)))?;
-        Ok((source, loaded.ok_or_else(|| unserved(file))?))
-    }
 }
 
 pub struct Loaded {
     pub lexer: Lexer,
     /// The `.dlx` text, into which a rule's span points.
     pub source: Source,
-    /// Keeps the lexer among those that later files share.
-    _scoped: Arc<ScopedLexer>,
 }
 
 /// Finds grammars for any number of files. It reads each folder and compiles each grammar once.
@@ -115,7 +101,7 @@ impl Loader {
             }
             return Err(Failure::Reported);
         };
-        Ok(Loaded { lexer: scoped.lexer.clone(), source: source(&build.text), _scoped: scoped })
+        Ok(Loaded { lexer: scoped.lexer.clone(), source: source(&build.text) })
     }
 
     /// Compiles a grammar, with or without errors. It fails only if the file could not be read.

@@ -65,6 +65,12 @@ impl Build {
     pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.diagnostics().iter().filter(|one| one.severity == Severity::Error)
     }
+
+    /// Its own text or a used one, by the id that the engine knows it by.
+    pub fn text_with_id(&self, id: &str) -> Option<&Arc<Text>> {
+        let used = self.uses.iter().filter_map(|one| one.found.as_ref());
+        std::iter::once(&self.text).chain(used).find(|text| text.home.id() == id)
+    }
 }
 
 /// Stands for a panic.

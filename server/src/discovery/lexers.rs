@@ -12,6 +12,7 @@ use super::build::Build;
 use super::lock;
 use super::place::Place;
 use super::scope::Scope;
+use super::text::Text;
 
 /// Lexers that no document uses, kept for their warm automata.
 const IDLE_LEXERS: usize = 8;
@@ -75,6 +76,15 @@ impl ScopedLexer {
             answers.scope = scope.clone();
         }
         is_same
+    }
+
+    /// The text of a grammar that has had a part in its tokens, by the engine's id for it. `None`
+    /// stands for its own grammar.
+    pub fn text_with_id(&self, id: Option<&str>) -> Option<Arc<Text>> {
+        let Some(id) = id else { return Some(self.build.text.clone()) };
+        let answers = lock(&self.guests.0);
+        let mut builds = std::iter::once(&self.build).chain(answers.by_tag.values().flatten());
+        builds.find_map(|build| build.text_with_id(id).cloned())
     }
 }
 

@@ -42,11 +42,20 @@ impl Scope {
     /// Only then, or between several whose globs match, does `firstline` decide: so `first_line`
     /// is seldom called.
     pub fn choose(&self, subject: &Subject, first_line: impl FnOnce() -> String) -> Option<Claim> {
+        self.choose_among(self.claims(), subject, first_line)
+    }
+
+    /// Like [`Scope::choose`], with other claims than its own.
+    pub fn choose_among(
+        &self,
+        mut claims: Vec<Claim>,
+        subject: &Subject,
+        first_line: impl FnOnce() -> String,
+    ) -> Option<Claim> {
         if is_grammar(subject.path, subject.language) {
             // No `files "*"` may take the colours from the grammar in which it is written.
             return self.catalog.claims(bundled(OWN_LANGUAGE)?.clone()).next();
         }
-        let mut claims = self.claims();
         for name in subject.excluded.iter().map(|name| fold(name)) {
             claims.retain(|claim| fold(claim.header().name()) != name);
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use derilex_engine::{Diagnostic, Position};
+use derilex_engine::{Diagnostic, GrammarSource, Position};
 use serde_json::{Value, json};
 
 use super::authoring::{Context, Parsed};
@@ -161,7 +161,7 @@ impl OpenDocument {
     /// `None` unless this is a grammar.
     pub fn authoring<'a>(&'a mut self, snapshot: &'a Snapshot) -> Option<Context<'a>> {
         self.parse(snapshot);
-        Context::new(self.parsed.as_ref()?, self.converter())
+        Context::new(self.parsed.as_ref()?, self.converter(), snapshot)
     }
 
     /// The answer to `derilex.explainToken`.
@@ -169,8 +169,14 @@ impl OpenDocument {
         let text = &mut self.buffer.text;
         let explanation = text.explain(text.offset(position))?;
         let lexer = self.grammar.as_ref()?.lexer.as_ref()?;
-        let rule = snapshot.locations(&lexer.build.text, explanation.rule.as_slice(), &self.editor);
-        let range = to_range(text, &explanation.range);
-        Some(json!({"text": explanation.text, "range": range, "rule": rule.first()}))
+        let locate = |holder: Arc<_>| {
+            snapshot.locations(&holder, explanation.rule.as_slice(), &self.editor).pop()
+        };
+        Some(json!({
+            "text": explanation.text,
+            "markdown": explanation.markdown,
+            "range": to_range(text, &explanation.range),
+            "rule": lexer.text_with_id(explanation.rule_grammar.as_ref().map(GrammarSource::id)).and_then(locate),
+        }))
     }
 }

@@ -1,21 +1,9 @@
-//! The requests whose answers change a grammar's text.
+//! Completion and quick fixes.
 
-use derilex_engine::{Edit, ItemKind, RenameError};
+use derilex_engine::ItemKind;
 
 use super::Context;
 use crate::lsp::lsp_types::*;
-
-pub fn prepare_rename(
-    context: &Context,
-    at: Position,
-) -> Result<PrepareRenameResponse, RenameError> {
-    let range = context.file.rename_range(context.offset(at))?;
-    Ok(PrepareRenameResponse::Range(context.range(&range)))
-}
-
-pub fn rename(context: &Context, at: Position, name: &str) -> Result<WorkspaceEdit, RenameError> {
-    Ok(workspace_edit(context, &context.file.rename(context.offset(at), name)?))
-}
 
 pub fn completion(context: &Context, at: Position) -> Option<CompletionResponse> {
     let completions = context.file.completions(context.offset(at));
@@ -69,17 +57,11 @@ pub fn code_actions(context: &Context, params: &CodeActionParams) -> Option<Code
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![published.clone()]),
-                edit: Some(workspace_edit(context, &fix.edits)),
+                edit: Some(context.workspace_edit(&fix.edits)),
                 is_preferred: capabilities.has_preferred_actions.then_some(rank == 0),
                 ..Default::default()
             })
         }));
     }
     Some(actions)
-}
-
-fn workspace_edit(context: &Context, edits: &[Edit]) -> WorkspaceEdit {
-    let edits =
-        edits.iter().map(|edit| TextEdit::new(context.range(&edit.range), edit.text.clone()));
-    WorkspaceEdit::new([(context.converter.uri.url().clone(), edits.collect())].into())
 }

@@ -1,4 +1,4 @@
-//! The requests that find one's way about a grammar.
+//! Outline, folding and hover.
 
 use derilex_engine::{ItemKind, OutlineItem, describe};
 
@@ -65,22 +65,6 @@ pub fn folding(context: &Context) -> Option<Vec<FoldingRange>> {
         FoldingRange { start_line: start.line, end_line: end.line, kind, ..Default::default() }
     });
     Some(ranges.collect())
-}
-
-pub fn definition(context: &Context, at: Position) -> Option<GotoDefinitionResponse> {
-    locations(context, &context.file.definitions(context.offset(at))).map(Into::into)
-}
-
-pub fn references(
-    context: &Context,
-    at: Position,
-    with_declaration: bool,
-) -> Option<Vec<Location>> {
-    locations(context, &context.file.references(context.offset(at), with_declaration))
-}
-
-fn locations(context: &Context, ranges: &[std::ops::Range<usize>]) -> Option<Vec<Location>> {
-    (!ranges.is_empty()).then(|| ranges.iter().map(|range| context.location(range)).collect())
 }
 
 pub fn hover(context: &Context, at: Position) -> Option<Hover> {
