@@ -127,3 +127,23 @@ fn a_server_with_no_watches_borrows_the_editors() {
     server.notify("workspace/didChangeWatchedFiles", json!({"changes": []}));
     assert_eq!(buffer.colours(&mut server), ["type:x"]);
 }
+
+/// Nothing watches the user's folder before it holds a grammar, and this server does not poll.
+#[test]
+fn opening_asking_and_pinning_read_the_disk_first() {
+    for message in ["open", "ask", "pin"] {
+        let project = Project::new();
+        let mut server = Server::start_watching(&project, "events");
+        let uri = open(&project, &mut server, &[]).uri;
+        project.write("../config/derilex/grammars/toy.dlx", words("toy", "type"));
+        match message {
+            "open" => drop(open(&project, &mut server, &["type:x"])),
+            "ask" => assert_eq!(grammar_for(&mut server, &uri, "")["name"], "toy"),
+            _ => drop(
+                server
+                    .execute("derilex.useGrammar", json!({"uri": uri, "grammar": "toy"}))
+                    .unwrap(),
+            ),
+        }
+    }
+}

@@ -110,6 +110,11 @@ impl Grammars {
         self.open.values_mut().for_each(OpenGrammar::locate);
     }
 
+    /// Like [`Grammars::read_again`], for these places only.
+    pub fn read_again_in(&mut self, places: &[Place]) {
+        places.iter().for_each(|place| drop(self.disk.listings.remove(place)));
+    }
+
     pub fn open(&mut self, uri: Uri, settings: &Settings) {
         let home = match uri.bundled_name().and_then(discovery::bundled) {
             Some(bundled) => bundled.text.home.clone(),

@@ -1,8 +1,9 @@
 //! The one owner of every grammar's text, and of the settings that choose among grammars.
 //!
 //! The library is a loop on a thread of its own. It takes a batch of [`Event`]s, reads from disk
-//! what they make necessary, and hands a new [`Snapshot`] to each document's worker. It never
-//! compiles or matches a glob, so no grammar can hold it up.
+//! what they make necessary, and hands a new [`Snapshot`] to each document's worker. It
+//! leaves compiling and choosing to the pool, so that no grammar can hold it up. Only the name in a
+//! pin is looked up here, since the very next request must see that pin.
 //!
 //! | State | Owner |
 //! | --- | --- |
@@ -177,9 +178,8 @@ impl Library {
                 if let Some(text) = grammar {
                     self.grammars.open(uri.clone(), &self.settings);
                     self.grammars.edit(&uri, text);
-                    // It may be a new file, which no watch or poll has noticed yet.
-                    self.watcher.read_now();
                 }
+                self.read_again_for(Some(&uri));
                 self.documents.insert(uri, worker);
             }
             Message::GrammarEdited(uri, changes) => self.grammars.edit(&uri, changes),
@@ -200,6 +200,10 @@ impl Library {
             Message::Configured(fields) => Arc::make_mut(&mut self.settings).configure(&fields),
             Message::Pinned { uri, pin, reply } => drop(reply.send(self.pin(uri, pin))),
             Message::Asked { uri, topic, reply } => {
+                // One Markdown file asks for many highlights, and is told if they change.
+                if topic == Topic::Grammars {
+                    self.read_again_for(uri.as_ref());
+                }
                 for folder in self.settings.folders(uri.as_ref()) {
                     self.asked.retain(|earlier| *earlier != folder);
                     self.asked.push_back(folder);
@@ -212,9 +216,17 @@ impl Library {
         }
     }
 
+    /// A client may write a grammar and ask at once, before a watch or a poll has noticed it.
+    fn read_again_for(&mut self, uri: Option<&Uri>) {
+        let folders = self.settings.folders(uri);
+        self.grammars
+            .read_again_in(&self.settings.extra.for_documents(folders.iter().map(|one| &**one)));
+    }
+
     /// False if there is no such grammar.
     fn pin(&mut self, uri: Uri, pin: Option<Pin>) -> bool {
         if let Some(Pin::Grammar(name)) = &pin {
+            self.read_again_for(Some(&uri));
             let places = self.serving_places(self.settings.folders(Some(&uri)));
             if self.snapshot(&places).scope(Some(&uri)).named(name).is_none() {
                 return false;

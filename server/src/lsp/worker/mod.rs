@@ -4,15 +4,20 @@
 //! [`Priority`] decides. Every arrival interrupts the work in hand, which keeps its progress, so
 //! that the choice is made again.
 
-use std::collections::VecDeque;
+mod mailbox;
+mod query;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 
+use self::mailbox::{Job, Mailbox, Step};
+use self::query::{Asked, Query};
+pub use self::query::{Priority, Question, Unanswered};
 use super::document::OpenDocument;
 use super::snapshot::{Snapshot, Ticket};
 use super::sync::{Change, Changes};
@@ -20,95 +25,6 @@ use crate::discovery::lock;
 
 /// How long a request may keep a newer edit waiting before it is given up.
 const GRACE: Duration = Duration::from_millis(30);
-
-/// First to last.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Priority {
-    /// Needs only a part of the text lexed, or none.
-    Part,
-    Whole,
-    /// Comes after diagnostics, and gives way to a newer edit at once.
-    Background,
-}
-
-/// Why a request has no answer.
-pub enum Unanswered {
-    Overtaken,
-    Panicked,
-}
-
-/// Works out an answer. It gives `None` if it was interrupted, and is then called again.
-pub trait Question<T>:
-    FnMut(&mut OpenDocument, &Snapshot, &AtomicBool) -> Option<T> + Send + 'static
-{
-}
-
-impl<T, F> Question<T> for F where
-    F: FnMut(&mut OpenDocument, &Snapshot, &AtomicBool) -> Option<T> + Send + 'static
-{
-}
-
-struct Query {
-    priority: Priority,
-    /// It waits for a snapshot that has this ticket.
-    ticket: Ticket,
-    /// When it began to keep an edit waiting.
-    stale_since: Option<Instant>,
-    asker: Box<dyn Asker>,
-}
-
-/// A question and the way back for its answer, whatever that answer's type.
-trait Asker: Send {
-    /// False if it was interrupted.
-    fn answer(&mut self, document: &mut OpenDocument, _: &Snapshot, _: &AtomicBool) -> bool;
-    fn give_up(&mut self);
-    fn is_cancelled(&self) -> bool;
-}
-
-/// The reply is `None` for a request that was overtaken.
-struct Asked<T, Q>(Q, Option<oneshot::Sender<Option<T>>>);
-
-impl<T: Send, Q: Question<T>> Asker for Asked<T, Q> {
-    fn answer(&mut self, document: &mut OpenDocument, now: &Snapshot, stop: &AtomicBool) -> bool {
-        let Some(answer) = (self.0)(document, now, stop) else { return false };
-        self.1.take().map(|reply| reply.send(Some(answer)));
-        true
-    }
-
-    fn give_up(&mut self) {
-        self.1.take().map(|reply| reply.send(None));
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.1.as_ref().is_none_or(oneshot::Sender::is_closed)
-    }
-}
-
-enum Job {
-    /// With its ticket, or 0 if it took none.
-    Change(Changes, Ticket),
-    Query(Query),
-}
-
-enum Step {
-    Change(Changes),
-    ChooseGrammar(Arc<Snapshot>),
-    Query(Query, Arc<Snapshot>),
-    Diagnose(Arc<Snapshot>),
-}
-
-#[derive(Default)]
-struct Mailbox {
-    jobs: VecDeque<Job>,
-    /// How many of `jobs` are changes.
-    changes: usize,
-    /// The highest ticket among the changes that have been taken from `jobs`.
-    applied: Ticket,
-    /// The latest from the library.
-    snapshot: Option<Arc<Snapshot>>,
-    is_running: bool,
-    is_closed: bool,
-}
 
 pub struct Worker {
     mailbox: Mutex<Mailbox>,
@@ -269,79 +185,5 @@ impl<T> Drop for Waiting<T> {
             self.answer.close();
             worker.wake(lock(&worker.mailbox));
         }
-    }
-}
-
-impl Mailbox {
-    fn next_step(&mut self, document: &OpenDocument) -> Option<Step> {
-        if self.is_closed {
-            self.give_up_before(self.jobs.len());
-            self.jobs.clear();
-            return None;
-        }
-        let queries = self.clear_front();
-        if queries == 0
-            && let Some(Job::Change(changes, ticket)) = self.jobs.pop_front()
-        {
-            (self.changes, self.applied) = (self.changes - 1, self.applied.max(ticket));
-            return Some(Step::Change(changes));
-        }
-        // The snapshot can come before the text that the document was opened with.
-        let is_ready = |now: &Arc<Snapshot>| self.applied > 0 && now.ticket >= self.applied;
-        let snapshot = self.snapshot.clone().filter(is_ready)?;
-        if document.must_choose_grammar(&snapshot) {
-            return Some(Step::ChooseGrammar(snapshot));
-        }
-        let front = || {
-            self.jobs.iter().enumerate().map_while(|(index, job)| match job {
-                Job::Query(query) => Some((index, query)),
-                Job::Change(..) => None,
-            })
-        };
-        if document.needs_publishing()
-            && front().all(|(_, one)| one.priority == Priority::Background)
-        {
-            return Some(Step::Diagnose(snapshot));
-        }
-        let ready = front().filter(|(_, query)| query.ticket <= snapshot.ticket);
-        let (index, _) = ready.min_by_key(|(_, query)| query.priority)?;
-        let Some(Job::Query(mut query)) = self.jobs.remove(index) else { return None };
-        query.stale_since = query.stale_since.or_else(|| (self.changes > 0).then(Instant::now));
-        Some(Step::Query(query, snapshot))
-    }
-
-    /// Among the requests before the next change, drops those that are cancelled or must give way
-    /// to it. Returns how many are left.
-    fn clear_front(&mut self) -> usize {
-        let mut index = 0;
-        while let Some(Job::Query(query)) = self.jobs.get_mut(index) {
-            if query.asker.is_cancelled()
-                || query.priority == Priority::Background && self.changes > 0
-            {
-                query.asker.give_up();
-                self.jobs.remove(index);
-            } else {
-                index += 1;
-            }
-        }
-        index
-    }
-
-    /// Gives up every request that has an edit behind it.
-    fn overtake(&mut self) {
-        let last_change = self.jobs.iter().rposition(|job| matches!(job, Job::Change(..)));
-        self.give_up_before(last_change.unwrap_or(0));
-    }
-
-    /// Gives up the requests among the first `end` jobs, and keeps the changes.
-    fn give_up_before(&mut self, end: usize) {
-        let mut indices = 0..;
-        self.jobs.retain_mut(|job| match (indices.next() < Some(end), job) {
-            (true, Job::Query(query)) => {
-                query.asker.give_up();
-                false
-            }
-            _ => true,
-        });
     }
 }
