@@ -26,7 +26,7 @@ fn ask(server: &mut Server, buffer: &Buffer, method: &str, at: &str) -> Result<V
     let mut params = buffer.params();
     params["position"] = buffer.position(buffer.text.rfind(at).unwrap() + 1);
     params["newName"] = "name".into();
-    params["context"] = json!({"includeDeclaration": true});
+    params["context"] = json!({"includeDeclaration": true, "triggerKind": 1});
     server.try_request(&format!("textDocument/{method}"), params)
 }
 
@@ -114,4 +114,15 @@ fn a_token_leads_to_its_rule_in_a_used_grammar_or_a_guest() {
     };
     assert_eq!([0, 1, 10].map(&mut rule), ["base.dlx 1:0", "toy.dlx 6:0", "guest.dlx 3:0"]);
     assert!(rule(2).starts_with("json.dlx "));
+}
+
+#[test]
+fn use_is_completed_with_the_other_grammars_the_nearest_first() {
+    let (_project, mut server, mut user) = start(Value::Null);
+    user.replace(&mut server, "use json", "use js");
+    let items = ask(&mut server, &user, "completion", "s\nclass").unwrap();
+    let labels = Vec::from_iter(items.as_array().unwrap().iter().map(|item| &item["label"]));
+    assert_eq!(labels[..3], ["base", "other", "stranger"]);
+    assert_eq!(labels.len(), 3 + derilex_grammars::BUNDLED.len());
+    assert_eq!(items[0]["textEdit"]["range"], range([2, 4], [2, 6]));
 }

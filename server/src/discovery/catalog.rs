@@ -51,14 +51,18 @@ impl Catalog {
         listed.chain(BUNDLED.iter().cloned()).collect()
     }
 
-    /// The grammar that `use NAME` means in `from`.
-    pub fn used(&self, name: &str, from: &Home) -> Option<Candidate> {
+    /// The grammars that `from` can use, first to last.
+    pub fn usable(&self, from: &Home) -> impl Iterator<Item = Claim> + use<> {
         let mut others = self.candidates(&self.extra.for_uses(from));
         others.retain(|other| !other.text.home.is_same_file(from));
         // Only the latest texts count: asking which version works could compile, and so recurse.
-        let claims = others.into_iter().map(|one| Claim { text: one.text.clone(), candidate: one });
+        others.into_iter().map(|one| Claim { text: one.text.clone(), candidate: one })
+    }
+
+    /// The grammar that `use NAME` means in `from`.
+    pub fn used(&self, name: &str, from: &Home) -> Option<Candidate> {
         let (beside, further): (Vec<_>, Vec<_>) =
-            claims.partition(|claim| claim.candidate.origin == Origin::Beside);
+            self.usable(from).partition(|claim| claim.candidate.origin == Origin::Beside);
         Some(named(&beside, name).or_else(|| named(&further, name))?.candidate.clone())
     }
 

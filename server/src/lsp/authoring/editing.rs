@@ -1,12 +1,19 @@
 //! Completion and quick fixes.
 
+use std::collections::HashSet;
+
 use derilex_engine::ItemKind;
 
 use super::Context;
+use crate::discovery::Claim;
 use crate::lsp::lsp_types::*;
 
 pub fn completion(context: &Context, at: Position) -> Option<CompletionResponse> {
-    let completions = context.file.completions(context.offset(at));
+    let offset = context.offset(at);
+    if let Some(name) = context.file.grammar_name_range(offset) {
+        return Some(CompletionResponse::Array(grammar_names(context, context.range(&name))));
+    }
+    let completions = context.file.completions(offset);
     let items = completions.into_iter().enumerate().map(|(rank, completion)| CompletionItem {
         kind: Some(completion_kind(completion.kind)),
         detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
@@ -20,11 +27,27 @@ pub fn completion(context: &Context, at: Position) -> Option<CompletionResponse>
     Some(CompletionResponse::Array(items.collect()))
 }
 
+/// What can follow `use`, the nearest first. Each replaces `range`.
+fn grammar_names(context: &Context, range: Range) -> Vec<CompletionItem> {
+    let mut seen = HashSet::new();
+    let usable = context.snapshot.catalog.usable(&context.parsed.build.text.home);
+    let usable = usable.filter(|claim| seen.insert(claim.header().name().to_owned()));
+    let item = |(rank, claim): (usize, Claim)| CompletionItem {
+        label: claim.header().name().into(),
+        kind: Some(completion_kind(ItemKind::Grammar)),
+        detail: Some(claim.text.home.id()),
+        sort_text: Some(format!("{rank:07}")),
+        text_edit: Some(TextEdit::new(range, claim.header().name().into()).into()),
+        ..Default::default()
+    };
+    usable.enumerate().map(item).collect()
+}
+
 /// Only kinds from the protocol's first version, which every editor knows.
 fn completion_kind(kind: ItemKind) -> CompletionItemKind {
     match kind {
         ItemKind::Let | ItemKind::Parameter => CompletionItemKind::VARIABLE,
-        ItemKind::Mode => CompletionItemKind::MODULE,
+        ItemKind::Mode | ItemKind::Grammar => CompletionItemKind::MODULE,
         ItemKind::TokenType => CompletionItemKind::CLASS,
         ItemKind::Modifier => CompletionItemKind::PROPERTY,
         ItemKind::Keyword => CompletionItemKind::KEYWORD,

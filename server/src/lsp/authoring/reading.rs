@@ -50,6 +50,7 @@ fn symbol_kind(kind: ItemKind) -> SymbolKind {
     match kind {
         ItemKind::Let => SymbolKind::CONSTANT,
         ItemKind::Mode => SymbolKind::MODULE,
+        ItemKind::Grammar => SymbolKind::PACKAGE,
         ItemKind::Test => SymbolKind::STRING,
         _ => SymbolKind::FIELD,
     }
