@@ -1,7 +1,5 @@
+-- For the time until the server has answered, and for when it cannot be started.
 vim.bo.commentstring = '# %s'
 vim.bo.comments = ':#'
-vim.wo[0][0].foldmethod = 'expr'
-vim.wo[0][0].foldexpr = 'v:lua.vim.lsp.foldexpr()'
-vim.wo[0][0].foldlevel = 99
 
-vim.b.undo_ftplugin = 'setlocal commentstring< comments< foldmethod< foldexpr< foldlevel<'
+vim.b.undo_ftplugin = 'setlocal commentstring< comments<'

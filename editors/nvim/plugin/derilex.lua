@@ -14,11 +14,11 @@ vim.api.nvim_create_user_command('Derilex', function(command)
   require('derilex.commands').run(command.fargs)
 end, {
   nargs = '+',
-  desc = 'derilex: why, rule, choose, new, restart or log',
+  desc = 'derilex: why, rule, choose, error, new, restart or log',
   complete = function(lead, line)
     return require('derilex.commands').complete(lead, line)
   end,
 })
 
 vim.lsp.enable('derilex')
-require('derilex.buffers').watch()
+require('derilex.events').listen()

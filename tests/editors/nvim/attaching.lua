@@ -5,9 +5,7 @@ local tests = {}
 
 tests['a grammar that is added, changed and deleted is followed'] = function()
   t.open('a.toy', 'let x @\n')
-  t.expect(true, function()
-    return t.client() ~= nil and vim.tbl_isempty(t.client().requests)
-  end)
+  t.wait_for_answers()
   t.equal({}, vim.lsp.get_clients({ bufnr = 0 }))
 
   t.write('.derilex/toy.dlx', t.TOY)
@@ -114,6 +112,72 @@ tests['a file that does not exist yet is coloured'] = function()
   vim.cmd.edit('deep/new.toy')
   t.keys('ilet<Esc>')
   t.expect_painted(1, 'keyword:let')
+end
+
+tests['a bundled grammar that nobody asked for gives no squiggles, and can be turned off'] = function()
+  t.open('a.ndjson', '{{ x }} 1\n')
+  t.expect_grammar('json')
+  t.expect_painted(1, 'punctuation:{{ punctuation:}} number:1')
+  t.wait_for_answers()
+  t.equal({}, vim.diagnostic.get(0))
+  require('derilex').setup({ languages = { 'json' } })
+  t.expect_squiggles({ '1:4 unmatched' })
+  t.will_pick('none')
+  vim.cmd('Derilex choose')
+  t.expect_painted(1, '')
+  t.expect_squiggles({})
+  t.equal('', vim.bo.filetype)
+end
+
+tests['a first line finds the grammar, also when it is typed later'] = function()
+  t.write('.derilex/toy.dlx', t.TOY .. 'firstline /#!.*toy/\n')
+  t.open('deploy', '#!/usr/bin/env toy\nlet\n')
+  t.expect_painted(2, 'keyword:let')
+  t.equal('toy', vim.bo.filetype)
+  t.open('other', 'let\n')
+  t.wait_for_answers()
+  t.keys('O#!/bin/toy<Esc>')
+  t.expect_painted(2, 'keyword:let')
+  t.keys('cclet<Esc>')
+  t.expect_grammar(nil)
+end
+
+tests['a broken grammar shows in the status, which leads to the error'] = function()
+  t.write('.derilex/toy.dlx', t.TOY .. 'operator = (\n')
+  t.open('a.toy', 'let\n')
+  t.contains(t.take_message(), 'the grammar toy is broken: .derilex/toy.dlx:10: ')
+  t.equal('toy (broken, see :Derilex error)', require('derilex').status())
+  t.keys(':vsplit | Derilex error<CR>')
+  t.take_message()
+  t.equal({ 'toy.dlx', 10 }, { vim.fn.expand('%:t'), vim.fn.line('.') })
+  t.expect_grammar('derilex')
+  t.keys('dd<C-w>w')
+  t.expect('toy', require('derilex').status)
+  t.expect_painted(1, 'keyword:let')
+end
+
+tests['a UNC path gives no error'] = function()
+  local uri_from_bufnr = vim.uri_from_bufnr
+  -- Only Neovim on Windows makes such a URI.
+  vim.uri_from_bufnr = function(buf)
+    return (uri_from_bufnr(buf):gsub('^file://.*/', 'file://%%5c%%5cwsl$%%5cUbuntu%%5c'))
+  end
+  t.open('a.toy', 'let\n')
+  t.wait_for_answers()
+  t.equal({}, t.messages)
+end
+
+tests["the old side of a diff has the file's colours, and no squiggles"] = function()
+  t.open_toy('let 1\n')
+  local old = vim.fn.tempname() .. '/x1_a.toy'
+  t.write(old, 'let old @\n')
+  t.keys(':vertical diffsplit ' .. old .. '<CR>')
+  t.expect_painted(1, 'keyword:let variable:old')
+  t.equal('diff', vim.wo.foldmethod)
+  t.keys(':q<CR>:vertical new | set buftype=nofile | call setline(1, "7 @") | windo diffthis<CR><C-w>t')
+  t.expect_painted(1, 'number:7')
+  t.wait_for_answers()
+  t.equal({}, vim.diagnostic.get())
 end
 
 return tests

@@ -97,4 +97,23 @@ tests['hover, definition, rename, completion, outline, folds and comments'] = fu
   t.contains(t.text(), 'rest')
 end
 
+tests['a rule of a bundled grammar opens read-only'] = function()
+  t.open('a.ndjson', '12\n')
+  t.expect_grammar('json')
+  vim.cmd('Derilex rule')
+  t.expect('derilex://bundled/json.dlx', vim.fn.bufname)
+  t.contains(vim.api.nvim_get_current_line(), 'number')
+  t.expect_grammar('derilex')
+  t.equal(false, vim.bo.modifiable)
+end
+
+tests['a grammar has % and indent by its tokens'] = function()
+  t.open('a.dlx', 'x = "a" -> push m\nmode m {\n  _ = "}" -> pop\n}\n')
+  t.wait_for_structure()
+  t.keys('2G%')
+  t.equal('4:1', t.cursor())
+  t.keys(':set sw=2 et<CR>omode n {<CR>_ = /{/<CR>}<Esc>')
+  t.equal({ 'mode n {', '  _ = /{/', '}' }, vim.fn.getline(5, 7))
+end
+
 return tests

@@ -47,6 +47,7 @@ tests['code after a string of a million characters is coloured'] = function()
   local function tail()
     return t.painted(1, 0, 2000002)
   end
+  t.keys('$')
   t.expect('keyword:let', tail)
   t.keys('A 12<Esc>')
   t.expect('keyword:let number:12', tail)

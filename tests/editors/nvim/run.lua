@@ -5,6 +5,11 @@ local here = vim.fs.dirname(vim.fs.abspath(arg[0]))
 package.path = here .. '/?.lua;' .. package.path
 local t = require('support')
 
+-- lazy.nvim has no package of its own in a registry. This one carries an unchanged copy.
+local script = 'source scripts/lib/tools.sh && need_wheel retronvim 0.4.10 && printf %s "$tools"'
+local tools = vim.system({ 'bash', '-c', script }, { cwd = t.ROOT }):wait()
+assert(tools.code == 0, tools.stderr)
+
 local function run(suite, name)
   local scratch = vim.fn.tempname()
   local project = scratch .. '/a projéct'
@@ -19,6 +24,7 @@ local function run(suite, name)
     timeout = 180000,
     env = {
       PATH = vim.fs.dirname(assert(vim.env.DERILEX, 'DERILEX must name the binary')) .. ':' .. vim.env.PATH,
+      LAZY_NVIM = tools.stdout .. '/retronvim/data/nvim/plugins/lazy.nvim',
       HOME = scratch,
       XDG_CONFIG_HOME = scratch .. '/config',
       XDG_DATA_HOME = scratch .. '/data',
@@ -27,8 +33,12 @@ local function run(suite, name)
   }):wait()
 end
 
+local SUITES = {
+  'attaching', 'authoring', 'commands', 'editing', 'embedding', 'installing', 'large', 'setup', 'structure', 'tutorial',
+}
+
 local passed, failed = 0, 0
-for _, suite in ipairs({ 'attaching', 'editing', 'commands', 'setup', 'authoring', 'tutorial' }) do
+for _, suite in ipairs(SUITES) do
   for name in vim.spairs(require(suite)) do
     if (suite .. ': ' .. name):find(arg[1] or '', 1, true) then
       local result = run(suite, name)

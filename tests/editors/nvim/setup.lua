@@ -1,53 +1,7 @@
--- Installing, configuring and theming the plugin.
+-- Configuring and theming the plugin.
 
 local t = require('support')
 local tests = {}
-
---- Starts Neovim as a user does, with their configuration, and gives the first token's type.
-local function first_token_with(init)
-  t.write(vim.fn.stdpath('config') .. '/init.lua', init)
-  t.write('.derilex/toy.dlx', t.TOY)
-  t.write('a.toy', 'let\n')
-  t.write('probe.lua', [[
-    local function token() return (vim.lsp.semantic_tokens.get_at_pos(0, 0, 0) or {})[1] end
-    io.stdout:write(vim.wait(30000, token) and token().type or 'nothing')
-    vim.cmd('qall!')
-  ]])
-  local done = vim.system({ vim.v.progpath, '--headless', '-n', 'a.toy', '-S', 'probe.lua' }):wait()
-  return done.stderr .. done.stdout
-end
-
-local function documented(language, part)
-  for block in t.read(t.ROOT .. '/docs/editors.md'):gmatch('```' .. language .. '\n(.-)```') do
-    if block:find(part, 1, true) then
-      return block
-    end
-  end
-  error('docs/editors.md has no block with ' .. part)
-end
-
-tests['the documented lines install it as a package'] = function()
-  local done = vim.system({ 'bash', '-ec', documented('sh', '/pack/') }, { cwd = t.ROOT }):wait()
-  t.equal('', done.stderr)
-  t.equal('keyword', first_token_with(''))
-end
-
--- lazy.nvim is in no package registry, so this does to each spec what its loader does.
-local LOAD_SPEC = [[
-  vim.go.loadplugins = false
-  local spec = %s
-  spec.dir = spec.dir and spec.dir:gsub('^~/src/derilex', root) or root
-  vim.opt.runtimepath:prepend(spec.dir)
-  for _, file in ipairs(vim.fn.glob(spec.dir .. '/plugin/*.lua', false, true)) do vim.cmd.source(file) end
-  if spec.config then spec.config(spec, spec.opts or {}) else require(spec.name).setup(spec.opts) end
-]]
-
-for _, key in ipairs({ 'dir =', 'url =' }) do
-  tests['the lazy.nvim spec with ' .. key] = function()
-    local init = ('local root = %q\n'):format(t.ROOT) .. LOAD_SPEC:format(documented('lua', key))
-    t.equal('keyword', first_token_with(init))
-  end
-end
 
 tests['vim.lsp.config and vim.lsp.enable apply'] = function()
   t.write('elsewhere/toy.dlx', t.TOY)
@@ -67,6 +21,71 @@ tests['vim.lsp.config and vim.lsp.enable apply'] = function()
   t.expect_painted(1, 'keyword:let')
 end
 
+tests['a program in the working directory is never run'] = function()
+  t.write('derilex', '#!/bin/sh\ntouch ran\n')
+  vim.fn.setfperm('derilex', 'rwx------')
+  vim.env.PATH = '.::' .. vim.env.PATH
+  t.open_toy('let\n')
+  t.expect_painted(1, 'keyword:let')
+  vim.cmd('Derilex new other')
+  vim.cmd.checkhealth('derilex')
+  t.equal(0, vim.fn.filereadable('ran'))
+end
+
+tests['a client that is started again from its own config works'] = function()
+  t.open_toy('1 # a\n')
+  vim.cmd('Derilex choose lua')
+  t.expect_grammar('lua')
+  -- The steps of `:lsp restart` in Neovim 0.12.
+  local old, buf = t.client(), vim.api.nvim_get_current_buf()
+  old:stop()
+  t.expect(nil, function()
+    return vim.lsp.get_client_by_id(old.id)
+  end)
+  vim.lsp.buf_attach_client(buf, vim.lsp.start(old.config, { attach = false }))
+  t.expect_grammar('lua')
+  t.keys('A 2<Esc>')
+  t.expect_painted(1, 'number:1 operator:# variable:a number:2')
+  t.equal(1, #vim.lsp.get_clients({ name = 'derilex' }))
+  vim.cmd('Derilex why')
+  t.contains(t.wait_for_float(), 'number')
+end
+
+tests['a served file keeps its own completion, tags and K'] = function()
+  t.write('.derilex/css.dlx', 'files "*.css"\nkeyword = any\n')
+  t.open('a.css', 'a\n')
+  local css = vim.api.nvim_get_current_buf()
+  vim.cmd.split('.derilex/css.dlx')
+  t.expect_grammar('derilex')
+  t.expect_painted(1, 'keyword:a', css)
+  t.equal('v:lua.vim.lsp.omnifunc', vim.bo.omnifunc)
+  t.keys('<C-w>w')
+  t.equal({ 'csscomplete#CompleteCSS', '', '' }, { vim.bo.omnifunc, vim.bo.tagfunc, vim.fn.maparg('K') })
+end
+
+tests['grammars on the runtime path serve files, after those of the project'] = function()
+  t.write('site/pack/p/opt/toy/derilex/toy.dlx', t.TOY)
+  vim.opt.packpath:append(vim.fn.getcwd() .. '/site')
+  t.open('a.toy', 'let\n')
+  t.wait_for_answers()
+  t.keys(':packadd toy<CR>')
+  t.expect_painted(1, 'keyword:let')
+  t.write('.derilex/mine.dlx', 'files "*.toy"\nstring = /[a-z]+/\n_ = any\n')
+  t.expect_painted(1, 'string:let')
+end
+
+tests['an excluded grammar serves nothing unless it is chosen'] = function()
+  t.open_toy('let\n')
+  t.expect_grammar('toy')
+  require('derilex').setup({ exclude = { 'toy' } })
+  t.expect('', function()
+    return vim.bo.filetype
+  end)
+  t.equal('', t.painted(1))
+  vim.cmd('Derilex choose toy')
+  t.expect_painted(1, 'keyword:let')
+end
+
 tests['setup refuses an unknown option'] = function()
   local ok, problem = pcall(require('derilex').setup, { language = { 'json' } })
   t.equal(false, ok)
@@ -74,24 +93,25 @@ tests['setup refuses an unknown option'] = function()
 end
 
 local function look(group)
-  local found = vim.api.nvim_get_hl(0, { name = group, link = false })
-  return { fg = found.fg, bg = found.bg, bold = found.bold, underline = found.underline }
+  return vim.api.nvim_get_hl(0, { name = group, link = false })
 end
 
-tests['each token type stands out in light and dark'] = function()
+tests['each token type stands out in light and dark, with or without true colour'] = function()
   t.open_toy('let\n')
   t.expect_grammar('toy')
   local plain = { variable = true, operator = true, punctuation = true }
   for _, background in ipairs({ 'light', 'dark' }) do
     vim.o.background = background
     for _, token_type in ipairs(t.client().server_capabilities.semanticTokensProvider.legend.tokenTypes) do
-      local seen = look('@lsp.type.' .. token_type .. '.')
-      local stands_out = seen.bold or seen.underline or seen.fg ~= look('Normal').fg
-      assert(seen.fg or seen.underline, token_type .. ' has no colour')
+      local seen = look('@lsp.type.' .. token_type .. '.toy')
+      local has_effect = seen.bold or seen.italic or seen.underline or seen.strikethrough
+      assert(seen.fg or has_effect, token_type .. ' has no colour')
+      local stands_out = has_effect or seen.fg ~= look('Normal').fg
       assert(stands_out or plain[token_type], token_type .. ' looks like plain text in ' .. background)
+      assert(seen.ctermfg or seen.cterm or plain[token_type], token_type .. " is plain without 'termguicolors'")
     end
     local red = background == 'dark' and 'NvimLightRed' or 'NvimDarkRed'
-    t.equal(vim.api.nvim_get_color_by_name(red), look('@lsp.type.number.').fg)
+    t.equal(vim.api.nvim_get_color_by_name(red), look('@lsp.type.number.toy').fg)
   end
 end
 
@@ -99,20 +119,21 @@ tests['colour schemes and users have the last word'] = function()
   vim.api.nvim_set_hl(0, 'DerilexKeyword', { fg = 0x123456 })
   t.open_toy('let\n')
   t.expect_grammar('toy')
-  t.equal(0x123456, look('@lsp.type.keyword.').fg)
+  t.equal(0x123456, look('@lsp.type.keyword.toy').fg)
 
   vim.cmd.colorscheme('habamax')
-  t.equal(look('Number'), look('@lsp.type.number.'))
+  t.equal(look('Number'), look('@lsp.type.number.toy'))
   t.write('colors/mine.vim', 'hi clear | let g:colors_name = "mine"\nhi DerilexNumber guifg=#abcdef\n')
   vim.opt.runtimepath:append('.')
   vim.cmd.colorscheme('mine')
-  t.equal(0xabcdef, look('@lsp.type.number.').fg)
+  t.equal(0xabcdef, look('@lsp.type.number.toy').fg)
 end
 
 tests['the help file has a tag for each subcommand and group'] = function()
   t.write('help/doc/derilex.txt', t.read(t.PLUGIN .. '/doc/derilex.txt'))
   vim.cmd.helptags('help/doc')
   local tags = t.read('help/doc/tags')
+  assert(tags == t.read(t.PLUGIN .. '/doc/tags'), 'run :helptags editors/nvim/doc')
   for _, subcommand in ipairs(vim.fn.getcompletion('Derilex ', 'cmdline')) do
     t.contains(tags, ':Derilex-' .. subcommand .. '\t')
   end

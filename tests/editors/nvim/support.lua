@@ -89,8 +89,43 @@ function t.expect_grammar(name)
   t.expect(name, require('derilex').grammar)
 end
 
+--- Waits until the plugin has set up comments, `%` and indent.
+function t.wait_for_structure()
+  t.expect(true, function()
+    return vim.b.derilex_conventions ~= nil
+  end)
+end
+
+--- Where `MatchParen` is drawn, as "line:column".
+function t.matching()
+  local places = {}
+  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })) do
+    places[#places + 1] = mark[4].hl_group == 'MatchParen' and ('%d:%d'):format(mark[2] + 1, mark[3] + 1) or nil
+  end
+  for _, match in ipairs(vim.fn.getmatches()) do
+    table.insert(places, match.group .. ' by Neovim')
+  end
+  return places
+end
+
+function t.cursor()
+  return vim.fn.line('.') .. ':' .. vim.fn.col('.')
+end
+
+--- The fold level of each line, as digits.
+function t.fold_levels()
+  return table.concat(vim.tbl_map(vim.fn.foldlevel, vim.fn.range(1, vim.fn.line('$'))))
+end
+
 function t.client()
   return vim.lsp.get_clients({ name = 'derilex' })[1]
+end
+
+--- Waits until the server has started and has answered all that it was asked.
+function t.wait_for_answers()
+  t.expect(true, function()
+    return t.client() ~= nil and vim.tbl_isempty(t.client().requests)
+  end)
 end
 
 --- Makes `vim.ui.select` pick the first item whose text matches.

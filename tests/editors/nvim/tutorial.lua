@@ -56,4 +56,29 @@ tests['it works as written'] = function()
   t.equal(next_block(), t.read('.derilex/toy.dlx'))
 end
 
+tests['its file is a whole language'] = function()
+  require('derilex').setup({ close_quotes = true })
+  local tutorial = t.read(t.ROOT .. '/docs/tutorial.md')
+  t.write('.derilex/toy.dlx', tutorial:match('.*```dlx\n(.-)```'))
+  t.open('hello.toy', tutorial:match('```toy\n(.-)```'))
+  t.wait_for_structure()
+  t.equal('toy', vim.bo.filetype)
+  t.keys(':set sw=2 et<CR>2Ggcc')
+  t.equal('# let count = 3', vim.fn.getline(2))
+  t.keys('gcc3Go# a } here<CR>repeat 2 {<CR>say(":(<Esc>A)<CR>}<Esc>')
+  t.equal({ '  # a } here', '  repeat 2 {', '    say(":(")', '  }' }, vim.fn.getline(4, 7))
+  t.keys('3G%')
+  t.equal('9:1', t.cursor())
+  t.expect('001122110', t.fold_levels)
+  t.keys('3Gzc')
+  t.equal(8, vim.fn.foldclosedend(3))
+
+  -- The outline lists what the grammar marks as declared.
+  local declaring = 'keyword = "let " (variable.declaration: /[a-z]+/)\n'
+  t.write('.derilex/toy.dlx', t.read('.derilex/toy.dlx') .. declaring)
+  t.expect_painted(2, 'keyword:let  variable:count operator:= number:3')
+  t.keys('gO')
+  t.expect('hello.toy|2 col 5| [Variable] count', t.text)
+end
+
 return tests

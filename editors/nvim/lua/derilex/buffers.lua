@@ -1,22 +1,30 @@
--- Keeps the server attached to exactly the buffers that it should colour. The server says which
--- grammar serves a file; a bundled one is used only where it takes over nothing.
+-- Keeps exactly the buffers that the server should colour open in it. The server says which grammar
+-- serves a file; a bundled one is used only where it takes over nothing.
 
+local diff = require('derilex.diff')
+local document = require('derilex.document')
+local fences = require('derilex.fences')
+local filetype = require('derilex.filetype')
 local highlights = require('derilex.highlights')
-local quirks = require('derilex.quirks')
+local options = require('derilex.options')
 local server = require('derilex.server')
+local structure = require('derilex.structure')
+local viewport = require('derilex.viewport')
 
 local M = {}
 
 ---@class derilex.Grammar
 ---@field name string
----@field source 'option'|'project'|'user'|'bundled'
+---@field source 'option'|'project'|'user'|'plugin'|'bundled'
 ---@field path? string
 ---@field chosen? boolean
+---@field error? { message: string, location: lsp.Location, stale: boolean }
 
 ---@class derilex.Buffer
 ---@field grammar? derilex.Grammar What colours it now.
----@field choice? string The grammar that the user chose for it.
+---@field choice? string|false The grammar that the user chose for it; false for none.
 ---@field pinned? string The URI for which the running server knows that choice.
+---@field first_line? string As the server was last told it.
 ---@field scheduled? boolean
 
 ---@type table<integer, derilex.Buffer>
@@ -24,81 +32,137 @@ local buffers = vim.defaulttable(function()
   return {}
 end)
 
----@type string[]
-local languages = {}
+--- The broken grammars that the user has been told of, by URI.
+---@type table<string, true>
+local reported = {}
 
 ---@param buf integer
 ---@return boolean
 local function is_file(buf)
-  return vim.api.nvim_buf_is_loaded(buf)
-    and vim.api.nvim_buf_get_name(buf) ~= ''
-    and (vim.bo[buf].buftype == '' or buffers[buf].choice ~= nil)
+  local name = vim.api.nvim_buf_get_name(buf)
+  return name ~= '' and (vim.bo[buf].buftype == '' or buffers[buf].choice ~= nil or vim.startswith(name, 'derilex://'))
 end
 
+--- As much of the first line as `firstline` needs, in whole characters.
 ---@param buf integer
----@return boolean
-local function has_own_highlighting(buf)
-  local filetype = vim.bo[buf].filetype
-  return vim.b[buf].current_syntax ~= nil
-    or vim.b[buf].ts_highlight == true
-    or filetype ~= '' and #vim.api.nvim_get_runtime_file(('syntax/%s.{vim,lua}'):format(filetype), false) > 0
+---@return string
+local function first_line(buf)
+  local line = vim.api.nvim_buf_get_text(buf, 0, 0, 0, 1000, {})[1]
+  return #line < 1000 and line or (line:gsub('[\192-\255][\128-\191]*$', ''))
 end
 
 ---@param buf integer
 ---@param grammar derilex.Grammar
 ---@return boolean
 local function wants(buf, grammar)
+  local name = vim.bo[buf].filetype
   return grammar.chosen
     or grammar.source ~= 'bundled'
     or grammar.name == 'derilex'
-    or vim.list_contains(languages, grammar.name)
-    or vim.list_contains(languages, vim.bo[buf].filetype)
-    or not has_own_highlighting(buf)
+    or vim.list_contains(options.current.languages, grammar.name)
+    or vim.list_contains(options.current.languages, name)
+    or not filetype.is_known(buf) and (name ~= '' or vim.b[buf].current_syntax == nil)
+    or not (vim.b[buf].current_syntax or vim.b[buf].ts_highlight or highlights.has_syntax(name))
 end
 
----@param buf integer
-local function detach(buf)
-  buffers[buf].grammar = nil
-  for _, client in ipairs(vim.lsp.get_clients({ bufnr = buf, name = 'derilex' })) do
-    vim.lsp.buf_detach_client(buf, client.id)
+---@param grammar derilex.Grammar One with an error.
+---@return string
+function M.describe_error(grammar)
+  local at = grammar.error.location
+  local place = vim.fn.fnamemodify(vim.uri_to_fname(at.uri), ':~:.') .. ':' .. at.range.start.line + 1
+  return ('the grammar %s is broken: %s: %s'):format(grammar.name, place, grammar.error.message)
+end
+
+--- A grammar that has never worked leaves its files plain, so the user is told why, once. One that
+--- is being edited shows its error itself.
+---@param grammar derilex.Grammar
+local function report_error(grammar)
+  local uri = grammar.error and not grammar.error.stale and grammar.error.location.uri
+  if uri and not reported[uri] and vim.fn.bufloaded(vim.uri_to_fname(uri)) == 0 then
+    reported[uri] = true
+    server.notify(M.describe_error(grammar) .. ' (:Derilex error)', vim.log.levels.WARN)
   end
+end
+
+--- Closes the buffer in the server, until it is next reviewed.
+---@param buf integer
+function M.close(buf)
+  document.close(buf)
+  fences.enable(buf, false)
 end
 
 ---@param buf integer
 ---@param grammar derilex.Grammar
 ---@param client vim.lsp.Client
-local function attach(buf, grammar, client)
+---@param uri string
+local function open(buf, grammar, client, uri)
+  local known = document.get(buf)
+  local is_same = known and known.client == client and known.uri == uri and known.tier == document.tier(buf, uri)
   buffers[buf].grammar = grammar
-  highlights.link(vim.bo[buf].filetype)
-  if not vim.lsp.buf_is_attached(buf, client.id) then
-    vim.lsp.buf_attach_client(buf, client.id)
-    quirks.hurry_tokens(client, buf)
-    quirks.keep_listening(buf)
+  report_error(grammar)
+  if is_same and filetype.wanted(buf, grammar.name) == vim.bo[buf].filetype then
+    return
   end
+  M.close(buf)
+  filetype.set(buf, grammar.name)
+  highlights.link(vim.bo[buf].filetype)
+  local opened = document.open(buf, client, uri, filetype.language_id(buf))
+  if opened.tier ~= 'attached' then
+    viewport.start(opened)
+  end
+  if options.current.structure then
+    structure.start(opened)
+  end
+  table.insert(opened.on_change, function()
+    if opened.tier ~= document.tier(buf, uri) then
+      open(buf, buffers[buf].grammar, client, uri)
+    end
+  end)
+  if uri == vim.uri_from_bufnr(buf) then
+    vim.iter(diff.others(buf)):each(M.review)
+  end
+end
+
+--- For a buffer that no grammar serves by its own name.
+---@param buf integer
+local function borrow_or_close(buf)
+  for _, other in ipairs(buffers[buf].choice == nil and diff.others(buf) or {}) do
+    local file, grammar = document.get(other), buffers[other].grammar
+    if file and vim.startswith(file.uri, 'file:') and diff.is_version_of(buf, other) and not grammar.chosen then
+      return open(buf, grammar, file.client, diff.uri(buf, file.uri))
+    end
+  end
+  document.close(buf)
+  filetype.set(buf, nil)
+  fences.enable(buf, is_file(buf) and buffers[buf].choice == nil and vim.bo[buf].filetype == 'markdown')
 end
 
 ---@param buf integer
 local function ask(buf)
-  local state, uri, filetype = buffers[buf], vim.uri_from_bufnr(buf), vim.bo[buf].filetype
+  local state, uri, language_id = buffers[buf], vim.uri_from_bufnr(buf), filetype.language_id(buf)
+  server.configure()
   if state.choice and state.pinned ~= uri then
     state.pinned = uri
     return server.execute('derilex.useGrammar', { uri = uri, grammar = state.choice }, function()
       M.review(buf)
     end)
   end
-  server.request('derilex/grammarFor', { uri = uri, languageId = filetype }, function(grammar, client)
-    if not is_file(buf) or uri ~= vim.uri_from_bufnr(buf) or filetype ~= vim.bo[buf].filetype then
+  state.first_line = first_line(buf)
+  local params = { uri = uri, languageId = language_id, firstLine = state.first_line }
+  server.request('derilex/grammarFor', params, function(grammar, client)
+    local is_same = vim.api.nvim_buf_is_loaded(buf) and uri == vim.uri_from_bufnr(buf)
+    if not is_same or language_id ~= filetype.language_id(buf) or state.choice == false then
       return -- The buffer has changed since, and that change asks again.
     elseif grammar and wants(buf, grammar) then
-      attach(buf, grammar, client)
+      open(buf, grammar, client, uri)
     else
-      detach(buf)
+      borrow_or_close(buf)
     end
     vim.cmd.redrawstatus({ bang = true })
   end)
 end
 
---- Attaches or detaches a buffer as the server now says. Calls in one tick ask once.
+--- Opens or closes a buffer as the server now says. Calls in one tick ask once.
 ---@param buf integer
 function M.review(buf)
   local state = buffers[buf]
@@ -108,93 +172,76 @@ function M.review(buf)
   state.scheduled = true
   vim.schedule(function()
     state.scheduled = false
-    if is_file(buf) and vim.lsp.is_enabled('derilex') then
+    if not vim.api.nvim_buf_is_loaded(buf) or not vim.lsp.is_enabled('derilex') then
+      return
+    elseif is_file(buf) and state.choice ~= false then
       ask(buf)
+    else
+      borrow_or_close(buf)
     end
   end)
 end
 
-local function review_all()
-  vim.iter(vim.api.nvim_list_bufs()):filter(is_file):each(M.review)
+function M.review_all()
+  vim.iter(vim.api.nvim_list_bufs()):filter(vim.api.nvim_buf_is_loaded):each(M.review)
 end
 
 ---@param buf integer
-local function unpin(buf)
+function M.review_if_first_line_changed(buf)
+  local known = rawget(buffers, buf) and buffers[buf].first_line
+  if known and known ~= first_line(buf) then
+    M.review(buf)
+  end
+end
+
+--- Takes the buffer's choice back from the server.
+---@param buf integer
+function M.unpin(buf)
   local uri = buffers[buf].pinned
   buffers[buf].pinned = nil
   if uri then
-    server.execute('derilex.useGrammar', { uri = uri, grammar = vim.NIL }, review_all)
+    server.execute('derilex.useGrammar', { uri = uri, grammar = vim.NIL }, M.review_all)
   end
+end
+
+---@param buf integer
+function M.forget(buf)
+  M.unpin(buf)
+  buffers[buf] = nil
+  filetype.forget(buf)
 end
 
 ---@param buf integer
 ---@return derilex.Grammar?
 function M.grammar(buf)
   buf = buf == 0 and vim.api.nvim_get_current_buf() or buf
-  local client = server.client()
-  return client and client.attached_buffers[buf] and buffers[buf].grammar or nil
+  return document.get(buf) and buffers[buf].grammar
 end
 
 ---@param buf integer
----@param name? string Nil goes back to the grammar that serves the file.
-function M.choose(buf, name)
-  unpin(buf)
-  buffers[buf].choice = name
+---@param choice? string|false False for no grammar. Nil goes back to the one that serves the file.
+function M.choose(buf, choice)
+  M.unpin(buf)
+  buffers[buf].choice = choice
   M.review(buf)
 end
 
----@param names string[]
-function M.set_languages(names)
-  languages = names
-  review_all()
+function M.options_changed()
+  vim.iter(vim.api.nvim_list_bufs()):each(M.close)
+  M.review_all()
 end
 
 function M.restart()
   server.stop()
-  review_all()
+  M.review_all()
 end
 
-server.on.grammars_changed = review_all
-
--- A new server knows no buffer and no choice.
-function server.on.started()
-  for buf, state in pairs(buffers) do
+--- A new server knows no choice.
+function M.server_started()
+  for _, state in pairs(buffers) do
     state.pinned = nil
-    detach(buf)
   end
-  review_all()
-end
-
-function M.watch()
-  local group = vim.api.nvim_create_augroup('derilex', {})
-  local function on(events, action)
-    vim.api.nvim_create_autocmd(events, {
-      group = group,
-      callback = function(event)
-        action(event.buf)
-      end,
-    })
-  end
-  -- A file whose extension Neovim does not know has no FileType event.
-  on({ 'BufReadPost', 'BufNewFile', 'BufFilePost', 'BufWritePost' }, M.review)
-  -- The server knows a document by its name and language, so it must be opened again.
-  on('BufFilePre', function(buf)
-    detach(buf)
-    unpin(buf)
-  end)
-  on('FileType', detach)
-  on('BufWipeout', function(buf)
-    unpin(buf)
-    buffers[buf] = nil
-  end)
-
-  -- Files that were opened before the plugin was loaded.
-  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
-    if is_file(buf) and vim.bo[buf].filetype == '' and vim.api.nvim_buf_get_name(buf):find('%.dlx$') then
-      vim.bo[buf].filetype = 'derilex'
-    end
-  end
-  review_all()
+  M.review_all()
 end
 
 return M

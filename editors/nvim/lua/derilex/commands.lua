@@ -1,12 +1,13 @@
 -- The subcommands of `:Derilex`.
 
+local binary = require('derilex.binary')
 local buffers = require('derilex.buffers')
 local inspect = require('derilex.inspect')
 local server = require('derilex.server')
 
 local M = {}
 
-local AUTOMATIC = '(automatic)'
+local AUTOMATIC, NONE = '(automatic)', '(none)'
 
 --- The buffer's file. Neovim cannot tell a server about a buffer with no name, so such a buffer
 --- is to become a file that does not exist, in the working directory.
@@ -42,7 +43,7 @@ local function choices(grammars)
       table.insert(names, grammar.name)
     end
   end
-  table.insert(names, AUTOMATIC)
+  vim.list_extend(names, { AUTOMATIC, NONE })
   return names, sources
 end
 
@@ -57,10 +58,13 @@ local function choose(name)
       elseif not vim.list_contains(names, choice) then
         return server.notify(('no grammar "%s"; there are %s'):format(choice, table.concat(names, ', ')))
       end
-      if choice ~= AUTOMATIC and vim.api.nvim_buf_get_name(buf) == '' then
+      if sources[choice] and vim.api.nvim_buf_get_name(buf) == '' then
         vim.api.nvim_buf_set_name(buf, path_of(buf))
       end
-      buffers.choose(buf, choice ~= AUTOMATIC and choice or nil)
+      if choice == AUTOMATIC then
+        return buffers.choose(buf, nil)
+      end
+      buffers.choose(buf, choice ~= NONE and choice)
     end
     if name then
       return use(name)
@@ -83,10 +87,11 @@ local function new(name)
       end
     end)
   end
-  if vim.fn.executable(server.binary()) == 0 then
-    return server.notify(server.missing())
+  local program = binary.find()
+  if not program then
+    return server.notify(binary.missing())
   end
-  local done = vim.system({ server.binary(), 'new', '--', name }, { text = true }):wait()
+  local done = vim.system({ program, 'new', '--', name }, { text = true }):wait()
   if done.code ~= 0 then
     return server.notify(vim.trim(done.stderr))
   end
@@ -101,6 +106,7 @@ end
 ---@type table<string, fun(argument?: string)>
 local SUBCOMMANDS = {
   choose = choose,
+  error = inspect.error,
   log = log,
   new = new,
   restart = buffers.restart,

@@ -10,9 +10,9 @@ function M.check()
   end
 
   local server = require('derilex.server')
-  local path = vim.fn.exepath(server.binary())
-  if path == '' then
-    return health.error(server.missing())
+  local path = require('derilex.binary').find()
+  if not path then
+    return health.error(require('derilex.binary').missing())
   end
   local version = vim.system({ path, '--version' }, { text = true }):wait(5000)
   if version.code ~= 0 then
@@ -31,7 +31,9 @@ function M.check()
   for _, buffer in ipairs(vim.fn.getbufinfo({ buflisted = 1, bufloaded = 1 })) do
     local grammar = require('derilex.buffers').grammar(buffer.bufnr)
     local name = vim.fn.fnamemodify(buffer.name, ':~:.')
-    if grammar then
+    if grammar and grammar.error then
+      health.error(('%s: %s'):format(name, require('derilex.buffers').describe_error(grammar)))
+    elseif grammar then
       local from = type(grammar.path) == 'string' and grammar.path or grammar.source
       health.ok(('%s: %s (%s)'):format(name, grammar.name, from))
     elseif name ~= '' and vim.bo[buffer.bufnr].buftype == '' then

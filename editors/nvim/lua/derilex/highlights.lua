@@ -4,7 +4,7 @@
 local M = {}
 
 -- Each type's usual group, and a colour from Neovim's palette where the default colour scheme
--- would leave the type looking like plain text.
+-- would leave the type looking like plain text, with or without 'termguicolors'.
 ---@type table<string, [string, string?]>
 local TYPES = {
   namespace = { '@lsp.type.namespace', 'Yellow' },
@@ -24,7 +24,7 @@ local TYPES = {
   macro = { '@lsp.type.macro', 'Cyan' },
   keyword = { '@lsp.type.keyword', 'Magenta' },
   modifier = { '@keyword.modifier', 'Magenta' },
-  comment = { '@comment' },
+  comment = { '@comment', 'Grey4' },
   string = { '@lsp.type.string' },
   number = { '@lsp.type.number', 'Red' },
   regexp = { '@lsp.type.regexp' },
@@ -39,6 +39,11 @@ local TYPES = {
   heading = { '@markup.heading' },
   link = { '@markup.link.url' },
   invalid = { 'Error' },
+  strong = { '@markup.strong' },
+  emphasis = { '@markup.italic' },
+  strikethrough = { '@markup.strikethrough' },
+  inserted = { '@diff.plus' },
+  deleted = { '@diff.minus' },
 }
 
 local TERMINAL_COLOURS = { Red = 1, Yellow = 3, Blue = 4, Magenta = 5, Cyan = 6 }
@@ -63,7 +68,7 @@ local function definition(link, colour)
   local dark = vim.o.background == 'dark'
   return {
     fg = (dark and 'NvimLight' or 'NvimDark') .. colour,
-    ctermfg = TERMINAL_COLOURS[colour] + (dark and 8 or 0),
+    ctermfg = colour == 'Grey4' and 8 or TERMINAL_COLOURS[colour] + (dark and 8 or 0),
     bold = colour == 'Magenta',
   }
 end
@@ -98,6 +103,46 @@ function M.link(filetype)
   for token_type in pairs(TYPES) do
     local name = ('@lsp.type.%s.%s'):format(token_type, filetype)
     vim.api.nvim_set_hl(0, name, { link = group_of(token_type), default = true })
+  end
+end
+
+--- Whether Neovim has a syntax file for a filetype.
+---@param filetype string
+---@return boolean
+function M.has_syntax(filetype)
+  return filetype:find('^[%w_.-]+$') ~= nil
+    and #vim.api.nvim_get_runtime_file(('syntax/%s.{vim,lua}'):format(filetype), false) > 0
+end
+
+--- Highlights the semantic tokens in `data` with the groups and priorities that Neovim's own have.
+---@param buf integer
+---@param namespace integer
+---@param client vim.lsp.Client
+---@param data integer[]
+---@param first_row? integer The buffer's row for line 0.
+---@param margins? integer[] For each line, the buffer's column for column 0.
+function M.paint(buf, namespace, client, data, first_row, margins)
+  local legend, filetype = client.server_capabilities.semanticTokensProvider.legend, vim.bo[buf].filetype
+  M.link(filetype)
+  local line, column = 0, 0
+  for index = 1, #data, 5 do
+    line, column = line + data[index], (data[index] == 0 and column or 0) + data[index + 1]
+    local token_type, start = legend.tokenTypes[data[index + 3] + 1], column + (margins and margins[line + 1] or 0)
+    local function mark(rank, group, ...)
+      vim.api.nvim_buf_set_extmark(buf, namespace, line + (first_row or 0), start, {
+        end_col = start + data[index + 2],
+        hl_group = group:format(...) .. filetype,
+        priority = vim.hl.priorities.semantic_tokens + rank,
+        strict = false,
+      })
+    end
+    mark(0, '@lsp.type.%s.', token_type)
+    for number, modifier in ipairs(data[index + 4] > 0 and legend.tokenModifiers or {}) do
+      if bit.band(data[index + 4], bit.lshift(1, number - 1)) > 0 then
+        mark(1, '@lsp.mod.%s.', modifier)
+        mark(2, '@lsp.typemod.%s.%s.', token_type, modifier)
+      end
+    end
   end
 end
 

@@ -1,6 +1,7 @@
--- "Why this token?": shows the server's explanation as plain text, and jumps to the rule.
+-- From a buffer to its grammar: why a token is what it is, its rule, and the grammar's error.
 
 local buffers = require('derilex.buffers')
+local document = require('derilex.document')
 local server = require('derilex.server')
 
 local M = {}
@@ -11,13 +12,15 @@ local M = {}
 
 ---@param callback fun(explanation: derilex.Explanation, jump?: fun())
 local function explain_cursor(callback)
-  local client = server.client()
-  if not client or not buffers.grammar(0) then
+  local open = document.get(vim.api.nvim_get_current_buf())
+  if not open then
     return server.notify('no grammar colours this buffer; try :Derilex choose', vim.log.levels.WARN)
   end
   local window = vim.api.nvim_get_current_win()
-  local at = vim.lsp.util.make_position_params(window, client.offset_encoding)
-  server.execute('derilex.explainToken', { uri = at.textDocument.uri, position = at.position }, function(found)
+  local row, column = unpack(vim.api.nvim_win_get_cursor(window))
+  open:flush()
+  local at = { uri = open.uri, position = { line = row - 1, character = column } }
+  server.execute('derilex.explainToken', at, function(found, client)
     if not found then
       return server.notify('there is no token here', vim.log.levels.INFO)
     end
@@ -59,8 +62,17 @@ function M.rule()
     if jump then
       return jump()
     end
-    server.notify('this text is unmatched, or its grammar is bundled', vim.log.levels.INFO)
+    server.notify('no rule matches this text', vim.log.levels.INFO)
   end)
+end
+
+function M.error()
+  local grammar = buffers.grammar(0)
+  if not grammar or not grammar.error then
+    return server.notify('this buffer has no broken grammar', vim.log.levels.INFO)
+  end
+  vim.lsp.util.show_document(grammar.error.location, 'utf-8', { reuse_win = true })
+  server.notify(grammar.error.message, vim.log.levels.WARN)
 end
 
 return M

@@ -1,6 +1,38 @@
--- Where Neovim's LSP client needs help. Nothing here knows about grammars.
+-- Where Neovim's LSP client needs help.
 
 local M = {}
+
+--- Columns are bytes, as in Neovim's API. Features are not registered later, since Neovim then sets
+--- up every buffer for those of the current one.
+M.CAPABILITIES = { general = { positionEncodings = { 'utf-8' } }, textDocument = {} }
+
+---@type table<string, true>
+local AUTHORING = {}
+for _, feature in ipairs({ 'codeAction', 'completion', 'definition', 'hover', 'references', 'rename' }) do
+  AUTHORING['textDocument/' .. feature] = true
+  M.CAPABILITIES.textDocument[feature] = { dynamicRegistration = false }
+end
+
+--- Neovim gives 'omnifunc', 'tagfunc' and `K` to a server that has those features for any file.
+--- This one has them only in grammars. While attaching, Neovim asks about the current buffer.
+---@param client vim.lsp.Client
+function M.offer_authoring_in_grammars_only(client)
+  local supports = client.supports_method
+  client.supports_method = function(...)
+    local method, buf = select(... == client and 2 or 1, ...)
+    buf = type(buf) == 'table' and buf.bufnr or type(buf) == 'number' and buf or 0
+    if AUTHORING[method] and vim.api.nvim_buf_is_valid(buf) and not M.is_grammar(buf) then
+      return false
+    end
+    return supports(...)
+  end
+end
+
+---@param buf integer
+---@return boolean
+function M.is_grammar(buf)
+  return vim.bo[buf].filetype == 'derilex' or vim.api.nvim_buf_get_name(buf):lower():find('%.dlx$') ~= nil
+end
 
 --- A carriage return inside a line is a character to Neovim and a line break to a server, which
 --- would put every later colour and edit on the wrong line. The server gets a space in its place.
@@ -11,7 +43,8 @@ function M.hide_carriage_returns(client)
     local texts = method == 'textDocument/didOpen' and { params.textDocument }
       or method == 'textDocument/didChange' and params.contentChanges
       or {}
-    if vim.iter(texts):any(function(item) return item.text:find('\r', 1, true) end) then
+    local is_buffer = texts[1] and not params.textDocument.uri:find('^git:')
+    if is_buffer and vim.iter(texts):any(function(item) return item.text:find('\r', 1, true) end) then
       local format = vim.bo[vim.uri_to_bufnr(params.textDocument.uri)].fileformat
       -- Other servers of this buffer are sent the same tables.
       params = vim.deepcopy(params)
@@ -25,25 +58,30 @@ function M.hide_carriage_returns(client)
   end
 end
 
---- Neovim 0.11 waits 200 ms after a key before it asks for tokens; this makes it 1 ms, which still
---- merges the changes of one command. Call it just after attaching. The request also flushes the
+--- Whether `set_token_wait` works. Later versions have another interface for semantic tokens.
+M.CONTROLS_TOKENS = vim.fn.has('nvim-0.12') == 0
+
+--- Neovim 0.11 waits 200 ms after a key before it asks for tokens. The request also flushes the
 --- edit, so `debounce_text_changes`, which Neovim shares between servers, can stay as it is.
 ---@param client vim.lsp.Client
 ---@param buf integer
-function M.hurry_tokens(client, buf)
+---@param milliseconds? integer Nil stops Neovim from asking at all.
+function M.set_token_wait(client, buf, milliseconds)
   -- Scheduled to follow Neovim's own start: of two waits, the longer one holds.
   vim.schedule(function()
     local wanted = client.attached_buffers[buf] and client.server_capabilities.semanticTokensProvider
-    if not wanted or vim.fn.has('nvim-0.12') == 1 then
+    if not wanted or not M.CONTROLS_TOKENS then
       return
     end
     for id, request in pairs(client.requests) do
-      if request.bufnr == buf and request.type == 'pending' and request.method:find('semanticTokens') then
+      if request.bufnr == buf and request.type == 'pending' and request.method:find('semanticTokens/full') then
         client:cancel_request(id)
       end
     end
     vim.lsp.semantic_tokens.stop(buf, client.id)
-    vim.lsp.semantic_tokens.start(buf, client.id, { debounce = 1 })
+    if milliseconds then
+      vim.lsp.semantic_tokens.start(buf, client.id, { debounce = milliseconds })
+    end
   end)
 end
 

@@ -1,6 +1,8 @@
 -- The one server of this Neovim. It starts on first use, before any buffer is attached, since it
 -- is the one that knows which buffers to attach. If it stops, the next use starts another.
 
+local binary = require('derilex.binary')
+local options = require('derilex.options')
 local quirks = require('derilex.quirks')
 
 local M = {}
@@ -12,26 +14,22 @@ local waiting = {}
 --- Whether the user has been told that it cannot be started.
 local failed = false
 
----@type table<'started'|'grammars_changed', fun()>
-M.on = {}
+--- The settings that the running server has.
+---@type table?
+local settings_sent
+
+--- What the rest of the plugin does when the server starts, stops or speaks.
+---@class derilex.Hooks
+---@field started fun()
+---@field stopped fun(client_id: integer)
+---@field language_id fun(buf: integer): string
+---@field handlers table<string, lsp.Handler>
+M.hooks = { handlers = {} }
 
 ---@param message string
 ---@param level? integer
 function M.notify(message, level)
   vim.notify('derilex: ' .. message, level or vim.log.levels.ERROR)
-end
-
----@return string
-function M.binary()
-  local cmd = vim.lsp.config.derilex.cmd
-  return type(cmd) == 'table' and cmd[1] or 'derilex'
-end
-
---- What to tell a user whose binary cannot be found.
----@return string
-function M.missing()
-  return ('cannot find "%s". Run `cargo install --locked --path server` in its repository, then :Derilex restart')
-    :format(M.binary())
 end
 
 --- The client, if it is ready for requests.
@@ -48,25 +46,57 @@ local function add_callback(config, name, callback)
   config[name] = vim.list_extend({ callback }, type(theirs) == 'table' and theirs or { theirs })
 end
 
+---@return table
+local function settings()
+  return {
+    contributed = vim.api.nvim_get_runtime_file('derilex/', true),
+    exclude = options.current.exclude,
+    bundledDiagnostics = options.current.languages,
+  }
+end
+
+--- Tells the server of options and runtime path entries that have changed.
+function M.configure()
+  local wanted = M.client() and settings()
+  if wanted and not vim.deep_equal(wanted, settings_sent) then
+    settings_sent = wanted
+    client:notify('derilex/configure', wanted)
+  end
+end
+
+--- Anyone may start a client from the config that this is part of, as `:lsp restart` does.
+---@param ready vim.lsp.Client
+local function on_init(ready)
+  client, settings_sent = ready, nil
+  quirks.hide_carriage_returns(ready)
+  quirks.offer_authoring_in_grammars_only(ready)
+  M.configure()
+  M.hooks.started()
+  local callbacks = waiting
+  waiting = {}
+  for _, callback in ipairs(callbacks) do
+    callback(ready)
+  end
+end
+
+---@return vim.lsp.Client?
 local function start()
   local config = vim.deepcopy(vim.lsp.config.derilex)
-  if type(config.cmd) == 'table' and vim.fn.executable(config.cmd[1]) == 0 then
-    M.notify(M.missing())
-    return nil
+  if type(config.cmd) == 'table' then
+    config.cmd[1] = binary.find()
+    if not config.cmd[1] then
+      return M.notify(binary.missing())
+    end
   end
   config.root_dir = nil
-  config.handlers = vim.tbl_extend('force', config.handlers or {}, {
-    ['derilex/grammarsChanged'] = M.on.grammars_changed,
-  })
-  add_callback(config, 'on_init', function(ready)
-    quirks.hide_carriage_returns(ready)
-    M.on.started()
-    local callbacks = waiting
-    waiting = {}
-    for _, callback in ipairs(callbacks) do
-      callback(ready)
-    end
-  end)
+  config.get_language_id = config.get_language_id or M.hooks.language_id
+  config.handlers = vim.tbl_extend('force', config.handlers or {}, M.hooks.handlers)
+  config.init_options = vim.tbl_extend('keep', config.init_options or {}, { structure = true, bundledSources = true })
+  config.capabilities = vim.tbl_deep_extend('force', config.capabilities or {}, quirks.CAPABILITIES)
+  add_callback(config, 'on_init', on_init)
+  add_callback(config, 'on_exit', vim.schedule_wrap(function(_, _, id)
+    M.hooks.stopped(id)
+  end))
   local id = vim.lsp.start(config, { attach = false })
   return id and vim.lsp.get_client_by_id(id)
 end
@@ -84,6 +114,21 @@ local function when_ready(callback)
   if client then
     table.insert(waiting, callback)
   end
+end
+
+--- Waits for the result, which is nil after an error or ten seconds.
+---@param method string
+---@param params table
+---@return any
+function M.request_now(method, params)
+  local is_done, answer = false, nil
+  M.request(method, params, function(result)
+    is_done, answer = true, result
+  end)
+  vim.wait(10000, function()
+    return is_done or failed
+  end)
+  return answer
 end
 
 --- Calls back with the result; an error is shown to the user instead.

@@ -1,0 +1,85 @@
+-- Indent by brackets: one level more after an opener, and a closer under the start of its opener's
+-- statement. Elsewhere a line follows the one above.
+
+local document = require('derilex.document')
+
+local M = {}
+
+--- Tells 'indentexpr' to leave a line as it is.
+local KEEP = -1
+--- Closed pairs that are followed back to find where a statement starts.
+local HOPS = 10
+
+---@param a lsp.Position
+---@param b lsp.Position
+---@return boolean
+local function is_before(a, b)
+  return a.line < b.line or a.line == b.line and a.character < b.character
+end
+
+---@param open derilex.Document
+---@param position lsp.Position
+---@return derilex.Brackets
+local function brackets_at(open, position)
+  return open:request_now('derilex/brackets', { position = position }) or {}
+end
+
+--- The line on which the statement on `line` starts: above any pair that has closed by `limit`.
+---@param open derilex.Document
+---@param line integer
+---@param limit lsp.Position
+---@return integer
+local function statement_start(open, line, limit)
+  for _ = 1, HOPS do
+    local pair = brackets_at(open, { line = line, character = 0 }).enclosing
+    if not (pair and pair.close and is_before(pair.close.start, limit)) then
+      break
+    end
+    line = pair.open.start.line
+  end
+  return line
+end
+
+---@param buf integer The current buffer.
+---@param lnum integer
+---@return integer
+function M.of(buf, lnum)
+  local open, above = document.get(buf), vim.fn.prevnonblank(lnum - 1) - 1
+  if not open or above < 0 then
+    return KEEP
+  end
+  local start = { line = lnum - 1, character = #vim.fn.getline(lnum):match('^%s*') }
+  local found = brackets_at(open, start)
+  local pair = found.enclosing
+  if found.inLiteral then
+    return KEEP
+  elseif pair and pair.close and vim.deep_equal(pair.close.start, start) then
+    return vim.fn.indent(statement_start(open, pair.open.start.line, pair.open.start) + 1)
+  elseif pair and pair.open.start.line == above then
+    return vim.fn.indent(statement_start(open, above, pair.open.start) + 1) + vim.fn.shiftwidth()
+  end
+  local line = statement_start(open, above, start)
+  if pair and pair.open.start.line == line then
+    return vim.fn.indent(line + 1) + vim.fn.shiftwidth()
+  end
+  -- Outside all brackets the indent may have a meaning, so `=` does not touch it.
+  local is_typing = vim.fn.mode():find('[iR]') or vim.fn.getline(lnum):find('^%s*$')
+  return (pair or is_typing) and vim.fn.indent(line + 1) or KEEP
+end
+
+---@param settings derilex.Settings
+---@param conventions derilex.Conventions
+function M.set_up(settings, conventions)
+  local current = vim.bo[settings.buf]
+  if current.indentexpr ~= '' or current.cindent or current.lisp then
+    return
+  end
+  local keys = { '!^F', 'o', 'O' }
+  for _, pair in ipairs(conventions.brackets) do
+    keys[#keys + 1] = not pair[2]:find('[,%s]') and '0=' .. pair[2] or nil
+  end
+  settings:set('indentexpr', "v:lua.require'derilex'.indentexpr()")
+  settings:set('indentkeys', table.concat(keys, ','))
+end
+
+return M
