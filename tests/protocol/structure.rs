@@ -71,6 +71,37 @@ fn every_bundled_grammar_has_its_conventions() {
 }
 
 #[test]
+fn bundled_grammars_give_folds_and_an_outline() {
+    let project = Project::new();
+    let mut server = start(&project, json!({}));
+    for (file, text, expected_folds, expected_symbols) in [
+        (
+            "a.md",
+            "A\n=\n\nB\n--\n\n```js\nif (a) {\n  // # }\n}\n```\n\n> ## C\n\n# D\n",
+            "0-12 3-10 6-9 7-8",
+            "A A.B A.C D",
+        ),
+        ("a.yaml", "a:\n  b:\n    - 1\n  c: 2\n\nd: |\n  e\n", "0-3 1-2 5-6", "a d"),
+        ("a.py", "class A:\n  def b(\n    c,\n  ):\n    '''d\n    '''\n", "1-2 3-5 4-5", "A A.b"),
+        ("a.c", "/* a\n */\nint b() {\n  '}';\n}\n", "0-1 2-3", "b"),
+        ("a.toml", "[a]\nb = [\n  1,\n]\n\n[c]\n", "0-3 1-2", "[a] [c]"),
+    ] {
+        let params = Buffer::open(&mut server, &project.uri(file), text).params();
+        let mut list = |method, describe: fn(&Value) -> String| {
+            let found = server.request(method, params.clone());
+            Vec::from_iter(found.as_array().unwrap().iter().map(describe)).join(" ")
+        };
+        let folds =
+            list("textDocument/foldingRange", |it| format!("{}-{}", it["startLine"], it["endLine"]));
+        let symbols = list("textDocument/documentSymbol", |it| {
+            let names = [&it["containerName"], &it["name"]].map(Value::as_str);
+            Vec::from_iter(names.into_iter().flatten()).join(".")
+        });
+        assert_eq!([folds, symbols], [expected_folds, expected_symbols], "{file}");
+    }
+}
+
+#[test]
 fn conventions_follow_an_unsaved_grammar() {
     let (project, mut server, buffer) = open(GRAMMAR, json!({}));
     let mut expected = json!({

@@ -83,30 +83,22 @@ pub(super) fn headings(
             break;
         }
         let line = lines.of(range.start);
-        let start = lines.skip_space(lines.start(line)).min(range.start);
-        let (text, whole) = (lines.text(range.clone()), lines.text(start..lines.end(line)));
-        let first = whole.chars().next().unwrap_or(' ');
-        let run = whole.chars().take_while(|&c| c == first).count();
-        if first.is_ascii_punctuation() && run == whole.trim_end().len() {
-            // An underline gives the level of the line above, which the grammar may not have
-            // painted, since that needs a look ahead.
-            let level = if first == '=' { 1 } else { 2 };
+        if let Some(level) = underline_level(lines, line) {
+            // To paint the text above an underline, a grammar has to look ahead. It may not.
             let above = lines.start(line.saturating_sub(1))..lines.end(line.saturating_sub(1));
-            match found.last_mut() {
-                _ if line == 0 || first == '#' => {}
-                Some((known, its_level)) if known.name_range.start >= above.start => {
-                    *its_level = level;
-                }
-                _ => found.push((Symbol::new(&lines.text(above.clone()), style, above), level)),
+            if line > 0 && found.last().is_none_or(|(it, _)| it.name_range.start < above.start) {
+                found.push((Symbol::new(&lines.text(above.clone()), style, above), level));
             }
-        } else if MARKERS.contains(&first) {
-            let name = text.trim_start_matches(first).trim_end();
-            let unmarked = name.trim_end_matches(first);
-            // The last character of `# C#` is no closing marker.
-            let name = if first != '#' || unmarked.ends_with(' ') { unmarked } else { name };
-            found.push((Symbol::new(name, style, range), run));
         } else {
-            found.push((Symbol::new(&text, style, range), 1));
+            // The markers may have a colour of their own.
+            let (text, whole) =
+                (lines.text(range.clone()), lines.text(lines.start(line)..range.end));
+            let marked = [&text, &whole].map(|it| it.trim_start());
+            let (name, level) = match marked.into_iter().find(|it| it.starts_with(MARKERS)) {
+                Some(marked) => without_markers(marked),
+                None => (text.as_str(), underline_level(lines, line + 1).unwrap_or(1)),
+            };
+            found.push((Symbol::new(name, style, range), level));
         }
         found.pop_if(|(symbol, _)| symbol.name.is_empty());
     }
@@ -120,6 +112,23 @@ pub(super) fn headings(
         later.push((start, *level));
     }
     Some(found.into_iter().map(|(symbol, _)| symbol).collect())
+}
+
+/// The level that a line of one repeated sign gives the heading above it.
+fn underline_level(lines: Lines, line: usize) -> Option<usize> {
+    let text = lines.text(lines.start(line)..lines.end(line));
+    let sign = text.trim().chars().next().filter(|&c| c.is_ascii_punctuation() && c != '#')?;
+    text.trim().chars().all(|c| c == sign).then_some(if sign == '=' { 1 } else { 2 })
+}
+
+/// The name and level of a heading that starts with one of [`MARKERS`].
+fn without_markers(text: &str) -> (&str, usize) {
+    let marker = char::from(text.as_bytes()[0]);
+    let name = text.trim_start_matches(marker);
+    let unmarked = name.trim_end().trim_end_matches(marker);
+    // The last character of `# C#` is no closing marker.
+    let is_closed = marker == '=' || unmarked.ends_with(' ');
+    (if is_closed { unmarked } else { name }, text.len() - name.len())
 }
 
 /// For each line that has some, the text from the first painted as a heading to the last.

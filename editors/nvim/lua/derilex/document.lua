@@ -80,11 +80,8 @@ function M.open(buf, client, uri, language_id)
   if self.tier == 'own sync' then
     self.sync = Sync.open(client, buf, uri, language_id)
   else
-    vim.api.nvim_buf_call(buf, function()
-      vim.lsp.buf_attach_client(buf, client.id)
-    end)
     -- One millisecond still merges the changes of one command.
-    quirks.set_token_wait(client, buf, self.tier == 'attached' and 1 or nil)
+    quirks.attach(client, buf, self.tier == 'attached' and 1 or nil)
     quirks.keep_listening(buf)
   end
   local changed = self:soon(function()

@@ -122,7 +122,12 @@ end
 ---@param first_row? integer The buffer's row for line 0.
 ---@param margins? integer[] For each line, the buffer's column for column 0.
 function M.paint(buf, namespace, client, data, first_row, margins)
-  local legend, filetype = client.server_capabilities.semanticTokensProvider.legend, vim.bo[buf].filetype
+  -- Users turn a server's colours off by removing this capability.
+  local provider = client.server_capabilities.semanticTokensProvider
+  if not provider then
+    return
+  end
+  local legend, filetype = provider.legend, vim.bo[buf].filetype
   M.link(filetype)
   local line, column = 0, 0
   for index = 1, #data, 5 do

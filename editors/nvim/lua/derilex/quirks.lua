@@ -58,29 +58,44 @@ function M.hide_carriage_returns(client)
   end
 end
 
---- Whether `set_token_wait` works. Later versions have another interface for semantic tokens.
+--- Whether `attach` can set the wait. Later versions have another interface for semantic tokens.
 M.CONTROLS_TOKENS = vim.fn.has('nvim-0.12') == 0
 
---- Neovim 0.11 waits 200 ms after a key before it asks for tokens. The request also flushes the
---- edit, so `debounce_text_changes`, which Neovim shares between servers, can stay as it is.
 ---@param client vim.lsp.Client
 ---@param buf integer
----@param milliseconds? integer Nil stops Neovim from asking at all.
-function M.set_token_wait(client, buf, milliseconds)
-  -- Scheduled to follow Neovim's own start: of two waits, the longer one holds.
+---@param milliseconds? integer
+local function restart_tokens(client, buf, milliseconds)
+  for id, request in pairs(client.requests) do
+    if request.bufnr == buf and request.type == 'pending' and request.method:find('semanticTokens/full') then
+      client:cancel_request(id)
+    end
+  end
+  vim.lsp.semantic_tokens.stop(buf, client.id)
+  if milliseconds then
+    vim.lsp.semantic_tokens.start(buf, client.id, { debounce = milliseconds })
+  end
+end
+
+--- Attaches with another wait between a key and the request for tokens than Neovim 0.11's 200 ms.
+--- The request also flushes the edit, so `debounce_text_changes`, which Neovim shares between
+--- servers, can stay as it is.
+---@param client vim.lsp.Client
+---@param buf integer
+---@param milliseconds? integer Nil keeps Neovim from asking at all.
+function M.attach(client, buf, milliseconds)
+  -- Attaching schedules Neovim's own start, even for a buffer that is detached again by then. The
+  -- capability is hidden from just before that until just after.
+  local provider, full = M.CONTROLS_TOKENS and client.server_capabilities.semanticTokensProvider or {}, nil
   vim.schedule(function()
-    local wanted = client.attached_buffers[buf] and client.server_capabilities.semanticTokensProvider
-    if not wanted or not M.CONTROLS_TOKENS then
-      return
-    end
-    for id, request in pairs(client.requests) do
-      if request.bufnr == buf and request.type == 'pending' and request.method:find('semanticTokens/full') then
-        client:cancel_request(id)
-      end
-    end
-    vim.lsp.semantic_tokens.stop(buf, client.id)
-    if milliseconds then
-      vim.lsp.semantic_tokens.start(buf, client.id, { debounce = milliseconds })
+    full, provider.full = provider.full, nil
+  end)
+  vim.api.nvim_buf_call(buf, function()
+    vim.lsp.buf_attach_client(buf, client.id)
+  end)
+  vim.schedule(function()
+    provider.full = full
+    if full and client.attached_buffers[buf] and client.server_capabilities.semanticTokensProvider then
+      restart_tokens(client, buf, milliseconds)
     end
   end)
 end
