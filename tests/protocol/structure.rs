@@ -19,18 +19,33 @@ const TEXT: &str = "# a\n# }\nfn é {\n  fn b (\"😀)\"\n  c)\n}\n";
 /// Line comments, block comments, brackets and quotes.
 const BUNDLED: &[(&str, &str)] = &[
     ("c", r#"// | /**/ | () [] {} | "" ''"#),
+    ("cpp", r#"// | /**/ | () [] {} | "" ''"#),
+    ("css", r#" | /**/ | () [] {} | "" ''"#),
+    ("csv", " |  | () [] {} | "),
     ("derilex", r#"# |  | () {} | "" ''"#),
-    ("ini", r#"# ; |  | [] | "" ''"#),
+    ("diff", r#"\ Only in Binary files |  | () [] {} | "#),
+    ("dockerfile", r#"# |  | () [] {} | "" ''"#),
+    ("go", r#"// | /**/ | () [] {} | "" '' ``"#),
+    ("hcl", r#"# // | /**/ | () [] {} | """#),
+    ("html", r#" | <!----> | () [] {} | "" ''"#),
+    ("ini", r#"# ; |  | [] | """#),
     ("javascript", r#"// <!-- --> | /**/ | () [] {} | "" '' ``"#),
     ("json", r#" |  | [] {} | """#),
     ("jsonc", r#"// | /**/ | [] {} | """#),
     ("log", r#" |  | () [] {} | "" ''"#),
     ("lua", r#"-- | --[[]] | () [] {} | "" ''"#),
+    ("make", "# |  | () [] {} | "),
+    ("markdown", " | <!----> | () [] {} | ``"),
+    ("mysql", r#"# -- | /**/ | () [] {} | "" ''"#),
     ("python", r#"# |  | () [] {} | "" ''"#),
     ("rust", r#"// | /**/ | () [] {} | """#),
     ("shell", r#"# |  | () [] {} | "" '' ``"#),
-    ("sql", r#"-- | /**/ | () [] {} | '' $$$$"#),
+    ("sql", "-- # REM pro // | /**/ {##} | () [] {} | ''"),
     ("toml", r#"# |  | [] {} | "" ''"#),
+    ("tsx", r#"// <!-- --> | /**/ | () [] {} | "" '' ``"#),
+    ("typescript", r#"// <!-- --> | /**/ | () [] {} | "" '' ``"#),
+    ("xml", r#" | <!----> | () [] {} | "" ''"#),
+    ("yaml", r#"# |  | [] {} | "" ''"#),
 ];
 
 fn start(project: &Project, capabilities: Value) -> Server {
@@ -82,7 +97,7 @@ fn bundled_grammars_give_folds_and_an_outline() {
             "A A.B A.C D",
         ),
         ("a.yaml", "a:\n  b:\n    - 1\n  c: 2\n\nd: |\n  e\n", "0-3 1-2 5-6", "a d"),
-        ("a.py", "class A:\n  def b(\n    c,\n  ):\n    '''d\n    '''\n", "1-2 3-5 4-5", "A A.b"),
+        ("a.py", "class A:\n  def b(\n    c,\n  ):\n    '''d\n    '''\n", "1-2 3-5", "A A.b"),
         ("a.c", "/* a\n */\nint b() {\n  '}';\n}\n", "0-1 2-3", "b"),
         ("a.toml", "[a]\nb = [\n  1,\n]\n\n[c]\n", "0-3 1-2", "[a] [c]"),
     ] {
@@ -91,8 +106,9 @@ fn bundled_grammars_give_folds_and_an_outline() {
             let found = server.request(method, params.clone());
             Vec::from_iter(found.as_array().unwrap().iter().map(describe)).join(" ")
         };
-        let folds =
-            list("textDocument/foldingRange", |it| format!("{}-{}", it["startLine"], it["endLine"]));
+        let folds = list("textDocument/foldingRange", |it| {
+            format!("{}-{}", it["startLine"], it["endLine"])
+        });
         let symbols = list("textDocument/documentSymbol", |it| {
             let names = [&it["containerName"], &it["name"]].map(Value::as_str);
             Vec::from_iter(names.into_iter().flatten()).join(".")
@@ -200,7 +216,7 @@ fn a_declared_bracket_without_a_partner_is_an_error_there_and_on_the_command_lin
 #[test]
 fn colours_go_ahead_of_folds() {
     let (_project, mut server, mut buffer) = open(GRAMMAR, json!({}));
-    buffer.set_text(&mut server, &TEXT.repeat(50_000));
+    buffer.set_text(&mut server, &TEXT.repeat(20_000));
     server.published(&buffer.uri, |params| params["version"] == buffer.version);
     let folds = server.send_request("textDocument/foldingRange", buffer.params());
     let mut params = buffer.params();

@@ -83,7 +83,7 @@ tests['% passes over brackets in comments and strings, in every mode'] = functio
   t.equal('{\n# a } (here)\nsay("é:(") }', vim.fn.getreg())
   t.keys('3G0d%')
   t.equal(' }', vim.fn.getline(3))
-  t.keys('d%')
+  t.keys('$d%')
   t.equal('a \nb', t.text())
 end
 
@@ -155,7 +155,7 @@ end
 tests['gO lists the declarations'] = function()
   open('fn a {\n  fn b {}\n}\n# fn c\n')
   t.keys('gO')
-  t.expect('a.toy|1 col 4| [Function] a\na.toy|2 col 6| [Function] b', t.text)
+  t.expect('a.toy|1 col 4-5| [Function] a\na.toy|2 col 6-7| [Function] b', t.text)
   t.keys('j<CR>')
   t.equal('2:6', t.cursor())
 end

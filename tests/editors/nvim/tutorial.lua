@@ -78,7 +78,7 @@ tests['its file is a whole language'] = function()
   t.write('.derilex/toy.dlx', t.read('.derilex/toy.dlx') .. declaring)
   t.expect_painted(2, 'keyword:let  variable:count operator:= number:3')
   t.keys('gO')
-  t.expect('hello.toy|2 col 5| [Variable] count', t.text)
+  t.expect('hello.toy|2 col 5-10| [Variable] count', t.text)
 end
 
 return tests

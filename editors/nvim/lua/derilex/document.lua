@@ -200,11 +200,12 @@ end
 --- For keys that must have their effect before the next one. Nil if no answer comes in time.
 ---@param method string
 ---@param params table
+---@param milliseconds integer
 ---@return any
-function Document:request_now(method, params)
+function Document:request_now(method, params, milliseconds)
   params.textDocument = { uri = self.uri }
   self:flush()
-  local reply = self.client:request_sync(method, params, 5000, self.buf)
+  local reply = self.client:request_sync(method, params, milliseconds, self.buf)
   return reply and reply.result
 end
 

@@ -28,7 +28,10 @@ end
 ---@return boolean
 function M.is_known(buf)
   local filetype = vim.bo[buf].filetype
-  local is_fallback = filetype == 'conf' and (states[buf].settings or 0) <= 1 and not vim.filetype.match({ buf = buf })
+  local is_fallback = filetype == 'conf'
+    and (states[buf].settings or 0) <= 1
+    and not vim.endswith(vim.api.nvim_buf_get_name(buf), '.conf')
+    and not vim.filetype.match({ buf = buf })
   return filetype ~= '' and not is_fallback and not is_given(buf)
 end
 

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::regex::{CharSet, Expr, TermId, Terms};
 
-/// Node visits for all searches in one grammar.
-const WORK: u64 = 400_000;
+/// Node visits for one search, and for all that look for one kind of thing.
+const SEARCH_WORK: u64 = 50_000;
+const ROUND_WORK: u64 = 1_000_000;
 /// Texts that one search extends.
 const TEXTS: usize = 128;
 /// Different texts with the same derivative that are extended. More are a loop, as in `/#+/`.
@@ -16,18 +17,26 @@ const SMALL_CLASS: usize = 8;
 #[derive(Default)]
 pub(super) struct Candidates {
     terms: Terms,
+    /// Since the round began, and how much of that the current search may reach.
     work: u64,
+    limit: u64,
 }
 
 impl Candidates {
-    /// Texts that a match starts with, after which it is whole or goes on with free text.
-    pub fn openers(&mut self, expr: &Expr) -> Vec<String> {
+    /// Allows more work, so that what is looked for first cannot use it all up.
+    pub fn new_round(&mut self) {
+        *self = Self::default();
+    }
+
+    /// Texts that a match starts with, after which it is whole or goes on with free text. With
+    /// `nested`, also those that lengthen another, as `--[[` does `--`.
+    pub fn openers(&mut self, expr: &Expr, nested: bool) -> Vec<String> {
         let mut found = Vec::new();
         self.walk(expr, "", |text, is_match, is_free| {
             if is_match || is_free {
                 found.push(text.trim().to_owned());
             }
-            true
+            nested || !is_free || text.is_empty()
         });
         Self::tidy(found)
     }
@@ -65,11 +74,14 @@ impl Candidates {
 
     fn has_work_left(&mut self) -> bool {
         self.work += self.terms.take_work();
-        self.work < WORK
+        self.work < self.limit
     }
 
+    /// Begins a search.
     fn lower(&mut self, expr: &Expr) -> Option<TermId> {
-        (self.has_work_left() && (expr.size() as u64) < WORK).then(|| self.terms.lower(expr, None))
+        self.limit = ROUND_WORK.min(self.work + SEARCH_WORK);
+        let is_affordable = self.has_work_left() && (expr.size() as u64) < SEARCH_WORK;
+        is_affordable.then(|| self.terms.lower(expr, None))
     }
 
     /// The classes of characters that can come next, each with its derivative.

@@ -18,6 +18,8 @@ const MODES: usize = 24;
 const CLOSERS: usize = 8;
 /// Rules of one mode that are looked at.
 const RULES: usize = 2000;
+/// Of a rule's text, in which its openers are looked for.
+const RULE_BYTES: usize = 1000;
 
 /// A mode that holds code, and a text that leads into it from the start.
 struct Entry {
@@ -31,6 +33,8 @@ struct Opener<'a> {
     rule: &'a Rule,
     /// The text that leads to the rule's mode.
     entry: String,
+    /// Its place in the order of the grammar's text.
+    rank: usize,
 }
 
 pub(super) struct Search<'a> {
@@ -73,7 +77,7 @@ impl<'a> Search<'a> {
     }
 
     fn comments_among(&mut self, openers: &[Opener]) -> (Vec<String>, Vec<Pair>) {
-        let (mut lines, mut blocks) = (Vec::<(String, usize)>::new(), Vec::<Pair>::new());
+        let (mut lines, mut blocks) = (Vec::<(&Opener, usize)>::new(), Vec::<Pair>::new());
         // `#!` is painted as a comment in many languages, but names the interpreter.
         for opener in openers.iter().filter(|opener| !opener.text.starts_with("#!")) {
             let open = &opener.text;
@@ -82,14 +86,17 @@ impl<'a> Search<'a> {
             }
             let contexts = contexts(&opener.entry);
             match contexts.iter().position(|context| self.trial.is_line_comment(context, open)) {
-                Some(_) if lines.iter().any(|(known, _)| open.starts_with(known)) => {}
-                Some(context) => lines.push((open.clone(), context)),
-                None => blocks.extend(self.pair(opener, " x y ", Trial::is_block_comment)),
+                Some(_) if lines.iter().any(|(known, _)| includes(open, &known.text)) => {}
+                Some(context) => lines.push((opener, context)),
+                None => {
+                    let closers = self.closers(opener, " x y ");
+                    blocks.extend(self.pair(opener, closers, Trial::is_block_comment));
+                }
             }
         }
         // Editors indent their comments, so those that must start a line come last.
-        lines.sort_by_key(|&(_, context)| context);
-        (lines.into_iter().map(|(open, _)| open).collect(), blocks)
+        lines.sort_by_key(|&(opener, context)| (context, opener.rank));
+        (lines.into_iter().map(|(opener, _)| opener.text.clone()).collect(), blocks)
     }
 
     pub fn quotes(&mut self, brackets: &[Pair]) -> Vec<Pair> {
@@ -100,9 +107,11 @@ impl<'a> Search<'a> {
             let is_covered = quotes.iter().any(|known| open.contains(&known.open))
                 || brackets.iter().any(|known| open.contains(&known.open));
             if !is_covered && !open.contains(char::is_alphanumeric) {
-                quotes.extend(self.pair(&opener, "x", Trial::is_quote));
+                let closers = [vec![open.clone()], self.closers(&opener, "x")].concat();
+                quotes.extend(self.pair(&opener, closers, Trial::is_quote));
             }
         }
+        quotes.sort_by(|a, b| (a.open.len(), &a.open).cmp(&(b.open.len(), &b.open)));
         quotes
     }
 
@@ -110,10 +119,19 @@ impl<'a> Search<'a> {
     fn pair(
         &mut self,
         opener: &Opener,
-        body: &str,
+        closers: Vec<String>,
         works: fn(&mut Trial, &str, &str, &str) -> bool,
     ) -> Option<Pair> {
-        let (open, rule, contexts) = (&opener.text, opener.rule, contexts(&opener.entry));
+        let (open, contexts) = (&opener.text, contexts(&opener.entry));
+        let close = closers.iter().find(|close| {
+            contexts.iter().any(|context| works(&mut self.trial, context, open, close))
+        })?;
+        Some(Pair::new(open, close))
+    }
+
+    /// What may end the construct that starts with the opener and `body`.
+    fn closers(&mut self, opener: &Opener, body: &str) -> Vec<String> {
+        let (open, rule) = (&opener.text, opener.rule);
         let mut closers = self.candidates.closers(&rule.expr, &format!("{open}{body}"));
         if let Some(embed) = &rule.embed {
             closers.extend(self.candidates.closers(&embed.until.expr, ""));
@@ -131,27 +149,31 @@ impl<'a> Search<'a> {
         if !rule.actions.is_empty() || rule.embed.is_some() {
             closers.extend([open.clone(), mirrored(open)]);
         }
-        let close = closers.iter().find(|close| {
-            contexts.iter().any(|context| works(&mut self.trial, context, open, close))
-        })?;
-        Some(Pair::new(open, close))
+        closers
     }
 
     /// The shortest first, then in the order of the grammar's text.
     fn openers(&mut self, role: Role) -> Vec<Opener<'a>> {
         let (mut openers, mut seen) = (Vec::new(), FxHashSet::default());
+        let nested = role == Role::Comment;
+        self.candidates.new_round();
+        self.trial.new_round();
         for entry in &self.entries {
             for rule in self.rules(entry.mode) {
                 let enters = |target: &Target| self.paints_mode(target.mode, role);
-                if !seen.insert(std::ptr::from_ref(rule))
-                    || !(self.paints_rule(rule, role) || rule.targets().any(enters))
+                let paints = self.paints_rule(rule, role);
+                if !seen.insert(std::ptr::from_ref(rule)) || !(paints || rule.targets().any(enters))
                 {
                     continue;
                 }
-                let mut texts: Vec<_> =
-                    starts(rule).flat_map(|expr| self.candidates.openers(expr)).collect();
+                let mut texts: Vec<_> = starts(rule)
+                    .flat_map(|expr| self.candidates.openers(expr, nested && paints))
+                    .collect();
+                // Most modes that have such a rule hold code.
+                let context = &contexts(&entry.text)[0];
+                texts.retain(|open| paints || self.trial.enters(context, open, role));
                 let written = &self.grammar[rule.unit].source[rule.span.clone()];
-                let written = &written[..written.floor_char_boundary(RULES)];
+                let written = &written[..written.floor_char_boundary(RULE_BYTES)];
                 for text in &mut texts {
                     // A word that ignores case is spelt as the rule spells it.
                     if let Some(at) = written.to_ascii_lowercase().find(&format!("\"{text}")) {
@@ -159,11 +181,13 @@ impl<'a> Search<'a> {
                     }
                 }
                 texts.sort_by_key(|text| written.find(text.as_str()).unwrap_or(usize::MAX));
-                let opener = |text| Opener { text, rule, entry: entry.text.clone() };
-                openers.extend(texts.into_iter().map(opener));
+                let opener = |(text, rank)| Opener { text, rule, entry: entry.text.clone(), rank };
+                openers.extend(texts.into_iter().zip(openers.len()..).map(opener));
             }
         }
         openers.sort_by_key(|opener| opener.text.chars().count());
+        self.candidates.new_round();
+        self.trial.new_round();
         openers
     }
 
@@ -176,13 +200,14 @@ impl<'a> Search<'a> {
                 self.add_entry(target.mode, |_| Some(text.clone()));
             }
             for rule in self.rules(mode) {
-                let Some(target) = rule.actions.last().and_then(Action::target) else { continue };
-                if rule.kind == RuleKind::Move {
-                    self.add_entry(target.mode, |_| Some(text.clone()));
-                } else if !self.role(rule.label).hides_brackets() {
-                    self.add_entry(target.mode, |candidates| {
-                        Some(text.clone() + &candidates.example(&rule.expr)?)
-                    });
+                for target in rule.actions.iter().rev().filter_map(Action::target) {
+                    if rule.kind == RuleKind::Move {
+                        self.add_entry(target.mode, |_| Some(text.clone()));
+                    } else if !self.role(rule.label).hides_brackets() {
+                        self.add_entry(target.mode, |candidates| {
+                            Some(text.clone() + &candidates.example(&rule.expr)?)
+                        });
+                    }
                 }
             }
         }
@@ -243,9 +268,13 @@ fn starts(rule: &Rule) -> impl Iterator<Item = &Expr> {
 /// The texts that a delimiter is tried after. The first is where an editor would write it.
 fn contexts(entry: &str) -> Vec<String> {
     match entry {
-        "" => ["\n  ", "\n", "", "x ", "x="].map(String::from).into(),
+        "" => ["\n  ", "\n", "x ", "x="].map(String::from).into(),
         _ => vec![format!("{entry} "), entry.to_owned(), format!("{entry} x=")],
     }
+}
+
+fn includes(text: &str, part: &str) -> bool {
+    text.to_lowercase().contains(&part.to_lowercase())
 }
 
 fn mirrored(open: &str) -> String {

@@ -5,12 +5,13 @@ use std::ops::Range;
 use crate::Lexer;
 use crate::structure::role::Role;
 
-/// Texts that are lexed for one grammar.
-const TEXTS: usize = 3000;
+/// Texts that are lexed in search of one kind of thing.
+const TEXTS: usize = 1500;
 
 pub(super) struct Trial {
     lexer: Lexer,
     texts_left: usize,
+    has_halted: bool,
 }
 
 /// A text made of parts, as it was lexed.
@@ -23,7 +24,17 @@ struct Lexed {
 
 impl Trial {
     pub fn new(lexer: Lexer) -> Self {
-        Self { lexer, texts_left: TEXTS }
+        Self { lexer, texts_left: TEXTS, has_halted: false }
+    }
+
+    /// Allows more texts, so that what is looked for first cannot use them all up.
+    pub fn new_round(&mut self) {
+        self.texts_left = TEXTS;
+    }
+
+    /// Whether the text after `open` has the role, even with no closer.
+    pub fn enters(&mut self, context: &str, open: &str, role: Role) -> bool {
+        self.lex(&[context, open, " ", "x y"]).is_some_and(|text| text.is(3, role))
     }
 
     pub fn is_line_comment(&mut self, context: &str, open: &str) -> bool {
@@ -65,7 +76,7 @@ impl Trial {
     }
 
     fn lex(&mut self, parts: &[&str]) -> Option<Lexed> {
-        self.texts_left = self.texts_left.checked_sub(1)?;
+        self.texts_left = self.texts_left.checked_sub(1).filter(|_| !self.has_halted)?;
         let text = parts.concat();
         let (mut tokens, mut roles) = (self.lexer.tokens(&text), vec![None; text.len()]);
         for token in tokens.by_ref().filter(|token| token.label.is_some()) {
@@ -77,7 +88,7 @@ impl Trial {
         let report = tokens.finish();
         if report.halted {
             // Each further text could cost the whole work limit again.
-            self.texts_left = 0;
+            self.has_halted = true;
             return None;
         }
         let faults = report.diagnostics.into_iter().map(|fault| fault.range).collect();

@@ -30,7 +30,7 @@ fn line_comments() {
     check(&[
         ("comment = \"#\" /.*/", "#|||"),
         ("comment = /;+[^\\n]*\\n?/", ";|||"),
-        ("comment = (\"//\" | \"#\") /.*/", "# //|||"),
+        ("comment = (\"//\" | \"#\") /.*/", "// #|||"),
         ("comment = /[;#%].*/", "; # %|||"),
         ("comment = \"--\" until \"\\n\"", "--|||"),
         ("comment = \"REM\"i (\" \" /.*/)?", "REM|||"),
@@ -107,6 +107,7 @@ fn what_only_looks_like_a_delimiter_is_not_one() {
         ("", "|||"),
         ("comment = \"//\" /.*/ -> error \"no comments\"", "|||"),
         ("comment = ^ \"#!\" /.*/", "|||"),
+        ("comment = \"#\" /.*/ not after any", "|||"),
         ("comment = /[0-9]{2}:[0-9]{2}/", "|||"),
         ("keyword = \"#\" /.*/\ncomment = \"#\" /.*/", "|||"),
         ("string = \":\" /\\S+/", "|||"),

@@ -23,9 +23,10 @@ local function cursor_position(offset)
 end
 
 ---@param document derilex.Document
----@return derilex.Brackets
+---@return derilex.Brackets?
 local function brackets_at_cursor(document)
-  return document:request_now('derilex/brackets', { position = cursor_position() }) or {}
+  -- The first request has the server read all of the text. CTRL-C ends the wait.
+  return document:request_now('derilex/brackets', { position = cursor_position() }, 60000)
 end
 
 --- Where Neovim's own `%` leads, for brackets inside a string or comment. It must not end on a
@@ -38,7 +39,7 @@ local function plain_target(document, matchpairs)
   vim.bo.matchpairs = matchpairs
   vim.cmd('silent! keepjumps normal! %')
   vim.bo.matchpairs = ours
-  local target, is_real = vim.api.nvim_win_get_cursor(0), brackets_at_cursor(document).at
+  local target, is_real = vim.api.nvim_win_get_cursor(0), (brackets_at_cursor(document) or {}).at
   vim.fn.winrestview(view)
   return not is_real and not vim.deep_equal(target, vim.api.nvim_win_get_cursor(0)) and target or nil
 end
@@ -49,9 +50,10 @@ end
 ---@param to_end boolean Whether to go to the last character of a closing word, as an operator needs.
 ---@return [integer, integer]?
 local function target_of(document, matchpairs, to_end)
-  local pair, here = brackets_at_cursor(document).next, cursor_position()
+  local found, here = brackets_at_cursor(document), cursor_position()
+  local pair = found and found.next
   if not pair then
-    return plain_target(document, matchpairs)
+    return found and plain_target(document, matchpairs)
   elseif not pair.open or not pair.close then
     return nil
   elseif pair.open.start.line ~= here.line or pair.open['end'].character <= here.character then

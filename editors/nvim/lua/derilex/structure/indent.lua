@@ -19,9 +19,9 @@ end
 
 ---@param open derilex.Document
 ---@param position lsp.Position
----@return derilex.Brackets
+---@return derilex.Brackets?
 local function brackets_at(open, position)
-  return open:request_now('derilex/brackets', { position = position }) or {}
+  return open:request_now('derilex/brackets', { position = position }, 3000)
 end
 
 --- The line on which the statement on `line` starts: above any pair that has closed by `limit`.
@@ -31,7 +31,7 @@ end
 ---@return integer
 local function statement_start(open, line, limit)
   for _ = 1, HOPS do
-    local pair = brackets_at(open, { line = line, character = 0 }).enclosing
+    local pair = (brackets_at(open, { line = line, character = 0 }) or {}).enclosing
     if not (pair and pair.close and is_before(pair.close.start, limit)) then
       break
     end
@@ -50,8 +50,8 @@ function M.of(buf, lnum)
   end
   local start = { line = lnum - 1, character = #vim.fn.getline(lnum):match('^%s*') }
   local found = brackets_at(open, start)
-  local pair = found.enclosing
-  if found.inLiteral then
+  local pair = found and found.enclosing
+  if not found or found.inLiteral then
     return KEEP
   elseif pair and pair.close and vim.deep_equal(pair.close.start, start) then
     return vim.fn.indent(statement_start(open, pair.open.start.line, pair.open.start) + 1)

@@ -25,7 +25,7 @@ function M.set_up(settings, document)
     return
   end
   settings:map('n', 'gO', function()
-    local items = flatten(document:request_now('textDocument/documentSymbol', {}) or {}, document.buf, {})
+    local items = flatten(document:request_now('textDocument/documentSymbol', {}, 60000) or {}, document.buf, {})
     if not items[1] then
       return server.notify('this buffer has no headings or declarations', vim.log.levels.INFO)
     end

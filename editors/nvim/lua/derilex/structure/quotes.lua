@@ -3,7 +3,7 @@
 local M = {}
 
 --- Moves the cursor without ending the undo step or the repeatable insert.
-local LEFT, RIGHT = '<C-g>U<Left>', '<C-g>U<Right>'
+local LEFT, RIGHT = vim.keycode('<C-g>U<Left>'), vim.keycode('<C-g>U<Right>')
 
 --- Whether `text`, the line up to the cursor, ends inside a string or comment that starts in it.
 ---@param text string
@@ -39,17 +39,20 @@ end
 ---@param typed string
 ---@param pair [string, string]
 ---@param conventions derilex.Conventions
----@return string
+---@return string text, string? motion
 local function keys_for(typed, pair, conventions)
   local line, column = vim.api.nvim_get_current_line(), vim.api.nvim_win_get_cursor(0)[2]
   local before, after = line:sub(1, column), line:sub(column + 1)
   if is_in_literal(before, conventions) then
     local is_escaped = #before:match('\\*$') % 2 == 1
-    return typed == pair[2] and vim.startswith(after, typed) and not is_escaped and RIGHT or typed
+    if typed == pair[2] and vim.startswith(after, typed) and not is_escaped then
+      return '', RIGHT
+    end
+    return typed
   elseif typed ~= pair[1] or vim.endswith(before, pair[2]) or before:find('%w$') or after:find('^%w') then
     return typed
   end
-  return typed .. pair[2] .. LEFT
+  return typed .. pair[2], LEFT
 end
 
 ---@param settings derilex.Settings
@@ -60,8 +63,11 @@ function M.set_up(settings, conventions)
     for _, key in ipairs(is_one_key_each and pair or {}) do
       if not next(settings:mapping('i', key)) then
         settings:map('i', key, function()
-          return keys_for(key, pair, conventions)
-        end, { expr = true, desc = 'Close the quote' })
+          -- An expression mapping could be evaluated before the keys ahead of it are inserted.
+          local text, motion = keys_for(key, pair, conventions)
+          vim.api.nvim_feedkeys(motion or '', 'in', false)
+          vim.api.nvim_feedkeys(text, 'in', true)
+        end, { desc = 'Close the quote' })
       end
     end
   end
