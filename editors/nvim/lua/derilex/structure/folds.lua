@@ -73,6 +73,7 @@ function M.start(document)
     return
   end
   local buf, timer, replaced = document.buf, assert(vim.uv.new_timer()), {}
+  local have_lines_moved = false
 
   local function ask()
     if not document:is_open() or vim.api.nvim_get_current_buf() == buf and vim.fn.mode():find('[iR]') then
@@ -82,8 +83,12 @@ function M.start(document)
       if not is_current then
         return timer:start(PAUSE_MS, 0, vim.schedule_wrap(ask))
       end
-      levels[buf] = levels_of(ranges or {}, vim.api.nvim_buf_line_count(buf))
-      show(buf, replaced)
+      -- Most edits change no fold, and an update has Neovim go through every line.
+      local found = levels_of(ranges or {}, vim.api.nvim_buf_line_count(buf))
+      if have_lines_moved or not vim.deep_equal(found, levels[buf]) then
+        levels[buf], have_lines_moved = found, false
+        show(buf, replaced)
+      end
     end)
   end
 
@@ -94,6 +99,7 @@ function M.start(document)
   vim.api.nvim_buf_attach(buf, false, {
     on_bytes = function(_, _, _, row, column, _, old_rows, _, _, new_rows)
       if document:is_open() and levels[buf] and new_rows ~= old_rows then
+        have_lines_moved = true
         shift(levels[buf], row + (column == 0 and 1 or 2), new_rows - old_rows)
       end
       return not document:is_open()
