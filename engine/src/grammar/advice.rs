@@ -142,3 +142,15 @@ pub(super) fn for_label(label: &str, is_used_grammar: bool) -> Option<&'static s
         _ => None,
     }
 }
+
+/// `context` is what cannot hold the label, as the message names it.
+pub(super) fn for_barred_label(context: &str) -> &'static str {
+    match context {
+        "a terminator" => "the host lexes the terminator, so give it a rule of its own",
+        "a region" => {
+            "the guest labels its text; to colour the rest, write `(LABEL: (in GUEST: EXPR))`"
+        }
+        "a guard" | "`firstline`" => "it only looks at text, and paints none",
+        _ => "put the label around the whole",
+    }
+}

@@ -62,6 +62,8 @@ pub(crate) struct RuleSource {
     pub expr: Span,
     /// One for each of the rule's actions on the stack.
     pub actions: Vec<Span>,
+    /// Its `embed` action.
+    pub embed: Option<Span>,
 }
 
 #[derive(Debug, Default)]

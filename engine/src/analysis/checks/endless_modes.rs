@@ -6,8 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
 use super::checker::Checker;
 use crate::Grammar;
 use crate::analysis::solver::Listing;
@@ -83,7 +81,8 @@ impl Checker<'_> {
                 pushes.entry(mode).or_default().push(span.clone());
             }
         }
-        for (mode, spans) in pushes.into_iter().filter(|it| !may_stay_open(grammar, it.0)) {
+        let may_stay_open = may_stay_open(grammar);
+        for (mode, spans) in pushes.into_iter().filter(|it| !may_stay_open[it.0.0 as usize]) {
             let actions = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
             let switches = actions().any(|action| matches!(action, Action::Switch(_)))
                 || matches!(grammar[mode].otherwise, Otherwise::Switch(_));
@@ -167,22 +166,25 @@ impl Checker<'_> {
     }
 }
 
-/// Whether the mode, or one that it can switch to, has `unclosed ok`.
-fn may_stay_open(grammar: &Grammar, mode: ModeId) -> bool {
-    let (mut pending, mut seen) = (vec![mode], FxHashSet::from_iter([mode]));
-    while let Some(mode) = pending.pop().map(|mode| &grammar[mode]) {
-        if mode.unclosed == Unclosed::Ok {
-            return true;
+/// For each mode, whether it or one that it can switch to has `unclosed ok`.
+fn may_stay_open(grammar: &Grammar) -> Vec<bool> {
+    let (mut switched_from, mut pending) = (vec![vec![]; grammar.modes.len()], Vec::new());
+    for (at, mode) in grammar.modes.iter().enumerate() {
+        pending.extend((mode.unclosed == Unclosed::Ok).then_some(at));
+        for action in mode.rules.iter().flat_map(|&rule| &grammar[rule].actions) {
+            if let Action::Switch(target) = action {
+                switched_from[target.mode.0 as usize].push(at);
+            }
         }
-        let actions = mode.rules.iter().flat_map(|&rule| &grammar[rule].actions);
-        let switches =
-            actions.filter(|it| matches!(it, Action::Switch(_))).filter_map(Action::target);
-        let otherwise = match &mode.otherwise {
-            Otherwise::Switch(target) => Some(target),
-            _ => None,
-        };
-        let targets = switches.chain(otherwise).map(|target| target.mode);
-        pending.extend(targets.filter(|&target| seen.insert(target)));
+        if let Otherwise::Switch(target) = &mode.otherwise {
+            switched_from[target.mode.0 as usize].push(at);
+        }
     }
-    false
+    let mut may = vec![false; grammar.modes.len()];
+    while let Some(mode) = pending.pop() {
+        if !std::mem::replace(&mut may[mode], true) {
+            pending.extend(&switched_from[mode]);
+        }
+    }
+    may
 }

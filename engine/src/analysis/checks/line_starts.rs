@@ -34,8 +34,12 @@ impl Checker<'_> {
         let mut reported = FxHashSet::default();
         for spanning in self.listings.concat() {
             let Some(mode) = mode_after(grammar, spanning) else { continue };
-            let takes_more = self.solver.ask(|solver| past_the_break(solver, spanning));
-            if matches!(takes_more, Err(_) | Ok(TermId::NOTHING)) {
+            let takes_more = self.solver.ask(|solver| {
+                let takes_more = past_the_break(solver, spanning)? != TermId::NOTHING;
+                solver.spend(if takes_more { grammar[mode].rules.len() } else { 0 })?;
+                Ok(takes_more)
+            });
+            if takes_more != Ok(true) {
                 continue;
             }
             for (place, &rule) in (0..).zip(&grammar[mode].rules) {

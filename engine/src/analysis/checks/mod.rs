@@ -7,6 +7,7 @@
 mod alternatives;
 mod checker;
 mod endless_modes;
+mod idle_statements;
 mod labels;
 mod line_starts;
 mod losses;
@@ -45,6 +46,8 @@ impl Checker<'_> {
         let live: Vec<_> = own_rules.filter(|&rule| self.check_rule(rule)).collect();
         self.check_pushes(&live);
         self.check_pops(&live);
+        self.check_conditions(&live);
+        self.check_settings();
         let dead_groups = self.check_labels(&live);
         // These two have what is left of the budget, and say nothing if it runs out.
         self.check_line_starts(&live);

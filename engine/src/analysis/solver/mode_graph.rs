@@ -117,7 +117,9 @@ impl ModeGraph {
     /// The modes with rules that lexing never reaches. Those are still being written, or are meant
     /// for other grammars, so could come to be anywhere.
     fn unused_modes(&self, grammar: &Grammar) -> Vec<(ModeId, Heights)> {
-        let mut reached = vec![false; grammar.rules.len()];
+        // `include` leaves `else skip` behind, so that says nothing of whether its mode is used.
+        let mut reached =
+            Vec::from_iter(grammar.rules.iter().map(|rule| rule.kind == RuleKind::Skip));
         for (mode, _) in grammar.modes.iter().zip(&self.modes).filter(|it| it.1.heights.is_some()) {
             mode.rules.iter().for_each(|rule| reached[rule.0 as usize] = true);
         }

@@ -106,3 +106,22 @@ fn the_rules_of_a_used_grammar_are_rivals_and_are_not_judged() {
     let list = "use base; v = /i[a-z]+/; k = base.keywords";
     verdicts(list, &[("unreachable-alternative", "base.keywords", Some("if"))]);
 }
+
+#[test]
+fn a_terminator_or_a_first_line_that_matches_everywhere() {
+    let embed = "embed main until /x*/";
+    verdicts(&format!("a = 'a' -> {embed}"), &[("matches-empty", embed, Some(""))]);
+    verdicts("a = 'a'; firstline '#!'?", &[("matches-empty", "firstline '#!'?", Some(""))]);
+    clean("a = 'a' -> embed main until /x*/ $; b = (t: /b*/) 'c' -> embed main until t");
+}
+
+#[test]
+fn include_leaves_a_modes_settings_behind() {
+    for setting in ["first wins", "unclosed ok", "else pop", "else skip"] {
+        let mode = format!("mode m {{; a = 'a'; b = ')' -> pop; {setting}; }}");
+        let pushes = |mode| format!("p = '(' -> push {mode}; include m");
+        verdicts(&format!("{}; {mode}", pushes("main")), &[("unused-setting", setting, None)]);
+        clean(&format!("{}; {mode}", pushes("m")));
+    }
+    verdicts("include m; mode m as string {; a = 'a'; }", &[("unused-setting", "string", None)]);
+}

@@ -36,6 +36,10 @@ fn without(source: &str, found: &Diagnostic) -> Option<String> {
     let (before, after) = (&source[..found.range.start], &source[found.range.end..]);
     match (found.code, &source[found.range.clone()]) {
         ("unreachable-rule" | "matches-nothing", _) => Some(format!("{before}{after}")),
+        ("unused-setting", _) if before.ends_with(" as ") => {
+            Some(format!("{}{after}", &before[..before.len() - 4]))
+        }
+        ("unused-setting", _) => Some(format!("{before}{after}")),
         ("unreachable-alternative", _) => {
             Some(apply(source, found.fixes.iter().find(|fix| fix.title.starts_with("Remove"))?))
         }

@@ -1,17 +1,19 @@
 //! Verdicts that depend on the text before a token, on moves or on `first wins`, against the lexer.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use super::super::solver::{Solver, examples};
 use super::generate::{Generator, names, random_text, reported, texts};
 use super::load;
 use crate::Lexer;
+use crate::budget::NEVER_INTERRUPTED;
+use crate::grammar::ModeId;
 
-/// The most characters that are put before the token.
-const BEFORE: usize = 5;
-/// Random texts that look for a rule which the short ones have not shown.
-const LONGER_TEXTS: usize = 400_000;
+/// Random texts that every grammar is tried on, and the most that look for what has not been seen.
+const TEXTS: usize = 200;
+const MOST_TEXTS: usize = 100_000;
 
 /// A mode `m`, and the modes that its moves lead to.
 struct Subject {
@@ -28,40 +30,57 @@ impl Subject {
         entries + &self.modes
     }
 
-    /// For each number of characters, lexers that read so many and are then in `m`: at its entry
-    /// or past it. With each, the tokens that it makes on the way.
-    fn lexers(&self) -> Vec<Vec<(Lexer, usize)>> {
-        let ways = |count: usize, call: &str| {
-            let at_entry = match count {
-                0 => format!("on not after any -> push {call}\nmode one {{}}"),
-                _ => format!("_ = any{{{count}}} not after any -> push {call}\nmode one {{}}"),
-            };
-            let past = match count {
-                0 => None,
-                1 => Some((format!("on not after any -> push {call}, push one"), 1)),
-                _ => Some((
-                    format!("_ = any{{{}}} not after any -> push {call}, push one", count - 1),
-                    2,
-                )),
-            };
-            let past = past.map(|(rule, tokens)| (rule + "\nmode one { _ = any -> pop }", tokens));
-            past.into_iter().chain([(at_entry, count.min(1))])
+    /// Lexers that read `count` characters and are then in `m`: at its entry or past it. With each,
+    /// the number of tokens that it makes on the way.
+    fn lexers(&self, count: usize) -> Vec<(Lexer, usize)> {
+        let reading = |count| match count {
+            0 => "on".to_owned(),
+            _ => format!("_ = any{{{count}}}"),
         };
-        let lexers = |count| {
-            let all = self.calls.iter().flat_map(move |call| ways(count, call));
-            all.map(|(main, tokens)| (load(&format!("{main}\n{}", self.modes)).1, tokens)).collect()
+        let mut mains = Vec::new();
+        for call in self.calls {
+            mains.push((format!("{} not after any -> push {call}", reading(count)), count.min(1)));
+            if count > 0 {
+                let main = format!("{} not after any -> push {call}, push one", reading(count - 1));
+                mains.push((main, count.min(2)));
+            }
+        }
+        let lexer =
+            |main| load(&format!("{main}\nmode one {{ _ = any -> pop }}\n{}", self.modes)).1;
+        mains.into_iter().map(|(main, tokens)| (lexer(main), tokens)).collect()
+    }
+
+    /// Texts before a token and from its start on that the rules' guards allow. Random ones would
+    /// seldom satisfy several guards. They are only proposals: the lexer says who wins.
+    fn likely_texts(&self) -> [Vec<String>; 2] {
+        let (file, _) = load(&self.source());
+        let grammar = file.grammar().unwrap();
+        let mut solver = Solver::new(grammar, &NEVER_INTERRUPTED);
+        let [mut befores, mut starts] = [vec![], vec![]];
+        let propose = |solver: &mut Solver| {
+            let bound = solver.sample(ModeId(1))?.bound;
+            for rule in grammar[ModeId(1)].rules.iter().map(|&rule| &grammar[rule]) {
+                let around = solver.surroundings(&rule.guards, bound);
+                let (before, matches) =
+                    (solver.possible(around.behind.usual), solver.language(&rule.expr, bound));
+                befores.extend(examples(solver, before)?.texts.iter().map(|it| it[1..].to_owned()));
+                let start = solver.followed(matches, around.ahead);
+                starts.extend(examples(solver, start)?.texts);
+            }
+            Ok(())
         };
-        (0..=BEFORE).map(lexers).collect()
+        solver.ask(propose).unwrap();
+        [befores, starts]
     }
 
     /// Nothing reported is ever seen. If the analysis `is_exact` here, all else is.
     fn agrees(&self, is_exact: bool) -> bool {
-        let (source, lexers) = (self.source(), self.lexers());
-        let reported = reported(&source);
-        let mut unseen: BTreeSet<_> = &names(&source) - &reported;
+        let (source, [befores, starts]) = (self.source(), self.likely_texts());
+        let (reported, mut lexers) = (reported(&source), BTreeMap::new());
+        let mut unseen = &names(&source) - &reported;
         let mut try_text = |before: &str, text: &str| {
-            for (lexer, skipped) in lexers.get(before.len()).into_iter().flatten() {
-                let whole = format!("{before}{text}");
+            let (count, whole) = (before.chars().count(), format!("{before}{text}"));
+            for (lexer, skipped) in lexers.entry(count).or_insert_with(|| self.lexers(count)) {
                 let token = lexer.tokens(&whole).nth(*skipped).unwrap();
                 for name in token.label.into_iter().chain(token.captures.iter().map(|it| it.label))
                 {
@@ -75,9 +94,14 @@ impl Subject {
             (1..=2).flat_map(texts).for_each(|text| _ = try_text(&before, &text));
         }
         let mut random = Rng::with_seed(0);
-        for round in 0..if is_exact { LONGER_TEXTS } else { 300 } {
-            let (before, text) = (random_text(&mut random, 0..5), random_text(&mut random, 1..7));
-            if try_text(&before, &text) && round >= 300 {
+        for round in 0..if is_exact { MOST_TEXTS } else { TEXTS } {
+            let [near, start] = [&befores, &starts].map(|likely| {
+                random.choice(likely).filter(|_| random.bool()).map_or("", String::as_str)
+            });
+            let before = random_text(&mut random, 0..3) + near;
+            let text =
+                start.to_owned() + &random_text(&mut random, usize::from(start.is_empty())..5);
+            if try_text(&before, &text) && round >= TEXTS {
                 break;
             }
         }

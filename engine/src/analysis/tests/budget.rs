@@ -82,3 +82,27 @@ fn an_interrupt_ends_the_work() {
     analysis.check_all();
     assert!(analysis.solver.spent() < 10);
 }
+
+#[test]
+fn alternatives_as_deep_as_the_limit_allows_need_no_more_stack() {
+    let depth = crate::limits::TREE_DEPTH - 2;
+    let lets: String = (1..=depth).map(|n| format!("let a{n} = 'x' a{}\n", n - 1)).collect();
+    let source = format!("let a0 = 'z' | 'y'\n{lets}y = /x*y/\nr = a{depth}");
+    assert_eq!(
+        Vec::from_iter(judge(&source).0.iter().map(|it| it.code)),
+        ["unreachable-alternative"]
+    );
+}
+
+#[test]
+fn the_bundled_grammars_take_a_small_part_of_the_budget() {
+    let bundled = crate::properties::Grammars::bundled();
+    for name in ["cpp", "sql", "typescript", "markdown", "yaml"] {
+        let source = crate::Library::used(&*bundled, name, "").unwrap();
+        let (file, interrupt) =
+            (crate::GrammarFile::parse_with(&source, &*bundled), AtomicBool::new(false));
+        let mut checker = Checker::new(&file, Solver::new(file.grammar().unwrap(), &interrupt));
+        checker.check_all();
+        assert!(checker.solver.spent() < 500_000, "{name}: {}", checker.solver.spent());
+    }
+}

@@ -2,10 +2,10 @@
 //! hold is never merged into what is around them.
 
 use super::Checker;
-use crate::grammar::GroupSource;
 use crate::grammar::problems::{Annotate, error, nesting_limit, repetition_limit};
 use crate::grammar::regex::{Flags, Setting};
 use crate::grammar::syntax::{Node, NodeId, NodeKind, Span, Tree};
+use crate::grammar::{GroupSource, advice};
 use crate::limits::{EXPRESSION_NODES, NESTING, REPETITION, TREE_DEPTH};
 use crate::regex::{CharSet, Expr, ExprKind, LabelId};
 
@@ -170,7 +170,8 @@ impl<'a> Checker<'a> {
     ) -> LabelId {
         if let Some(context) = place.bars_labels {
             let diagnostic =
-                error("misplaced-label", name.clone(), format!("{context} cannot hold a label"));
+                error("misplaced-label", name.clone(), format!("{context} cannot hold a label"))
+                    .hint(advice::for_barred_label(context));
             self.problems.add(diagnostic.edits("Remove the label", &[unlabel]));
         }
         self.label(name)

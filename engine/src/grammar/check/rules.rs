@@ -21,7 +21,9 @@ impl Checker<'_> {
         checked.guards = self.guards(&rule.guards);
         let actions = self.actions(&rule.actions, &mut checked);
         let expr = self.tree[rule.expr].span.clone();
-        self.add_rule(checked, RuleSource { mode, label: rule.label.clone(), expr, actions })
+        let embed = rule.actions.last().filter(|it| matches!(it.kind, ActionKind::Embed(..)));
+        let (label, embed) = (rule.label.clone(), embed.map(|it| it.span.clone()));
+        self.add_rule(checked, RuleSource { mode, label, expr, actions, embed })
     }
 
     pub(super) fn movement(&mut self, on: &syntax::Move, span: &Span, mode: ModeId) -> RuleId {
@@ -36,14 +38,14 @@ impl Checker<'_> {
             self.problems.add(error("misplaced-action", span.clone(), message));
         }
         let (label, expr) = (on.word.clone(), on.word.end..on.word.end);
-        self.add_rule(checked, RuleSource { mode, label, expr, actions })
+        self.add_rule(checked, RuleSource { mode, label, expr, actions, embed: None })
     }
 
     pub(super) fn else_skip(&mut self, span: &Span, mode: ModeId) -> RuleId {
         let any = Expr::new(ExprKind::Set(CharSet::any()));
         let rule = Rule::new(RuleKind::Skip, self.labels.blank(), any, span.clone());
         let (label, expr) = (span.clone(), span.end..span.end);
-        self.add_rule(rule, RuleSource { mode, label, expr, actions: vec![] })
+        self.add_rule(rule, RuleSource { mode, label, expr, actions: vec![], embed: None })
     }
 
     fn add_rule(&mut self, rule: Rule, source: RuleSource) -> RuleId {

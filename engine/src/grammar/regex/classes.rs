@@ -10,7 +10,7 @@ use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{self, Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 use rustc_hash::FxHashMap;
 
-use super::Pattern;
+use super::{Pattern, dialects};
 use crate::Diagnostic;
 use crate::grammar::problems::{error, nesting_limit, quote};
 use crate::limits::{CLASS_RANGES, NESTING};
@@ -149,7 +149,8 @@ impl Builder<'_> {
         self.charge(0, class.span())?;
         let built = translate(class).map_err(|fault| {
             let message = format!("{}: {}", quote(self.pattern.text(class.span())), fault.kind());
-            Box::new(error("invalid-regex", self.pattern.locate(class.span()), message))
+            let diagnostic = error("invalid-regex", self.pattern.locate(class.span()), message);
+            Box::new(dialects::posix_property(diagnostic, self.pattern.text(class.span())))
         })?;
         self.charge(built.ranges().len(), class.span())?;
         Ok(built)

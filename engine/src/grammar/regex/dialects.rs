@@ -49,6 +49,16 @@ pub(super) fn escape(source: &str, span: Span, in_class: bool) -> Option<Diagnos
     })
 }
 
+/// Adds the way to write `property`, such as `\p{XDigit}`, if it is one of POSIX's classes.
+pub(super) fn posix_property(diagnostic: Diagnostic, property: &str) -> Diagnostic {
+    let name = property.get(2..).unwrap_or_default().trim_matches(['{', '}']).to_lowercase();
+    if regex_syntax::ast::ClassAsciiKind::from_name(&name).is_none() {
+        return diagnostic;
+    }
+    let class = format!("[{}[:{name}:]]", if property.starts_with(r"\P") { "^" } else { "" });
+    diagnostic.suggest(Some(&class))
+}
+
 /// `open` is the `(` of a group that starts with `(?` and is not known.
 pub(super) fn group(source: &str, open: usize) -> Option<Diagnostic> {
     let opener = open..open + 3;

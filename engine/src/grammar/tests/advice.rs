@@ -27,6 +27,8 @@ fn a_misuse_is_shown_the_right_form() {
         ("use base; tag = (in 'base': any)", "`(in GUEST: EXPR)`"),
         ("use base; tag = (embed base: any)", "`(in GUEST: EXPR)`"),
         ("use base; include base; tag = (base: any)", "`(in GUEST: EXPR)`"),
+        ("tag = 'a' -> embed main until (tag: 'b')", "a rule of its own"),
+        ("tag = (in main: (link: 'a'))", "`(LABEL: (in GUEST: EXPR))`"),
         ("tag = after '.' 'a'", "/\\w+/ after \".\""),
         ("tag = 'a' behind 'b'", "`after E`"),
         ("tag = 'a' not 'b'", "`after E`"),

@@ -71,6 +71,8 @@ fn the_escapes_and_groups_of_other_dialects_are_translated() {
     check(r"/a\R/", CODE, r"\R", &[r"/a(?:\r\n?|\n)/"]);
     check(r"/\e\[/", CODE, r"\e", &[r"/\x1B\[/"]);
     check(r"/[\b]/", CODE, r"\b", &[r"/[\x08]/"]);
+    check(r"/\p{XDigit}+/", CODE, r"\p{XDigit}", &["/[[:xdigit:]]+/"]);
+    check(r"/[_\P{Alnum}]/", CODE, r"\P{Alnum}", &["/[_[^[:alnum:]]]/"]);
     check("/a{,3}/", CODE, ",", &["/a{0,3}/"]);
     check("/(?<type>x)(?>a|b)/", CODE, "(?>", &["/(?<type>x)(?:a|b)/"]);
     check(r"/\Ga/", "anchor-in-regex", r"\G", &["/a/ at entry", "/a/"]);
