@@ -1,4 +1,4 @@
-// "Why this token?": shows the server's explanation as plain text, and jumps to the rule.
+// "Why this token?": shows the server's explanation, and jumps to a rule or to a grammar's error.
 
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
@@ -31,7 +31,8 @@ export async function why(client: lsp.LanguageClient, editor: vscode.TextEditor)
   const explanation = await explainCursor(client, editor);
   if (!explanation) return;
   const range = client.protocol2CodeConverter.asRange(explanation.range);
-  const hover = new vscode.Hover([asPlainText(explanation.text), ...(explanation.rule ? [ruleLink()] : [])], range);
+  const words = explanation.markdown ? new vscode.MarkdownString(explanation.markdown) : asPlainText(explanation.text);
+  const hover = new vscode.Hover([words, ...(explanation.rule ? [ruleLink()] : [])], range);
   const forget = (): void => void shown?.dispose();
   forget();
   shown = vscode.Disposable.from(
@@ -48,10 +49,14 @@ export async function rule(client: lsp.LanguageClient, editor: vscode.TextEditor
   const explanation = await explainCursor(client, editor);
   if (!explanation) return;
   if (!explanation.rule) {
-    vscode.window.setStatusBarMessage("derilex: this text is unmatched, or its grammar is bundled", 4000);
+    vscode.window.setStatusBarMessage("derilex: no rule matches this text", 4000);
     return;
   }
-  const { uri, range } = client.protocol2CodeConverter.asLocation(explanation.rule);
+  await showInGrammar(client, explanation.rule);
+}
+
+export async function showInGrammar(client: lsp.LanguageClient, location: lsp.Location): Promise<void> {
+  const { uri, range } = client.protocol2CodeConverter.asLocation(location);
   const open = vscode.window.visibleTextEditors.find((each) => each.document.uri.toString() === uri.toString());
   await vscode.window.showTextDocument(uri, {
     selection: new vscode.Range(range.start, range.start),

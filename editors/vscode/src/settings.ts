@@ -1,5 +1,6 @@
 // The user's settings. The binary is always found as an absolute path, so that no program is ever
-// picked up from the workspace by accident. VS Code hides an untrusted workspace's `derilex.path`.
+// picked up from the workspace by accident. VS Code hides the settings of an untrusted workspace that
+// name a path: see `restrictedConfigurations` in package.json.
 
 import * as fs from "node:fs";
 import * as os from "node:os";
@@ -41,11 +42,21 @@ export function binary(extensionPath: string): string {
   return found;
 }
 
+/** A setting is whatever JSON the user wrote. */
+function strings(name: string): string[] {
+  const value = setting<unknown>(name, []);
+  return Array.isArray(value) ? value.filter((item) => typeof item === "string") : [];
+}
+
 export function grammarPaths(): string[] {
   const root = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? os.homedir();
-  return setting<string[]>("grammars", []).map((file) => path.resolve(root, expandHome(file)));
+  return strings("grammars").map((file) => path.resolve(root, expandHome(file)));
 }
 
 export function languages(): string[] {
-  return setting<string[]>("languages", []);
+  return strings("languages");
+}
+
+export function exclude(): string[] {
+  return strings("exclude");
 }

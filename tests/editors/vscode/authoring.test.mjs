@@ -2,24 +2,14 @@
 // warning, quick fixes and the inspector. Then the rest of what a grammar's buffer offers.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import path from "node:path";
 import test from "node:test";
-import { expect, ROOT, runSteps } from "./harness.mjs";
+import { expect, runSteps, TUTORIAL } from "./harness.mjs";
 
 const GRAMMAR = ".derilex/toy.dlx";
 const HELLO = "hello.toy";
 
-const tutorial = fs.readFileSync(`${ROOT}/docs/tutorial.md`, "utf8");
-const [start, hello, rules, operator, keyword, guess, check, finished] = [
-  ...tutorial.matchAll(/```\w+\n(.*?)```/gs),
-].map((block) => block[1]);
-
-function shell(code, script) {
-  const env = { PATH: `${path.dirname(process.env.DERILEX)}:${process.env.PATH}`, HOME: code.work };
-  return execFileSync("bash", ["-ec", script], { cwd: code.project, env, encoding: "utf8", stdio: "pipe" });
-}
+const { start, hello, rules, operator, keyword, guess, check, finished } = TUTORIAL;
 
 async function addAtTheEnd(code, text) {
   await code.press("Control+End");
@@ -44,7 +34,7 @@ const hover = (code) => code.visibleText(".monaco-hover");
 test("writing a grammar", (t) =>
   runSteps(t, {}, {
     async "tutorial: a new grammar colours a file"(code) {
-      shell(code, start);
+      code.shell(start);
       code.write(HELLO, hello);
       await code.open(HELLO);
       await code.expectPainted(HELLO, 1, "comment:# Greets three times.");
@@ -91,7 +81,7 @@ test("writing a grammar", (t) =>
       await code.expectSquiggles(GRAMMAR, "error", 0);
       await code.press("Control+s");
       await expect(finished, () => fs.readFileSync(code.path(GRAMMAR), "utf8"));
-      assert.match(shell(code, check), /Greets three times/);
+      assert.match(code.shell(check), /Greets three times/);
     },
 
     async "a broken grammar keeps the colours, and can be commented out"(code) {
@@ -141,7 +131,7 @@ test("writing a grammar", (t) =>
       await code.paste(String.raw`test "\"a\\\"\" /**/ #" => string "\"a\\\"\"", comment "/**/", comment "#"`);
       await code.press("Control+s");
       await expect(/^language snippets\n.*\ntest /s, () => fs.readFileSync(code.path("snippets.dlx"), "utf8"));
-      shell(code, "derilex check --deny-warnings snippets.dlx");
+      code.shell("derilex check --deny-warnings snippets.dlx");
     },
 
     async "New Grammar writes one and opens it"(code) {

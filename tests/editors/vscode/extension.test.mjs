@@ -12,6 +12,8 @@ const files = {
   "a.toy": 'let x "a\\n" @\n',
   "[odd] {näme}.toy": "let 1\r\n# two :(\r\n",
   "a.json": "[1, @]\n",
+  "t.toml": "name = {{ x }}\nn = 1\n",
+  deploy: "say 1\n",
   "all.types": TYPES.join("\n"),
 };
 
@@ -94,6 +96,72 @@ test("the extension", (t) =>
       await code.expectPainted("b.toy", 1, "keyword:let number:7");
     },
 
+    async "a bundled grammar gives no squiggles until it is asked for"(code) {
+      const squiggled = async () => (await code.editor("t.toml").locator(".squiggly-error").count()) > 0;
+      await code.open("t.toml");
+      code.configure({ "derilex.languages": ["toml"] });
+      await expect(true, squiggled);
+      code.configure({ "derilex.languages": [] });
+      await expect(false, squiggled);
+      await code.expectPainted("t.toml", 2, /number:1$/);
+      await code.run("derilex: Choose Grammar");
+      await code.pick("toml");
+      await expect(true, squiggled);
+    },
+
+    async "None can be chosen, and a setting excludes a grammar"(code) {
+      await code.run("derilex: Choose Grammar");
+      await code.pick("None");
+      await code.expectPainted("t.toml", 2, "");
+      await code.expectSquiggles("t.toml", "error", 0);
+      await expect(["None", "Plain Text"], () => Promise.all([code.status(), code.language()]));
+      await code.page.locator('[id="derilex.derilex.grammar"]').click();
+      await code.pick("Automatic");
+      await code.expectPainted("t.toml", 2, /number:1$/);
+      code.configure({ "derilex.exclude": ["toml"] });
+      await code.expectPainted("t.toml", 2, "");
+      await expect([null, "Plain Text"], () => Promise.all([code.status(), code.language()]));
+    },
+
+    async "a rule of a bundled grammar can be read, and its definitions followed"(code) {
+      code.write(".derilex/more.dlx", 'use json\nfiles "*.more"\ninclude json\n');
+      await code.open(".derilex/more.dlx");
+      await code.goTo(1, 6);
+      await code.press("F12");
+      await expect(/^language json$/m, () => code.text("json.dlx"));
+      await code.run("View: Close Editor");
+      code.configure({ "derilex.exclude": [] });
+      await code.open("t.toml");
+      await code.expectPainted("t.toml", 2, /number:1$/);
+      await code.goTo(2, 5);
+      await code.run("derilex: Go to This Token's Rule");
+      await expect(/^ *number += /m, () => code.text("toml.dlx"));
+      await code.run("View: Close Editor");
+    },
+
+    async "a first line that is typed brings its grammar, and takes it away"(code) {
+      code.write(".derilex/script.dlx", `firstline "#!/bin/script"\n${TOY.replace(/^(language|files) .*/gm, "")}`);
+      await code.open("deploy");
+      await code.page.keyboard.type("#!/bin/script\n");
+      await code.expectPainted("deploy", 2, "variable:say number:1");
+      await expect("script", () => code.status());
+      await code.press("ArrowLeft", "Backspace");
+      await code.expectPainted("deploy", 2, "");
+      await expect("Plain Text", () => code.language());
+    },
+
+    async "the status item tells of a broken grammar, and leads to the error"(code) {
+      await code.open("a.toy");
+      code.write(".derilex/toy.dlx", `${TOY}number = )\n`);
+      await expect("toy: broken grammar", () => code.status());
+      await code.page.locator('[id="derilex.derilex.grammar"]').click();
+      await code.expectCursor(10, 10);
+      await code.press("Control+Shift+k");
+      await code.open("a.toy");
+      await expect("toy", () => code.status());
+      await code.run("View: Join All Editor Groups");
+    },
+
     async "each token type stands out in light and dark"(code) {
       const rules = TYPES.map((type) => `${type} = "${type}"\n`).join("");
       code.write(".derilex/types.dlx", `files "*.types"\n_ = /\\s+/\n${rules}`);
@@ -103,17 +171,34 @@ test("the extension", (t) =>
         await expect(["punctuation"], async () => {
           const spans = (await code.spans("all.types")).flat();
           assert.equal(spans.length, TYPES.length);
-          return spans.filter((span) => span.colour === plain && !span.underlined).map((span) => span.text);
+          return spans.filter((span) => span.colour === plain && !span.styled).map((span) => span.text);
         });
       }
     },
 
     async "a missing binary gives one message"(code) {
       code.configure({ "derilex.path": "no-such-derilex" });
-      const messages = () => code.visibleText(".notification-list-item-message");
-      await expect(/^derilex: cannot find "no-such-derilex"[^\n]*cargo install[^\n]*$/, messages);
-      await expect(null, () => code.status());
+      await expect(/^derilex: cannot find "no-such-derilex"[^\n]*cargo install[^\n]*$/, () => code.notifications());
+      await expect("derilex", () => code.status());
       code.configure({ "derilex.path": process.env.DERILEX });
       await expect("types", () => code.status());
+    },
+
+    async "no message has a link made of a setting"(code) {
+      const link = "[Repair](command:workbench.action.showCommands)";
+      // A program whose interpreter is missing fails inside the client library, which has messages of its own.
+      code.write(link, "#!/no/such/shell\n");
+      fs.chmodSync(code.path(link), 0o755);
+      for (const settings of [
+        { "derilex.grammars": [`missing ${link}`] },
+        { "derilex.path": link },
+        { "derilex.path": code.path(link) },
+      ]) {
+        await code.run("Notifications: Clear All Notifications");
+        await expect("", () => code.notifications());
+        code.configure(settings);
+        await expect(/Repair.*command:workbench/, () => code.notifications());
+        assert.equal(await code.page.locator(".notification-list-item-message a").count(), 0);
+      }
     },
   }));

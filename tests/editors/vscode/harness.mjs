@@ -1,5 +1,5 @@
-// Starts real VS Code (code-server on loopback, in Chromium) with a fresh profile, the extension
-// from DERILEX_VSIX and a project of the given files.
+// Starts real VS Code (code-server on loopback, in Chromium) with a fresh profile and a project of
+// the given files. Unless a test's `install` says otherwise, its one extension is DERILEX_VSIX.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -12,6 +12,12 @@ import { chromium } from "playwright-core";
 
 export const ROOT = path.resolve(import.meta.dirname, "../../..");
 export const TOY = fs.readFileSync(path.join(ROOT, "tests/editors/toy.dlx"), "utf8");
+
+const tutorialBlocks = [...fs.readFileSync(path.join(ROOT, "docs/tutorial.md"), "utf8").matchAll(/```\w+\n(.*?)```/gs)];
+const BLOCK_NAMES = ["start", "hello", "rules", "operator", "keyword", "guess", "check", "finished", "declaration"];
+assert.equal(tutorialBlocks.length, BLOCK_NAMES.length);
+/** The text of the tutorial's code blocks. */
+export const TUTORIAL = Object.fromEntries(BLOCK_NAMES.map((name, index) => [name, tutorialBlocks[index][1]]));
 
 const CODE_SERVER = path.join(ROOT, "target/tools/code-server/node_modules/code-server/out/node/entry.js");
 const PATIENCE = 40_000;
@@ -43,8 +49,8 @@ function write(file, text) {
 }
 
 /** Waits until `observe` gives the expected value, or text that matches an expected RegExp. */
-export async function expect(expected, observe) {
-  for (const deadline = Date.now() + PATIENCE; ; await sleep(50)) {
+export async function expect(expected, observe, patience = PATIENCE) {
+  for (const deadline = Date.now() + patience; ; await sleep(50)) {
     try {
       const seen = await observe();
       return expected instanceof RegExp ? assert.match(seen, expected) : assert.deepEqual(seen, expected);
@@ -59,24 +65,23 @@ class VSCode {
   project = path.join(this.work, "project");
   extensions = path.join(this.work, "extensions");
   settings = {};
+  command = [CODE_SERVER, "--config", "/dev/null", "--user-data-dir", `${this.work}/data`, "--extensions-dir", this.extensions];
+  // No derilex is on this PATH: the extension must bring its own.
+  env = { PATH: "/usr/bin:/bin", HOME: this.work, TMPDIR: this.work, EXTENSIONS_GALLERY: "{}" };
 
-  async start({ files = {}, settings = {}, trusted = true, pageOptions = {}, afterInstall }) {
+  async start({ files = {}, settings = {}, trusted = true, pageOptions = {}, install, afterInstall }) {
     fs.mkdirSync(this.project);
     this.configure({});
     for (const [name, text] of Object.entries(files)) this.write(name, text);
     write(path.join(this.work, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
 
-    const profile = ["--user-data-dir", path.join(this.work, "data"), "--extensions-dir", this.extensions];
-    const command = [CODE_SERVER, "--config", "/dev/null", ...profile];
-    // No derilex is on this PATH: the extension must bring its own.
-    const env = { PATH: "/usr/bin:/bin", HOME: this.work, TMPDIR: this.work, EXTENSIONS_GALLERY: "{}" };
-    execFileSync(process.execPath, [...command, "--install-extension", process.env.DERILEX_VSIX], { env });
+    this.install(install?.(this) ?? process.env.DERILEX_VSIX);
     afterInstall?.(this);
 
-    command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
+    const command = [...this.command, "--bind-addr", "127.0.0.1:0", "--auth", "none"];
     command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
     if (trusted) command.push("--disable-workspace-trust");
-    this.server = spawn(process.execPath, command, { env, detached: true });
+    this.server = spawn(process.execPath, command, { env: this.env, detached: true });
     let log = "";
     for (const stream of [this.server.stdout, this.server.stderr]) stream.on("data", (text) => (log += text));
     const listening = /listening on (http:\/\/127\.0\.0\.1:\d+)/;
@@ -99,6 +104,16 @@ class VSCode {
       await once(this.server, "exit");
     }
     fs.rmSync(this.work, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  install(vsix) {
+    execFileSync(process.execPath, [...this.command, "--install-extension", vsix], { env: this.env });
+  }
+
+  /** Runs a script in the project, with the derilex under test on its PATH. */
+  shell(script) {
+    const env = { PATH: `${path.dirname(process.env.DERILEX)}:${process.env.PATH}`, HOME: this.work };
+    return execFileSync("bash", ["-ec", script], { cwd: this.project, env, encoding: "utf8", stdio: "pipe" });
   }
 
   path(name) {
@@ -141,7 +156,7 @@ class VSCode {
 
   /** Tries until it works: while VS Code starts, the palette may lack the row or lose the focus. */
   async palette(typed, label) {
-    await expect(undefined, async () => {
+    const attempt = async () => {
       try {
         await this.press("F1");
         await this.page.locator(".quick-input-box input:focus").fill(typed, { timeout: 5000 });
@@ -150,7 +165,8 @@ class VSCode {
         await this.press("Escape");
         throw error;
       }
-    });
+    };
+    await expect(undefined, attempt, 3 * PATIENCE);
   }
 
   async run(command) {
@@ -166,11 +182,16 @@ class VSCode {
     await this.press("Control+g");
     await this.page.locator(".quick-input-box input:focus").fill(`:${line}:${column}`);
     await this.press("Enter");
+    await this.expectCursor(line, column);
+  }
+
+  async expectCursor(line, column) {
     await expect(new RegExp(`^Ln ${line}, Col ${column}\\b`), () => this.status("status.editor.selection"));
   }
 
-  /** The editor that shows a file, or else the active one. */
+  /** The editor that shows a file, or else the active one. `name` may also be an editor's locator. */
   editor(name) {
+    if (typeof name === "object") return name;
     const file = name && encodeURIComponent(path.basename(name));
     return this.page.locator(
       name ? `.editor-instance .monaco-editor[data-uri$="/${file}"]` : ".active .editor-instance .monaco-editor",
@@ -186,10 +207,11 @@ class VSCode {
           .sort((a, b) => parseFloat(a.style.top) - parseFloat(b.style.top))
           .map((line) =>
             [...line.querySelectorAll("span > span")].map((span) => {
-              const { color, textDecorationLine } = getComputedStyle(span);
+              const { color, textDecorationLine, fontStyle, fontWeight } = getComputedStyle(span);
               const hex = color.match(/\d+/g).map((part) => Number(part).toString(16).padStart(2, "0"));
               const text = span.textContent.replaceAll("\u00a0", " ");
-              return { text, colour: `#${hex.join("")}`, underlined: textDecorationLine === "underline" };
+              const styled = textDecorationLine !== "none" || fontStyle !== "normal" || fontWeight !== "400";
+              return { text, colour: `#${hex.join("")}`, styled };
             }),
           ),
       );
@@ -197,6 +219,10 @@ class VSCode {
 
   async text(name) {
     return (await this.spans(name)).map((line) => line.map((span) => span.text).join("")).join("\n");
+  }
+
+  async expectLine(name, row, expected) {
+    await expect(expected, async () => (await this.text(name)).split("\n")[row - 1]);
   }
 
   /** Waits for a line's coloured spans to be "type:text type:text", by the colours of Dark Modern. */
@@ -217,6 +243,15 @@ class VSCode {
   async status(id = "derilex.derilex.grammar") {
     const [text] = await this.page.locator(`.statusbar-item[id="${id}"]:visible`).allInnerTexts();
     return text?.trim() ?? null;
+  }
+
+  /** The name of the active editor's language. */
+  language() {
+    return this.status("status.editor.mode");
+  }
+
+  notifications() {
+    return this.visibleText(".notification-list-item-message");
   }
 
   async visibleText(selector) {

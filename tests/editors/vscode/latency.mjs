@@ -57,4 +57,5 @@ async function medians(code) {
 
 const before = await withVSCode({ files, afterInstall: removeRefresh }, medians);
 const after = await withVSCode({ files }, medians);
-KILOBYTES.forEach((size, index) => console.log(`| VS Code | ${size} KB | ${before[index]} ms | ${after[index]} ms |`));
+console.log("| File | With VS Code's own wait | With the refresh |\n| ---: | ---: | ---: |");
+KILOBYTES.forEach((size, index) => console.log(`| ${size} KB | ${before[index]} ms | ${after[index]} ms |`));
