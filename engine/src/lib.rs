@@ -21,7 +21,7 @@ pub mod render;
 pub mod structure;
 mod style;
 
-pub use analysis::*;
+pub use analysis::{Explanation, RuleWins, check, describe};
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
