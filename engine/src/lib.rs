@@ -28,6 +28,6 @@ pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
 #[cfg(feature = "bench")]
 pub use lexer::RawToken;
 pub use lexer::{Capture, Lexer, Report, Stream, Token, Tokens};
-pub use navigation::*;
+pub use navigation::{Completion, Fold, ItemKind, Location, OutlineItem, RenameError, SharedName};
 pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -73,7 +73,7 @@ fn equal_pieces<'a>(
     let mut count = 0;
     for (old, new) in blocks {
         let whole = old.first_chunk::<BLOCK>().zip(new.first_chunk::<BLOCK>());
-        if !whole.is_some_and(|(old, new)| old.map(Piece::bits) == new.map(Piece::bits)) {
+        if whole.is_none_or(|(old, new)| old.map(Piece::bits) != new.map(Piece::bits)) {
             return count + in_block(old, new);
         }
         count += BLOCK;
