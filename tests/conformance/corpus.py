@@ -23,11 +23,12 @@ NOT_CODE = re.compile(r"fuzz|crashers")
 class Package:
     registry: str
     name: str
-    version: str
+    # Debian's archive keeps one version of a package, so those are not pinned.
+    version: str = "debian"
 
     def folder(self) -> Path:
         """The unpacked package, fetched on first use."""
-        folder = CACHE / "packages" / f"{self.name}-{self.version}"
+        folder = CACHE / "packages" / f"{self.name.replace('/', '-')}-{self.version}"
         if not folder.exists():
             print(f"fetching {self.name} {self.version}", file=sys.stderr)
             folder.parent.mkdir(parents=True, exist_ok=True)
@@ -49,6 +50,9 @@ class Package:
             run("npm", "pack", "--ignore-scripts", "--loglevel=error", pinned)
             with tarfile.open(next(scratch.glob("*.tgz"))) as archive:
                 archive.extractall(scratch, filter="data")
+        elif self.registry == "debian":
+            run("apt-get", "-qq", "-o", "APT::Sandbox::User=root", "download", self.name)
+            run("dpkg", "--extract", str(next(scratch.glob("*.deb"))), str(unpacked))
         else:
             pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
             quiet = ["--disable-pip-version-check", "--root-user-action=ignore"]

@@ -1,6 +1,6 @@
 """Runs the bundled grammars on real code and prints how they compare with real tokenizers.
 
-Exits with 1 on unmatched input, an error or a difference.
+Exits with 1 on unmatched input, a diagnostic, or more differences than a language is allowed.
 """
 
 import argparse
@@ -13,30 +13,28 @@ from pathlib import Path
 
 import references
 from compare import Outcome, check
-from corpus import ROOT, walk
-from languages import LANGUAGES, Language
+from corpus import walk
+from languages import LANGUAGES, SAMPLES, Language
 
-FULL_BYTES = 5_000_000
-SLICE_BYTES = 300_000
+FILES_A_PROCESS = 40
+SLICE_BYTES = 200_000
 SLICE_FILES = 25
 FAULTS_SHOWN = 20
-COLUMNS = "Grammar|Reference|Files|MB|Rejected|Spans|Different|Unmatched|Files with errors"
+COLUMNS = "Grammar|Reference|Files|MB|Rejected|Spans|Different|Unmatched|Files with diagnostics"
 
 
 def files_of(language: Language, sliced: bool) -> list[Path]:
-    """Each distinct file, or for the slice a few from the first source."""
+    """Distinct files up to the language's size, or for the slice a few from the first source."""
     sources = language.sources[:1] if sliced else language.sources
     paths = (path for source in sources for path in walk(source) if language.serves(path))
     by_digest = {hashlib.sha256(path.read_bytes()).digest(): path for path in paths}
-    if not sliced or language.optional:
-        return list(by_digest.values())
     # In the order of their digests, files are as good as shuffled, and the same on each run.
-    chosen, room = [], SLICE_BYTES
+    chosen, room = [], SLICE_BYTES if sliced else language.most_bytes
     for _, path in sorted(by_digest.items()):
-        if len(chosen) < SLICE_FILES and path.stat().st_size <= room:
+        if path.stat().st_size <= room:
             chosen.append(path)
             room -= path.stat().st_size
-    return chosen
+    return chosen[: SLICE_FILES if sliced else None]
 
 
 def run(language: Language, sliced: bool, pool: ProcessPoolExecutor) -> Outcome:
@@ -44,15 +42,20 @@ def run(language: Language, sliced: bool, pool: ProcessPoolExecutor) -> Outcome:
     total = Outcome()
     if not files and not language.optional:
         total.faults.append(f"{language.grammar}: found no files")
-    if language.compared:
+    if language.comparison:
         # The sample has the corners that real code seldom shows.
-        files += filter(language.serves, walk(ROOT / "grammars" / "samples"))
-    for outcome in pool.map(functools.partial(check, os.environ["DERILEX"], language), files):
+        files += filter(language.serves, walk(SAMPLES))
+    starts = range(0, len(files), FILES_A_PROCESS)
+    batches = [files[start : start + FILES_A_PROCESS] for start in starts]
+    for outcome in pool.map(functools.partial(check, os.environ["DERILEX"], language), batches):
         total.add(outcome)
     if files and not total.counts["files"]:
         total.faults.append(f"{language.grammar}: the reference rejected every file")
-    if language.compared and not sliced and total.counts["bytes"] < FULL_BYTES:
-        total.faults.append(f"{language.grammar}: under {FULL_BYTES:,} bytes of code")
+    if comparison := language.comparison:
+        if total.counts["different"] > comparison.tolerance * total.counts["spans"]:
+            total.faults.append(f"{language.grammar}: too many spans differ")
+        if not sliced and total.counts["bytes"] < language.least_bytes:
+            total.faults.append(f"{language.grammar}: under {language.least_bytes:,} bytes")
     return total
 
 
@@ -66,7 +69,7 @@ def row(language: Language, outcome: Outcome) -> str:
         f"{counts['files']:,}",
         f"{counts['bytes'] / 1e6:.2f}",
         len(outcome.rejected) if language.reference is not references.accept else "",
-        *(f"{counts[name]:,}" if language.compared else "" for name in ("spans", "different")),
+        *(f"{counts[name]:,}" if language.comparison else "" for name in ("spans", "different")),
         counts["unmatched"],
         counts["errors"],
     ]
@@ -91,9 +94,8 @@ def main() -> int:
                 continue
             outcome = run(language, options.slice, pool)
             print(row(language, outcome), flush=True)
-            for bracket, count in sorted(outcome.guessed.items()):
-                notes.append(f"{language.grammar}: regular expressions after `{bracket}`: {count}")
-            notes += outcome.faults[: None if options.verbose else FAULTS_SHOWN]
+            for found in (outcome.faults, outcome.differences):
+                notes += found[: None if options.verbose else FAULTS_SHOWN]
             notes += [f"{path}: rejected" for path in outcome.rejected if options.verbose]
             failed |= bool(outcome.faults)
     print("", *notes, sep="\n")

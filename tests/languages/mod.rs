@@ -2,6 +2,7 @@
 //! the corners of each language, line endings, and which files each grammar serves.
 
 mod cases;
+mod files;
 mod literals;
 mod samples;
 
