@@ -17,11 +17,13 @@ pub(crate) struct SourceIndex {
     pub uses: Vec<UseSource>,
     /// In text order.
     pub lets: Vec<LetSource>,
-    /// By `RuleId`, which is text order. Moves and `else skip` are rules; used grammars' are not here.
+    /// By `RuleId`, which is text order. Moves and `else skip` are rules; used grammars' are not
+    /// here.
     pub rules: Vec<RuleSource>,
     /// By `ModeId`, for the file's own modes.
     pub modes: Vec<ModeSource>,
-    /// Every labelled group, those inside `/…/` too. One in a `let` is here again for its caseless copy.
+    /// Every labelled group, those inside `/…/` too. One in a `let` is here again for its caseless
+    /// copy.
     pub groups: Vec<GroupSource>,
     /// By the address of each `|` list: the list, which keeps that taken, and where its items are.
     alternations: FxHashMap<usize, (Expr, Vec<Span>)>,

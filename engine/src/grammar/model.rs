@@ -1,8 +1,9 @@
 //! A checked grammar: every name is resolved, `let`s and `include`s are expanded, and the limits
 //! hold.
 //!
-//! It holds copies of the labels, rules and modes of every grammar that it uses, so one id names any
-//! of them. Its own rules and modes come first. A span is a byte range of its unit's `.dlx` text.
+//! It holds copies of the labels, rules and modes of every grammar that it uses, so one id names
+//! any of them. Its own rules and modes come first. A span is a byte range of its unit's `.dlx`
+//! text.
 
 use std::ops::{Index, Range};
 use std::sync::Arc;
@@ -265,7 +266,8 @@ impl Rule {
         }
     }
 
-    /// Whether more than the text ahead decides if it is tried at all: it is a move, or looks behind.
+    /// Whether more than the text ahead decides if it is tried at all: it is a move, or looks
+    /// behind.
     pub fn is_conditional(&self) -> bool {
         self.kind == RuleKind::Move || self.guards.behind.is_some()
     }

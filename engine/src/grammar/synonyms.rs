@@ -7,7 +7,8 @@ use crate::{TOKEN_MODIFIERS, TOKEN_TYPES};
 /// Bytes of a name that is worth taking apart.
 const LONGEST: usize = 60;
 
-/// TextMate scopes with their styles, the likeliest first. The longest scope that starts a name decides.
+/// TextMate scopes with their styles, the likeliest first. The longest scope that starts a name
+/// decides.
 const SCOPES: &[(&str, &[&str])] = &[
     ("entity.name.class", &["class"]),
     ("entity.name.constant", &["constant"]),

@@ -43,7 +43,8 @@ impl GrammarFile {
         offers.items
     }
 
-    /// After `use`, the part of the name before `offset`. Only the caller knows the grammars to offer.
+    /// After `use`, the part of the name before `offset`. Only the caller knows the grammars to
+    /// offer.
     pub fn grammar_name_range(&self, offset: usize) -> Option<Range<usize>> {
         self.wanted_at(offset).filter(|it| matches!(it.1, Wanted::Grammar)).map(|(word, _)| word)
     }

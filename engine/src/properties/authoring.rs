@@ -10,7 +10,11 @@ use crate::{Document, Edit, Encoding, GrammarFile, Lexer, Pattern, Severity, che
 const PLACES: usize = 4;
 
 pub fn any_text_can_be_read_as_a_grammar(source: &str) -> Verdict {
-    let file = GrammarFile::parse(source, "test");
+    can_be_read(GrammarFile::parse(source, "test"), source)
+}
+
+/// `file` has been read from `source`.
+fn can_be_read(file: GrammarFile, source: &str) -> Verdict {
     let has_errors = file.diagnostics().iter().any(|d| d.severity == Severity::Error);
     expect_equal("errors without a grammar", has_errors, file.grammar().is_none())?;
 
@@ -33,13 +37,16 @@ pub fn any_text_can_be_read_as_a_grammar(source: &str) -> Verdict {
     let places = (0..=source.len()).rev().step_by(source.len() / PLACES + 1);
     for offset in places.filter(|&offset| source.is_char_boundary(offset)) {
         ranges.extend(file.definitions(offset));
+        let locations = file.definition_locations(offset).into_iter();
+        ranges.extend(locations.filter(|it| it.grammar.is_none()).map(|it| it.range));
+        ranges.extend(file.shared_name(offset).iter().flat_map(|it| file.references_to(it, true)));
         ranges.extend(file.references(offset, true));
         ranges.extend(file.completions(offset).into_iter().map(|completion| completion.range));
         ranges.extend(describe(&file, offset).map(|(range, _)| range));
         ranges.extend(document.explain(offset).map(|explanation| explanation.range));
         if let Ok(edits) = file.rename(offset, "renamed") {
             let renamed = edited(source, edits)?;
-            let still_compiles = GrammarFile::parse(&renamed, "test").grammar().is_some();
+            let still_compiles = file.with_text(&renamed).grammar().is_some();
             expect_equal(&format!("renamed to {renamed:?}"), has_errors || still_compiles, true)?;
         }
     }
@@ -64,7 +71,8 @@ fn edited(source: &str, mut edits: Vec<Edit>) -> Result<String, String> {
 #[test]
 fn half_typed_grammars_are_survived() {
     super::for_all(150, |choices| {
-        let mut chars: Vec<char> = super::generate::grammar(choices).chars().collect();
+        let whole = super::additions::grammars(choices).file();
+        let mut chars: Vec<char> = whole.source().chars().collect();
         while choices.more(1) {
             let at = choices.below(256) * chars.len() / 256;
             let typed =
@@ -73,7 +81,7 @@ fn half_typed_grammars_are_survived() {
         }
         let source = String::from_iter(chars);
         let verdict =
-            super::choices::catching_panics(|| any_text_can_be_read_as_a_grammar(&source));
+            super::choices::catching_panics(|| can_be_read(whole.with_text(&source), &source));
         verdict.map_err(|fault| format!("{source}\n{fault}"))
     });
 }

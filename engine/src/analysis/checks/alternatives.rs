@@ -1,8 +1,8 @@
 //! Alternatives that can never win, in a rule that can.
 //!
 //! One that has no use anywhere is always reported. One that has, as in a shared `let`, and a word
-//! that is no alternative of its own, may lose on purpose. They are reported only where the order of
-//! the rules is at fault: where moving the rule up helps it and costs no other rule anything.
+//! that is no alternative of its own, may lose on purpose. They are reported only where the order
+//! of the rules is at fault: where moving the rule up helps it and costs no other rule anything.
 
 use std::ops::Range;
 
@@ -137,7 +137,8 @@ fn part<'a>(expr: &'a Expr, path: &[usize]) -> &'a Expr {
     path.iter().fold(expr, |expr, &index| &expr.kind().children()[index])
 }
 
-/// Whether each rule that the moved one passes can still win, with all the alternatives that it could.
+/// Whether each rule that the moved one passes can still win, with all the alternatives that it
+/// could.
 fn is_harmless(
     solver: &mut Solver,
     index: &SourceIndex,

@@ -48,7 +48,8 @@ impl<'a> Checker<'a> {
         self.room > 0
     }
 
-    /// Adds the warning that `details` makes. Past the number that can be listed, it is only counted.
+    /// Adds the warning that `details` makes. Past the number that can be listed, it is only
+    /// counted.
     pub fn report(
         &mut self,
         code: &'static str,
@@ -64,7 +65,8 @@ impl<'a> Checker<'a> {
         self.ended || self.undecided[rule.0 as usize]
     }
 
-    /// Works on a question about `rule`, which is the file's own. If the budget runs out, says that `question` is open.
+    /// Works on a question about `rule`, which is the file's own. If the budget runs out, says that
+    /// `question` is open.
     pub fn decide<T>(
         &mut self,
         rule: RuleId,

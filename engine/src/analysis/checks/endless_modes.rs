@@ -2,7 +2,8 @@
 //!
 //! A mode's reach is the most frames that can go from the stack, its own first, once it is on top:
 //! by its own `pop`s, by those of a mode that it switches to, or by those of a mode that it pushes.
-//! Reaches only grow from zero, and are never too small, so a frame out of all reach stays for ever.
+//! Reaches only grow from zero, and are never too small, so a frame out of all reach stays for
+//! ever.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +20,8 @@ const RELATED: usize = 10;
 
 /// What a rule's actions do to the stack. The frame that it was matched in has height 1.
 struct Effect {
-    /// The frames that the actions have set, lowest first: the height, the mode and the action's index.
+    /// The frames that the actions have set, lowest first: the height, the mode and the action's
+    /// index.
     frames: Vec<(i64, ModeId, usize)>,
     /// The height of the stack at the end, and the lowest on the way.
     height: i64,

@@ -1,5 +1,5 @@
-//! Statements that are legal but cannot do what they say: a terminator or a `firstline` that matches
-//! everywhere, and a setting of a mode that is only ever included.
+//! Statements that are legal but cannot do what they say: a terminator or a `firstline` that
+//! matches everywhere, and a setting of a mode that is only ever included.
 
 use super::checker::Checker;
 use crate::Diagnostic;

@@ -1,7 +1,8 @@
 //! A rule with `^` that misses a line, because the token that has the line break runs on into it.
 //!
 //! Only a token that starts with the break counts. One that has an opener, as a comment or a string
-//! does, is meant to hide the lines in it. The solver proposes a text, and the rules are then run on it.
+//! does, is meant to hide the lines in it. The solver proposes a text, and the rules are then run
+//! on it.
 
 use rustc_hash::FxHashSet;
 

@@ -27,7 +27,8 @@ fn winners(grammar: &Grammar, losses: &Losses) -> Vec<(RuleId, Loss)> {
     all
 }
 
-/// The end of a sentence such as "it can never win in mode `m`: `a` and `b` take", without its object.
+/// The end of a sentence such as "it can never win in mode `m`: `a` and `b` take", without its
+/// object.
 pub(super) fn who_takes(grammar: &Grammar, losses: &Losses) -> String {
     let modes = losses.iter().map(|(listing, _)| wording::mode(grammar, listing.mode));
     let modes = wording::list(modes, NAMED);

@@ -65,8 +65,8 @@ impl<'a> Needed<'a> {
         }
     }
 
-    /// The parts of the rule that lose in each of its `listings`. A part of a token that is known to
-    /// have a use elsewhere is passed over; one that is a whole token is judged in every rule.
+    /// The parts of the rule that lose in each of its `listings`. A part of a token that is known
+    /// to have a use elsewhere is passed over; one that is a whole token is judged in every rule.
     pub fn lost_in(
         &mut self,
         solver: &mut Solver,
@@ -143,7 +143,8 @@ impl<'a> Walk<'a, '_> {
         Ok(settled)
     }
 
-    /// `/else(-if)?/` and `"if"i` are lists of words too, though no alternative is written for each.
+    /// `/else(-if)?/` and `"if"i` are lists of words too, though no alternative is written for
+    /// each.
     fn try_words(&mut self, solver: &mut Solver, expr: &Expr, level: Level) -> Result<(), Stop> {
         for word in spellings(expr).filter(|words| words.len() > 1).unwrap_or_default() {
             if self.loses(solver, level, Some(word))? {

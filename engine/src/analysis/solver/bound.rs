@@ -2,7 +2,8 @@
 //!
 //! With a parameter an expression is not regular, so it is bounded from both sides: what it matches
 //! whatever is passed, and what it matches for something that can be passed. A verdict takes the
-//! upper bound for the rule in question and the lower for its rivals, and so holds for all arguments.
+//! upper bound for the rule in question and the lower for its rivals, and so holds for all
+//! arguments.
 
 use crate::limits::PARAMETERS;
 use crate::regex::TermId;

@@ -11,8 +11,8 @@ pub(super) const PAST_ENTRY: char = 'p';
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::analysis) struct Allowed {
     pub usual: TermId,
-    /// After a token that ends with a CR, or before one that starts with an LF. It can differ, since
-    /// no line starts or ends inside a CRLF.
+    /// After a token that ends with a CR, or before one that starts with an LF. It can differ,
+    /// since no line starts or ends inside a CRLF.
     pub at_crlf: TermId,
 }
 

@@ -31,8 +31,8 @@ impl Solver<'_> {
         self.losses_of(tokens, listing, reordering)
     }
 
-    /// The rules that take all of `tokens`, which are matches of the rule; `None` if it can win with
-    /// one of them.
+    /// The rules that take all of `tokens`, which are matches of the rule; `None` if it can win
+    /// with one of them.
     pub fn losses_of(
         &mut self,
         tokens: TermId,

@@ -123,7 +123,8 @@ fn the_witness_of_a_missed_line_start_shows_it() {
     assert!(reported > 80 && fixes > 30, "{reported}, {fixes}");
 }
 
-/// The mode, rule and action of each `pop` that some run of rules gets to, and whether it ever pops.
+/// The mode, rule and action of each `pop` that some run of rules gets to, and whether it ever
+/// pops.
 fn pops(modes: &[Vec<Vec<&str>>]) -> BTreeSet<([usize; 3], bool)> {
     let (mut pending, mut seen, mut run) = (vec![vec![0]], BTreeSet::new(), BTreeSet::new());
     while let Some(stack) = pending.pop() {

@@ -104,7 +104,8 @@ pub(super) fn names(source: &str) -> BTreeSet<String> {
     words.filter(is_name).map(Into::into).collect()
 }
 
-/// The rules and groups that `check` says never make a token or a capture; with each, those inside it.
+/// The rules and groups that `check` says never make a token or a capture; with each, those inside
+/// it.
 pub(super) fn reported(source: &str) -> BTreeSet<String> {
     let found = super::check(source);
     assert!(found.iter().all(|it| it.code != "analysis-budget"), "{source}");

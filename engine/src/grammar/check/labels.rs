@@ -53,7 +53,8 @@ fn add(list: &mut Vec<Label>, name: &str) -> LabelId {
     LabelId(list.len() as u32 - 1)
 }
 
-/// The most dotted parts in a label whose `paint` line also covers longer labels. Each is a look-up.
+/// The most dotted parts in a label whose `paint` line also covers longer labels. Each is a
+/// look-up.
 const PREFIX_PARTS: usize = 16;
 
 /// For each painted label, its name in the `paint` line, the whole line, and its style.

@@ -2,8 +2,8 @@
 //! everything to the limits. The result means something only if no error was reported.
 //!
 //! A parameter is a name only in the rules written in its mode, never in a `let`, and a mode can be
-//! included only in one that has at least as many parameters. So every rule that mentions a parameter
-//! runs with it.
+//! included only in one that has at least as many parameters. So every rule that mentions a
+//! parameter runs with it.
 
 mod expression;
 mod globs;
