@@ -218,10 +218,16 @@ fn colours_go_ahead_of_folds() {
     let (_project, mut server, mut buffer) = open(GRAMMAR, json!({}));
     buffer.set_text(&mut server, &TEXT.repeat(20_000));
     server.published(&buffer.uri, |params| params["version"] == buffer.version);
-    let folds = server.send_request("textDocument/foldingRange", buffer.params());
     let mut params = buffer.params();
     params["range"] = range([0, 0], [9, 0]);
-    server.request("textDocument/semanticTokens/range", params);
-    assert!(server.backlog.iter().all(|message| message["id"] != folds));
-    assert_eq!(server.response(folds).unwrap().as_array().unwrap().len(), 50_000);
+    // One write, so that the second request cannot come late on a busy machine.
+    let requests = ["foldingRange", "semanticTokens/range"].map(|name| {
+        let method = format!("textDocument/{name}");
+        let body = json!({"jsonrpc": "2.0", "id": name, "method": method, "params": params});
+        format!("Content-Length: {}\r\n\r\n{body}", body.to_string().len())
+    });
+    server.send_bytes(requests.concat().as_bytes());
+    server.response("semanticTokens/range").unwrap();
+    assert!(server.backlog.iter().all(|message| message["id"] != "foldingRange"));
+    assert_eq!(server.response("foldingRange").unwrap().as_array().unwrap().len(), 50_000);
 }
