@@ -123,6 +123,8 @@ fn every_command_that_reads_a_document_takes_an_encoding() {
         (&["lex", "a.toy"], "keyword \"ж\""),
         (&["grep", "'ж'"], "ж\n"),
         (&["match", "any", "-"], "Char(ж)"),
+        (&["explain", "a.toy:1:1"], "keyword"),
+        (&["check", "toy", "--against", "a.toy"], "toy"),
     ] {
         let run = project.run_with_input(&[args, &["--encoding", " CP1251"]].concat(), b"\xe6");
         assert!(run.code == 0 && run.stdout.contains(output), "{args:?}: {run:?}");

@@ -1,6 +1,6 @@
 //! `highlight`, `lex` and `grep` on pipes that stay open, and on more text than fits in memory.
 
-use std::io::{Read, Write};
+use std::io::{BufReader, Read, Write};
 use std::process::{Child, ChildStdin};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -15,11 +15,10 @@ struct Following {
     stderr: Receiver<u8>,
 }
 
-fn bytes_of(mut stream: impl Read + Send + 'static) -> Receiver<u8> {
+fn bytes_of(stream: impl Read + Send + 'static) -> Receiver<u8> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
-        let mut byte = [0];
-        while stream.read_exact(&mut byte).is_ok() && sender.send(byte[0]).is_ok() {}
+        BufReader::new(stream).bytes().map_while(Result::ok).try_for_each(|byte| sender.send(byte))
     });
     receiver
 }
@@ -155,6 +154,19 @@ fn diagnostics_name_their_lines_long_after_the_text_is_gone() {
         ["a.toy:2003:3: error[unclosed-mode", " 2003 | 1 { opened", "      |   ^"],
     ];
     assert_eq!(lines, right.concat());
+}
+
+#[test]
+fn an_unpaired_bracket_keeps_its_line_and_its_place_among_the_errors() {
+    let project = Project::with_grammar(&format!("{TOY}brackets '(' ')'"));
+    let mut toy = Following::start(&project, &["highlight", "-g", "toy", "-"]);
+    toy.answers("x\n f(()\n@\n", "x\n f(()\n@\n");
+    let filler = format!("/*{}*/\n", "x".repeat(2000)).repeat(1000);
+    toy.stdin.write_all(filler.as_bytes()).unwrap();
+    let (status, _, stderr) = toy.close();
+    assert!(stderr.starts_with("<stdin>:2:3: error[unpaired-bracket]"), "{stderr}");
+    assert!(stderr.contains(" 2 |  f(()\n") && stderr.contains("<stdin>:3:1: error"), "{stderr}");
+    assert_eq!(status, 1);
 }
 
 #[test]

@@ -116,14 +116,16 @@ impl Renderer {
     /// Writes those lines of a [`Stream`](crate::Stream)'s undecided `text` whose look is certain
     /// already, given its `preview`. The tokens that hold them will not write them again.
     pub fn undecided(&mut self, preview: Option<&Token>, text: &str, out: &mut String) {
-        if let Some(token) = preview
-            && let Some(last_break) = text[..token.range.len()].rfind(['\n', '\r'])
-        {
-            self.write_token(token, &text[..=last_break], out);
-        } else if !self.is_html {
-            // A terminal's line breaks have no colour.
-            let breaks = text.len() - text.trim_start_matches(['\n', '\r']).len();
-            self.part(self.lexed, &text[..breaks], None, out);
+        let (known, rest) = text.split_at(preview.map_or(0, |token| token.range.len()));
+        // A terminal's line breaks have no colour, so it does not matter which token takes them.
+        let after_breaks = if self.is_html { rest } else { rest.trim_start_matches(['\n', '\r']) };
+        let breaks = &rest[..rest.len() - after_breaks.len()];
+        if let Some(token) = preview {
+            let whole_lines = known.rfind(['\n', '\r']).map_or("", |last| &known[..=last]);
+            self.write_token(token, if breaks.is_empty() { whole_lines } else { known }, out);
+        }
+        if !breaks.is_empty() {
+            self.part(self.lexed + known.len(), breaks, None, out);
         }
     }
 

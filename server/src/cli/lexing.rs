@@ -1,5 +1,6 @@
 //! Lexes a document as it is read, hands its tokens to a command, and shows its diagnostics.
 
+use derilex_engine::structure::BracketCheck;
 use derilex_engine::{Diagnostic, Lexer, Stream, Token};
 
 use super::documents::{Document, Input};
@@ -37,6 +38,7 @@ pub fn lex<S: TokenSink>(document: Document, lexer: &Lexer, sink: &mut S) -> Out
     let mut lexing = Lexing {
         name: document.name.clone(),
         stream: lexer.stream(),
+        brackets: BracketCheck::new(lexer.grammar()).filter(|_| S::SHOWS_DIAGNOSTICS),
         excerpts: Excerpts::new(),
         shown: 0,
         sink,
@@ -55,6 +57,7 @@ pub fn lex<S: TokenSink>(document: Document, lexer: &Lexer, sink: &mut S) -> Out
 struct Lexing<'a, S> {
     name: String,
     stream: Stream<'a>,
+    brackets: Option<BracketCheck>,
     excerpts: Excerpts,
     /// How many diagnostics have been shown before the end.
     shown: usize,
@@ -83,7 +86,10 @@ impl<S: TokenSink> Lexing<'_, S> {
         self.sink.flush()?;
         if S::SHOWS_DIAGNOSTICS {
             let settled = self.stream.report().diagnostics;
-            let is_ready = |one: &&Diagnostic| self.held().completes(one.range.start);
+            // A bracket that has no partner yet may turn out to be an earlier error.
+            let end = self.bracket_starts().min().unwrap_or(usize::MAX);
+            let is_ready =
+                |one: &&Diagnostic| one.range.start < end && self.held().completes(one.range.start);
             let ready = settled.iter().skip(self.shown).take_while(is_ready).count();
             self.show(&settled[..self.shown + ready]);
         }
@@ -94,7 +100,10 @@ impl<S: TokenSink> Lexing<'_, S> {
         self.stream.close();
         self.take_tokens()?;
         self.sink.end()?;
-        let report = self.stream.report();
+        let mut report = self.stream.report();
+        if let Some(brackets) = self.brackets.take() {
+            brackets.finish(&mut report);
+        }
         if S::SHOWS_DIAGNOSTICS || report.halted {
             self.show(&report.diagnostics);
         }
@@ -108,7 +117,12 @@ impl<S: TokenSink> Lexing<'_, S> {
         if self.stream.is_halted() {
             return Ok(());
         }
-        self.stream.tokens(|token, text| self.sink.token(token, text))?;
+        self.stream.tokens(|token, text| {
+            if let Some(brackets) = &mut self.brackets {
+                brackets.token(token, text);
+            }
+            self.sink.token(token, text)
+        })?;
         if self.stream.is_halted() {
             self.sink.unlexed(self.stream.undecided());
         }
@@ -116,10 +130,14 @@ impl<S: TokenSink> Lexing<'_, S> {
         let decided = start + text.len() - self.stream.undecided().len();
         // Listing the starts costs the depth of the mode stack, so it is not done for every piece.
         if self.excerpts.lag(decided) > Stream::LOOK_BEHIND_BYTES / 2 {
-            let wanted = self.stream.diagnostic_starts().collect();
+            let wanted = self.stream.diagnostic_starts().chain(self.bracket_starts()).collect();
             self.excerpts.advance(Held { start, text }, decided, wanted);
         }
         Ok(())
+    }
+
+    fn bracket_starts(&self) -> impl Iterator<Item = usize> {
+        self.brackets.iter().flat_map(BracketCheck::starts)
     }
 
     fn held(&self) -> Held<'_> {

@@ -4,6 +4,8 @@
 //! Only then is the encoding guessed, once, so a pipe is never held up by a guess that it does not
 //! need.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Kind, ReadError};
@@ -162,17 +164,19 @@ impl Decoder {
         }
         let cut = (1..=3.min(bytes.len())).find(|n| is_cut_character(&bytes[bytes.len() - n..]));
         let bytes = &bytes[..bytes.len() - cut.filter(|_| supply != Supply::Ended).unwrap_or(0)];
-        match (&mut self.state, str::from_utf8(bytes)) {
-            (State::Utf8 { good_runs }, Ok(text)) => {
+        // This validates with vector instructions, which `str::from_utf8` does not.
+        let valid = UTF_8.decode_without_bom_handling_and_without_replacement(bytes);
+        match (&mut self.state, valid) {
+            (State::Utf8 { good_runs }, Some(Cow::Borrowed(text))) => {
                 count_good_runs(bytes, good_runs);
                 return (Some(text), bytes.len());
             }
-            (&mut State::Utf8 { good_runs }, Err(error)) => {
-                return self.meet_bad_byte(bytes, error.valid_up_to(), good_runs, supply, warning);
+            (&mut State::Utf8 { good_runs }, _) => {
+                return self.meet_bad_byte(bytes, good_runs, supply, warning);
             }
             (State::Windows1252, _) => push_windows_1252(bytes, &mut self.buffer),
-            (_, Ok(text)) => return (Some(text), bytes.len()),
-            (_, Err(_)) => self.buffer.push_str(&String::from_utf8_lossy(bytes)),
+            (_, Some(Cow::Borrowed(text))) => return (Some(text), bytes.len()),
+            _ => self.buffer.push_str(&String::from_utf8_lossy(bytes)),
         }
         (None, bytes.len())
     }
@@ -181,12 +185,12 @@ impl Decoder {
     fn meet_bad_byte<'a>(
         &mut self,
         bytes: &'a [u8],
-        bad: usize,
         good_runs: usize,
         supply: Supply,
         warning: &mut Option<String>,
     ) -> (Option<&'a str>, usize) {
         let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        let bad = valid.len();
         let line = valid.rfind(['\n', '\r']).map_or(0, |at| at + 1);
         let before = line.max(valid.floor_char_boundary(bad.saturating_sub(START_BYTES)));
         if before > 0 {

@@ -99,9 +99,6 @@ pub fn encoding(sample: &[u8], good_runs: usize) -> &'static Encoding {
     if good_runs >= CONVINCING_RUNS || good * 3 >= bad || characters >= 2 * errors {
         return UTF_8;
     }
-    if good * 8 >= bad {
-        return WINDOWS_1252;
-    }
     let lines = sample.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
     let telling: Vec<u8> = lines.flatten().copied().take(START_BYTES).collect();
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -109,6 +106,10 @@ pub fn encoding(sample: &[u8], good_runs: usize) -> &'static Encoding {
     let guess = detector.guess(None, Utf8Detection::Deny);
     if guess.is_single_byte() && is_shift_jis(&telling) {
         return SHIFT_JIS;
+    }
+    // Unlike GBK, single-byte text is next to never good UTF-8 by chance. Windows-1252 keeps that.
+    if guess.is_single_byte() && good * 8 >= bad {
+        return WINDOWS_1252;
     }
     // A few accented letters fit any Latin encoding, and one or two bytes fit any script.
     let latin = [

@@ -132,6 +132,15 @@ impl<'a> Stream<'a> {
             self.scan(&mut visit)
                 .inspect_err(|_| (self.is_closed, self.has_ended) = (true, true))?;
         }
+        // Unmatched input has ended if some token is sure to follow it.
+        let has_next =
+            |_: &mut Scope| preview::next_token(self.lexer, &self.window, &self.start).is_some();
+        if let Some(scope) = self.unmatched.take_if(has_next) {
+            let range = self.given..self.base + self.start.at;
+            let text = &self.window[self.given - self.base..self.start.at];
+            self.given = range.end;
+            visit(&Token::new(self.lexer, scope, Kind::UNMATCHED, range, Vec::new()), text)?;
+        }
         if !self.is_halted() && is_too_long(self) {
             self.ledger.halt = Some(Halt { at: self.given, reason: HaltReason::TextLimit });
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use derilex_engine::Token;
+use derilex_engine::{TOKEN_TYPES, Token};
 
 use super::lines::{line_at, whole_lines};
 use super::search::Search;
@@ -66,7 +66,14 @@ impl TokenSink for Inside<'_, '_> {
         // A preview may have brought the token's start.
         self.text
             .push_str(text.get(self.start + self.text.len() - token.range.start..).unwrap_or(""));
-        let outer = token.label.map(|label| (label, &token.range));
+        // In a `mode … as string`, text that no rule labels is part of the string.
+        let label = match token.label {
+            Some("_") if token.captures.is_empty() && self.wanted != "_" => {
+                token.painted().first().map(|(_, style)| TOKEN_TYPES[style.token_type() as usize])
+            }
+            label => label,
+        };
+        let outer = label.map(|label| (label, &token.range));
         let inner = token.captures.iter().map(|capture| (capture.label, &capture.range));
         for (label, range) in outer.into_iter().chain(inner) {
             if range.is_empty() || !is_kind_of(label, self.wanted) {

@@ -67,6 +67,7 @@ impl<'a> Search<'a> {
 
     pub fn begin(&mut self, name: &str) {
         (self.name, self.number, self.count) = (name.into(), 1, 0);
+        self.matches.clear();
     }
 
     pub fn end(&mut self) -> Result<(), Failure> {
