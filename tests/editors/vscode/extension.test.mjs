@@ -128,7 +128,7 @@ test("the extension", (t) =>
       await code.open(".derilex/more.dlx");
       await code.goTo(1, 6);
       await code.press("F12");
-      await expect(/^language json$/m, () => code.text("json.dlx"));
+      await expect(/^# JSON.*\nlanguage json\b/, () => code.text("json.dlx"));
       await code.run("View: Close Editor");
       code.configure({ "derilex.exclude": [] });
       await code.open("t.toml");

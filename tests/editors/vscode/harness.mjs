@@ -160,7 +160,9 @@ class VSCode {
       try {
         await this.press("F1");
         await this.page.locator(".quick-input-box input:focus").fill(typed, { timeout: 5000 });
-        await this.row(label).click({ timeout: 5000 });
+        await this.row(label).waitFor({ timeout: 5000 });
+        // A click that timed out might still have run the command.
+        await this.row(label).click();
       } catch (error) {
         await this.press("Escape");
         throw error;

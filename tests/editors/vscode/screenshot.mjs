@@ -31,7 +31,8 @@ await withVSCode(options, async (code) => {
   await code.expectSquiggles(SAMPLE, "error", 1);
   await code.goTo(15, 8);
 
-  for (const [theme, name] of [["Dark Modern", "vscode"], ["Light Modern", "vscode-light"]]) {
+  // Each change of theme tokenizes again. The first pass may have given up on a line while its regexes compiled.
+  for (const [theme, name] of [["Light Modern", "vscode-light"], ["Dark Modern", "vscode"]]) {
     code.configure({ "workbench.colorTheme": theme });
     await code.page.waitForSelector(`.monaco-workbench.${name === "vscode" ? "vs-dark" : "vs"}`);
     await code.run("Notifications: Clear All Notifications");
