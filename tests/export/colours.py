@@ -56,7 +56,7 @@ def of_pygments(module: str, texts: list[str]) -> list[Colours]:
 
 def of_textmate(grammar: str, texts: list[str], engine: str) -> tuple[list[Colours], int]:
     """Also the greatest depth of the stack of rules."""
-    request = json.dumps({"grammar": grammar, "texts": texts, "engine": engine}).encode()
+    request = json.dumps({"grammar": grammar, "texts": texts, "engine": engine}).encode() + b"\n"
     node = subprocess.run(["node", HERE / "engines.mjs"], input=request, stdout=-1, check=True)
     answer = json.loads(node.stdout)
     if "error" in answer:

@@ -7,7 +7,6 @@
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { createInterface } from "node:readline";
 import { createHighlighterCoreSync } from "shiki/core";
 import { createJavaScriptRegexEngine } from "shiki/engine/javascript";
 import oniguruma from "vscode-oniguruma";
@@ -51,7 +50,14 @@ async function colour({ grammar: json, texts, engine }) {
   return answer;
 }
 
-for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
-  const answer = await colour(JSON.parse(line)).catch((error) => ({ error: String(error) }));
-  process.stdout.write(`${JSON.stringify(answer)}\n`);
+// Node's readline would also end a line at U+2028, which JSON leaves as it is.
+let unended = "";
+for await (const chunk of process.stdin.setEncoding("utf8")) {
+  const lines = chunk.split("\n");
+  lines[0] = unended + lines[0];
+  unended = lines.pop();
+  for (const line of lines) {
+    const answer = await colour(JSON.parse(line)).catch((error) => ({ error: String(error) }));
+    process.stdout.write(`${JSON.stringify(answer)}\n`);
+  }
 }

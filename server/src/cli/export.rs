@@ -12,8 +12,8 @@ use self::destination::Destination;
 use super::load::{Loader, source};
 use super::messages::{self, Locator};
 use super::outcome::{Failure, Outcome, Status};
+use super::output::{Format, output};
 use super::source::Source;
-use super::{Format, output};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -29,7 +29,6 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::outcome::FAILED;
-use self::output::{Format, output};
 
 /// Colours and error squiggles for your language, from one small grammar file.
 #[derive(Parser)]

@@ -165,7 +165,8 @@ impl Pattern {
                 values.nullable()
             }
             Kind::And(items) => {
-                holds |= ALGEBRA;
+                let is_on_one_line = !all(Self::may_hold_newline);
+                holds = holds & !(NEWLINES * u8::from(is_on_one_line)) | ALGEBRA;
                 first = items.iter().fold(u128::MAX, |first, item| first & item.first());
                 all(Self::nullable)
             }

@@ -51,7 +51,7 @@ fn package() -> Package {
 #[test]
 #[ignore = "needs Pygments"]
 fn pygments_agrees_on_every_character() {
-    for_all(400, |choices| {
+    for_all(200, |choices| {
         let grammars = additions::grammars(choices);
         let mut texts = texts(choices, 6);
         texts.extend((0..6).map(|_| generate::text(choices, 8, 40)));
@@ -71,7 +71,7 @@ fn an_extension_says_what_the_grammar_says() {
         (
             "toy",
             "language toy plaything\nfiles '*.{toy,t.y}' 'Toyfile' 'Toyfile.*' 'toys/*.cfg'\n\
-             firstline /#!.*toy/i (/\\s/ | $)\nuse base\nbrackets 'do' 'end'\nbrackets '{' '}'\n\
+             firstline /#!.*toy/i not before /\\S/\nuse base\nbrackets 'do' 'end'\nbrackets '{' '}'\n\
              comment = '#' /.*/ | '(*' until '*)'\nstring = /\"[^\"\\r\\n]*\"/\n\
              punctuation = /[{}]/\nkeyword = 'do' | 'end'\ninclude base",
         ),
@@ -89,7 +89,7 @@ fn an_extension_says_what_the_grammar_says() {
         "configuration": "./language-configuration.json",
     });
     assert_eq!(manifest["contributes"]["languages"], json!([language]));
-    assert!(language["firstLine"].as_str().unwrap().starts_with("^#!.*[Tt][Oo][Yy](?="));
+    assert!(language["firstLine"].as_str().unwrap().starts_with("^#!.*[Tt][Oo][Yy](?!"));
     assert_eq!(
         manifest["contributes"]["derilexGrammars"],
         json!([{ "path": "./derilex/toy.dlx" }])

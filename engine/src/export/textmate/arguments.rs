@@ -158,31 +158,34 @@ fn text_test(
     ignore_case: bool,
 ) -> Option<Test> {
     let dfa = automata.dfa(values);
-    let (mut held, mut classes) = (vec![], vec![]);
+    let (mut held, mut classes): (Vec<Pattern>, Vec<usize>) = (vec![], vec![]);
     for text in texts {
-        let mut states = vec![dfa.start];
+        let (mut states, mut spelling) = (vec![dfa.start], vec![]);
         for c in text.chars() {
+            // The group may take a letter in only some of its cases.
             let cases = if ignore_case { CharSet::ignoring_case(c) } else { sets::of([c]) };
-            let read = automata.alphabet.classes_of(&cases);
-            states = states
-                .iter()
-                .flat_map(|&at| read.iter().map(move |&class| (at, class)))
-                .filter_map(|(at, class)| dfa.step(at, class))
-                .collect();
-            states.sort_unstable();
-            states.dedup();
+            let (mut taken, mut next) = (vec![], vec![]);
+            for case in cases.ranges().iter().flat_map(|&(first, last)| first..=last) {
+                let (class, before) = (automata.alphabet.class_of(case), next.len());
+                next.extend(states.iter().filter_map(|&state| dfa.step(state, class?)));
+                taken.extend((next.len() > before).then_some(case));
+            }
+            next.sort_unstable();
+            next.dedup();
+            states = next;
+            spelling.push(Pattern::set(&sets::of(taken)));
         }
         if states.iter().any(|&state| dfa.accepts(state)) {
-            held.push(text);
+            held.push(Pattern::seq(spelling));
             classes
                 .extend(states.iter().flat_map(|&state| dfa.edges(state)).flat_map(|(_, it)| it));
         }
     }
-    held.sort_by_key(|text| std::cmp::Reverse(text.len()));
+    held.sort_by_key(|text| std::cmp::Reverse(text.items().len()));
     classes.sort_unstable();
     classes.dedup();
-    let texts = Pattern::alt(held.iter().map(|text| Pattern::text(text, ignore_case)));
-    (!held.is_empty()).then(|| Test::Text(texts, automata.set_of(&classes).not_ahead()))
+    let stop = automata.set_of(&classes).not_ahead();
+    (!held.is_empty()).then(|| Test::Text(Pattern::alt(held), stop))
 }
 
 /// The matches of `pattern`, if they are few.

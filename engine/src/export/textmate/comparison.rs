@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::steps::{Frame, Machine, Stack, Step};
+use super::tables::Choice;
 use super::variants::{Ink, Variant};
 use crate::Style;
-use crate::export::regex::{DEAD, Dfa, Id, NEWLINE, Pattern, fingerprint};
+use crate::export::regex::{DEAD, Dfa, Id, Kind, NEWLINE, Pattern, fingerprint, sets};
 
 /// Whether some text may match both steps, were each tried alone.
 pub fn overlap(machine: &mut Machine, one: &Step, other: &Step) -> bool {
@@ -174,4 +175,23 @@ fn is_run_of_one_colour(machine: &mut Machine, stack: &Stack, rest: Frame) -> bo
         }
     }
     true
+}
+
+/// The step for `[X\n]+`, if `cut` is one for `X*\n` and `inline` one for `X+` of the same rule.
+pub fn rejoined(machine: &mut Machine, cut: &Step, inline: &Step) -> Option<Step> {
+    let (head, token) =
+        (cut.token.as_ref()?, inline.token.as_ref().filter(|_| cut.rule == inline.rule)?);
+    let Kind::Repeat { body, min: 1, max: None } = token.regex.token.kind() else { return None };
+    let Kind::Set(set) = body.kind() else { return None };
+    if head.regex.whole() != body.star().then(&Pattern::char('\n'))
+        || token.regex.whole() != token.regex.token
+    {
+        return None;
+    }
+    let run = Pattern::set(&sets::union([set, &sets::of(['\n'])])).repeat(1, None);
+    let dfa = machine.tables.translator.automata.dfa(&run);
+    let mut choice = Choice::clone(token);
+    choice.extent = machine.tables.ranker.extents.of(dfa, token.extent.guard.clone());
+    choice.regex.token = run;
+    Some(Step { token: Some(Rc::new(choice)), ..inline.clone() })
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::guards::Ahead;
 use super::lines::{ORDINARY_LINES, across_lines, is_blank, survives};
 use super::ranking::Candidate;
-use crate::export::regex::{Automata, DEAD, Dfa, NEWLINE, Pattern, State};
+use crate::export::regex::{Automata, DEAD, Dfa, Kind, NEWLINE, Pattern, State};
 
 /// Ways in which one rule may be cut. Those with the smallest regexes are kept.
 const CUTS_OF_A_RULE: usize = 6;
@@ -81,7 +81,8 @@ pub fn cuts(automata: &mut Automata, candidates: &[Candidate]) -> Vec<Cut> {
 /// Whether to colour a line as the start of this token before the token is known to match. That is
 /// a good bet if the line is blank, or if ordinary lines do not spoil the token.
 fn is_promising(automata: &mut Automata, head: &Pattern, tail: &Pattern, ahead: &Ahead) -> bool {
-    if tail.nullable() && ahead.regex.is_empty() || is_blank(automata, head) {
+    let cannot_fail = tail.nullable() || matches!(tail.kind(), Kind::Until(_));
+    if cannot_fail && ahead.regex.is_empty() || is_blank(automata, head) {
         return true;
     }
     let (tail, guard) = (automata.dfa(tail), &ahead.language);

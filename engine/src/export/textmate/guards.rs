@@ -1,6 +1,5 @@
 //! Guards as look-arounds within one line.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::lines::{ORDINARY_LINES, across_lines, survives, within_line};
@@ -13,8 +12,6 @@ use crate::export::regex::{
 const BEHIND_LENGTH: usize = 40;
 const BEHIND_ALTERNATIVES: usize = 160;
 const BEHIND_SIZE: usize = 9_000;
-/// Paths that are followed at once for it.
-const BEHIND_PATHS: usize = 4_000;
 
 /// What must hold of the text after a token.
 #[derive(Clone)]
@@ -125,8 +122,28 @@ impl Behind {
         let starts_line = |state| dfa.accepts_everything(dfa.next(state, NEWLINE));
         let mut is_exact = dfa.exact && !pattern.has_params();
         let (mut alternatives, mut size) = (vec![], 0);
-        let mut paths = VecDeque::from([(dfa.start, Vec::<Pattern>::new())]);
-        while let Some((state, path)) = paths.pop_front() {
+        let mut edges = vec![vec![]; dfa.states().end as usize];
+        for state in dfa.states() {
+            for (next, mut classes) in dfa.edges(state) {
+                classes.retain(|&class| class != NEWLINE);
+                let set = (!classes.is_empty()).then(|| automata.set_of(&classes));
+                edges[state as usize].extend(set.map(|set| (next as usize, set)));
+            }
+            is_exact &= starts_line(state) || dfa.next(state, NEWLINE) == DEAD;
+        }
+        // The characters that must still be read, from each state, before an alternative is whole.
+        let mut distances = vec![BEHIND_LENGTH + 1; edges.len()];
+        for _ in 0..=BEHIND_LENGTH {
+            for state in dfa.states() {
+                let further = edges[state as usize].iter().map(|(next, _)| distances[*next] + 1);
+                let distance = further.chain(starts_line(state).then_some(0)).min();
+                distances[state as usize] = distance.unwrap_or(BEHIND_LENGTH + 1);
+            }
+        }
+        // Paths, by the length of the shortest alternative that each can become.
+        let mut paths = vec![vec![]; BEHIND_LENGTH + 1];
+        paths[0].push((dfa.start, Vec::<Pattern>::new()));
+        while let Some((state, path)) = paths.iter_mut().find_map(Vec::pop) {
             let is_decided = dfa.accepts_everything(state);
             if is_decided || starts_line(state) {
                 let start = (!is_decided).then(|| Pattern::anchor(Anchor::LineStart));
@@ -141,18 +158,20 @@ impl Behind {
             if is_decided {
                 continue;
             }
-            is_exact &= starts_line(state) || dfa.next(state, NEWLINE) == DEAD;
             is_exact &= path.is_empty() || starts_line(state) == dfa.accepts(state);
             if size > BEHIND_SIZE || alternatives.len() > BEHIND_ALTERNATIVES {
                 is_exact = false;
                 break;
             }
-            for (next, mut classes) in dfa.edges(state) {
-                classes.retain(|&class| class != NEWLINE);
-                if path.len() == BEHIND_LENGTH || paths.len() == BEHIND_PATHS {
-                    is_exact = false;
-                } else if !classes.is_empty() {
-                    paths.push_back((next, [&path[..], &[automata.set_of(&classes)]].concat()));
+            for (next, set) in &edges[state as usize] {
+                match paths.get_mut(path.len() + 1 + distances[*next]) {
+                    Some(paths) => {
+                        paths.push((
+                            *next as State,
+                            [&path[..], std::slice::from_ref(set)].concat(),
+                        ));
+                    }
+                    None => is_exact = false,
                 }
             }
         }

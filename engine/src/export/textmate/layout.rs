@@ -12,7 +12,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::Cause;
-use super::comparison::{does_the_same, excludes, identity, is_redundant, overlap};
+use super::comparison::{does_the_same, excludes, identity, is_redundant, overlap, rejoined};
 use super::steps::{Frame, Machine, Stack, Step};
 use super::translate::Value;
 use super::variants::{Scope, Variant, reader_of_params};
@@ -149,6 +149,7 @@ impl<'a> Layout<'a> {
                     }
                 }
             }
+            while self.rejoin_run(&mut list).is_some() {}
             self.nodes[index].steps = list;
             index += 1;
         }
@@ -163,6 +164,26 @@ impl<'a> Layout<'a> {
                 }
             }
         }
+        Some(())
+    }
+
+    /// Joins the two steps into which the line's end has cut a run such as `\s+`, where neither
+    /// leaves the node and nothing between them competes.
+    fn rejoin_run(&mut self, steps: &mut Vec<(Rc<Step>, Effect)>) -> Option<()> {
+        let stays =
+            |at: &usize| matches!(steps[*at].1, Effect::Stay) && steps[*at].0.moves.is_empty();
+        let staying = Vec::from_iter((0..steps.len()).filter(stays));
+        let (first, second, run) = staying.iter().find_map(|&first| {
+            staying.iter().filter(|&&second| second > first).find_map(|&second| {
+                let run = rejoined(self.machine, &steps[first].0, &steps[second].0)?;
+                let mut between = steps[first + 1..second].iter();
+                between
+                    .all(|(step, _)| !overlap(self.machine, step, &run))
+                    .then_some((first, second, run))
+            })
+        })?;
+        steps[first].0 = Rc::new(run);
+        steps.remove(second);
         Some(())
     }
 
@@ -244,6 +265,11 @@ impl<'a> Layout<'a> {
         let consuming = if step.token.is_some() { Effect::Leave } else { Effect::LeaveBefore };
         match self.nodes[index].parent.clone() {
             Parent::None | Parent::Caller => consuming,
+            // Such a holder ends wherever none of its own tokens follows, so needs no token to tell it.
+            Parent::Holder(holder) if step.token.is_some() && self.has_else_pop(&holder) => {
+                self.doubts.extend(step.rule);
+                Effect::Leave
+            }
             Parent::Holder(holder) => {
                 self.handed_down.push((holder, stack.clone(), step.clone()));
                 Effect::LeaveBefore
@@ -266,6 +292,11 @@ impl<'a> Layout<'a> {
                 if theirs.iter().any(pops_too) { Effect::LeaveBefore } else { consuming }
             }
         }
+    }
+
+    fn has_else_pop(&mut self, stack: &Stack) -> bool {
+        let steps = self.machine.steps(stack);
+        steps.last().is_some_and(|step| step.token.is_none() && step.condition.regex().is_empty())
     }
 
     /// For `pop, embed`: the region is nested, and its terminator then pops the node.

@@ -35,7 +35,6 @@ pub fn within_line(automata: &mut Automata, pattern: &Pattern) -> Pattern {
     match pattern.kind() {
         _ if !pattern.may_hold_newline() => pattern.clone(),
         Kind::Set(set) => Pattern::set(&sets::without(set, '\n')),
-        Kind::And(items) if !items.iter().all(Pattern::may_hold_newline) => pattern.clone(),
         Kind::Not(_) if pattern.has_params() => pattern.clone(),
         Kind::And(_) | Kind::Not(_) | Kind::Until(_) | Kind::Language(_)
             if !pattern.has_params() =>

@@ -27,6 +27,7 @@ pub enum Entry {
 }
 
 /// A token, or the part of one that lies on this line.
+#[derive(Clone)]
 pub struct Choice {
     /// `None` for an unmatched character.
     pub rule: Option<RuleId>,

@@ -20,8 +20,8 @@ use crate::regex::quote;
 use crate::{Lexer, Style, TOKEN_TYPES};
 
 /// Texts that are tried, and the steps that the model may take on them and on shortening them.
-const TEXTS: usize = 12_000;
-const STEPS: u64 = 12_000_000;
+const TEXTS: usize = 4_000;
+const STEPS: u64 = 5_000_000;
 /// Tries at shortening texts that seem to have one cause.
 const SHORTENINGS: usize = 2;
 const WITNESSES: usize = 20;
@@ -52,7 +52,10 @@ pub fn search(
         let rule = [sampler.pick(&doubted).copied(), Some(any), None][round % 3];
         let text = sampler.text(rule);
         let Some(colouring) = search.model.colour(&text) else { break };
-        let Some(difference) = search.difference(text, colouring) else { continue };
+        let Some(difference) = search.difference(text, colouring, &[false, true][..1 + round % 2])
+        else {
+            continue;
+        };
         let suspect = search.blame(&difference);
         let count = tries.entry(suspect).or_insert(0);
         if !found.contains_key(&suspect) && *count < SHORTENINGS {
@@ -87,10 +90,16 @@ struct Lexed {
 }
 
 impl Search<'_> {
-    fn difference(&mut self, text: Vec<char>, exported: Colouring) -> Option<Difference> {
+    /// `with_crlf` lists whether to try the text with LF, with CRLF or both.
+    fn difference(
+        &mut self,
+        text: Vec<char>,
+        exported: Colouring,
+        with_crlf: &[bool],
+    ) -> Option<Difference> {
         let kind = |colour: Option<Style>| colour.map(Style::token_type);
         let compared = exported.unfinished.unwrap_or(text.len());
-        let (needs_crlf, lexed, at) = [false, true].into_iter().find_map(|crlf| {
+        let (needs_crlf, lexed, at) = with_crlf.iter().find_map(|&crlf| {
             let lexed = self.lex(&text, crlf)?;
             let differs = |&at: &usize| {
                 text[at] != '\n' && kind(lexed.colours[at]) != kind(exported.colours[at])
@@ -134,8 +143,13 @@ impl Search<'_> {
             let (before, mut end) = (best.text.len(), best.text.len() - 1);
             while end >= width {
                 let text = [&best.text[..end - width], &best.text[end..]].concat();
-                let shorter =
-                    self.model.colour(&text).and_then(|colouring| self.difference(text, colouring));
+                let shorter = self.model.colour(&text).and_then(|colouring| {
+                    self.difference(
+                        text,
+                        colouring,
+                        &[false, true][..1 + usize::from(best.needs_crlf)],
+                    )
+                });
                 match shorter.filter(|shorter| shorter.needs_crlf == best.needs_crlf) {
                     Some(shorter) => (best, end) = (shorter, end - width),
                     None => end -= width.div_ceil(2),

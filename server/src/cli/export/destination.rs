@@ -9,7 +9,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use crate::cli::outcome::Failure;
-use crate::cli::output;
+use crate::cli::output::output;
 
 pub enum Destination<'a> {
     /// This and `File` take an export that is one file.

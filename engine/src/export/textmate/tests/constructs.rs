@@ -124,6 +124,20 @@ fn these_are_exact() {
 }
 
 #[test]
+fn a_plain_grammar_gives_the_patterns_that_one_would_write() {
+    let patterns = serde_json::json!([
+        { "match": r"\s+" },
+        { "match": "#.*", "name": "comment.a" },
+        { "match": "(?:if|let)(?![a-z])", "name": "keyword.control.a" },
+        { "match": "[a-z]+", "name": "variable.other.readwrite.a" },
+    ]);
+    assert_eq!(
+        exported("comment = '#' /.*/\nkeyword = 'if' | 'let'").result.json["patterns"],
+        patterns
+    );
+}
+
+#[test]
 fn these_get_a_warning_on_the_rule_with_a_witness() {
     for (source, cause) in INEXACT {
         let exported = exported(source);

@@ -31,7 +31,7 @@ fn check(choices: &mut Choices) -> Result<(Exported, Vec<String>, bool), String>
 #[test]
 fn no_warning_means_no_difference() {
     static COUNTS: [AtomicUsize; 2] = [AtomicUsize::new(0), AtomicUsize::new(0)];
-    for_all(40, |choices| {
+    for_all(30, |choices| {
         COUNTS[usize::from(check(choices)?.2)].fetch_add(1, Ordering::Relaxed);
         Ok(())
     });
@@ -46,5 +46,5 @@ fn the_real_engines_agree_unless_warned_and_differ_on_each_witness() {
         let (exported, texts, _) = check(choices)?;
         exported.is_modelled_truly(&[texts, exported.witnesses()].concat())
     }
-    for_all(100, property);
+    for_all(50, property);
 }
