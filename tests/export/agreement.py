@@ -25,7 +25,6 @@ from languages import LANGUAGES
 
 # The share of characters that must agree, in per cent.
 BUNDLED_FLOOR, OTHER_FLOOR = 99.9, 99.5
-LOWER_FLOORS: dict[str, float] = {}
 SLICE_BYTES, WHOLE_BYTES = 12_000, 1_000_000
 # VS Code does not tokenize a longer line.
 LONGEST_LINE = 20_000
@@ -56,7 +55,7 @@ def subjects() -> list[Subject]:
     for name in sorted(path.stem for path in (ROOT / "grammars").glob("*.dlx")):
         served = [it for it in LANGUAGES if it.grammar == name]
         own = [path for path in samples if any(language.serves(path) for language in served)]
-        found.append(Subject(name, name, name, own, LOWER_FLOORS.get(name, BUNDLED_FLOOR)))
+        found.append(Subject(name, name, name, own, BUNDLED_FLOOR))
     # Each of these says in its first line whose files it is for.
     for path in sorted((colours.HERE / "styles").glob("*.dlx")):
         corpus = re.match(r"# Corpus: (\w+)", path.read_text(encoding="utf-8"))[1]

@@ -277,6 +277,7 @@ impl Builder<'_> {
         let is_needless = |&(index, _): &(usize, Pattern)| {
             let (step, effect) = &node.steps[index];
             matches!(effect, Effect::Stay)
+                && !division.ends_otherwise
                 && matches!(token_of(step).regex.token.kind(), Kind::Set(_))
                 && site.colour(step, token_of(step)).is_none()
                 && (division.ending == Ending::First
@@ -472,11 +473,10 @@ impl Builder<'_> {
         }
         let mut ends = vec![site.context.terminators.regex.clone()];
         if site.node().form == Form::OneToken {
-            ends = vec![Pattern::anchor(Anchor::Begun).not_ahead(), Pattern::any().ahead()];
+            ends = vec![Pattern::anchor(Anchor::Begun).not_ahead()];
         }
-        for (index, refusal) in
-            site.division().ends.iter().filter(|_| site.node().form != Form::OneToken)
-        {
+        ends.extend(site.division().ends_otherwise.then(|| Pattern::any().ahead()));
+        for (index, refusal) in &site.division().ends {
             let (step, effect) = &site.node().steps[*index];
             let regex = match (effect, &step.token) {
                 (Effect::Leave, Some(token)) => {

@@ -14,6 +14,8 @@ pub struct Division {
     /// Indices of the node's steps, each with the look-ahead that it needs.
     pub ends: Vec<(usize, Pattern)>,
     pub patterns: Vec<(usize, Pattern)>,
+    /// Whether the node ends wherever no pattern matches, in the place of `ends`.
+    pub ends_otherwise: bool,
 }
 
 /// A regex for the texts that the step matches, without captures.
@@ -59,20 +61,24 @@ pub fn divide(machine: &mut Machine, node: &Node) -> Division {
     // Patterns cannot refer to a captured text, so they cannot refuse what matches it.
     let has_params = of_side(false).any(|(_, it)| it.has_params())
         || of_side(true).any(|(_, it)| it.has_params());
-    let ending = match node.form {
-        Form::OneToken => Ending::Last,
-        _ if has_params && size(true) < REGEX_SIZE / 2 || size(true) <= size(false) => {
-            Ending::First
-        }
-        _ => Ending::Last,
-    };
+    // One step always applies, so ends that consume nothing need not be spelled out.
+    let regexes = Vec::from_iter(of_side(true).map(|(&index, _)| regex_of(&node.steps[index].0)));
+    let ends_otherwise = node.form == Form::OneToken
+        || node.form != Form::Holder
+            && of_side(true).all(|(&index, _)| looks_ahead(index))
+            && !has_params
+            && !regexes.iter().any(Pattern::has_params)
+            && regexes.iter().map(Pattern::size).sum::<usize>() > REGEX_SIZE / 4;
+    let is_first = has_params && size(true) < REGEX_SIZE / 2 || size(true) <= size(false);
+    let ending = if is_first && !ends_otherwise { Ending::First } else { Ending::Last };
     let side = |ends: bool| {
         let refuses = ends == (ending == Ending::First);
         of_side(ends)
             .map(|(&index, it)| (index, if refuses { it.clone() } else { Pattern::empty() }))
             .collect()
     };
-    Division { ending, ends: side(true), patterns: side(false) }
+    let ends = if ends_otherwise { vec![] } else { side(true) };
+    Division { ending, ends, patterns: side(false), ends_otherwise }
 }
 
 /// Whether both steps are from one rule, for different arguments.
