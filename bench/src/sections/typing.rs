@@ -133,8 +133,14 @@ pub fn deltas() -> Result<()> {
         comment("C, one comment", &prose),
         Case::new("JSON, one line", "json", head(&corpus::read("json-line")?, UNIT_BYTES, "},")),
         comment("C, one comment on one line", &prose.replace('\n', " ")),
-        Case { around: ["```c\n", "```\n"], ..Case::new("Markdown, one fence of C", "markdown", &c) },
-        Case { around: ["<script>\n", "</script>\n"], ..Case::new("HTML, one script", "html", script) },
+        Case {
+            around: ["```c\n", "```\n"],
+            ..Case::new("Markdown, one fence of C", "markdown", &c)
+        },
+        Case {
+            around: ["<script>\n", "</script>\n"],
+            ..Case::new("HTML, one script", "html", script)
+        },
     ];
     compare("An edit and its delta, over the protocol", &cases, 10_000_000, PLACES, Case::typist)
 }
