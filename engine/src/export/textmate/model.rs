@@ -10,12 +10,18 @@ use crate::export::regex::{Found, Pattern, Subject};
 use crate::grammar::RuleId;
 use crate::regex::LabelId;
 
+/// Captures whose patterns match their whole text again never end, and vscode-textmate then throws.
+/// This many inside one another are taken for that.
+const DEEPEST_CAPTURES: usize = 300;
+
 pub struct Model<'a> {
     rules: &'a Rules,
     /// For each list, the rules that it stands for, with inner lists opened.
     flat: Vec<Option<Rc<[usize]>>>,
     /// Counts down the work that matching may do.
     pub steps: u64,
+    /// How many captures are being scanned, one inside another.
+    depth: usize,
 }
 
 /// Offsets count characters.
@@ -50,7 +56,7 @@ struct Line<'t> {
 
 impl<'a> Model<'a> {
     pub fn new(rules: &'a Rules, steps: u64) -> Self {
-        Self { rules, flat: vec![None; rules.list.len()], steps }
+        Self { rules, flat: vec![None; rules.list.len()], steps, depth: 0 }
     }
 
     /// `None` once the steps have run out.
@@ -231,6 +237,12 @@ impl<'a> Model<'a> {
                 line.colours[range.clone()].fill(self.rules.scopes[scope].style);
             }
             if let Some(list) = capture.patterns {
+                if self.depth == DEEPEST_CAPTURES {
+                    // No colour is right for text on which the engine fails.
+                    line.colours[range.clone()].fill(Style::from_label("invalid"));
+                    continue;
+                }
+                self.depth += 1;
                 let (text, colours) = (&line.text[..range.end], &mut line.colours[..range.end]);
                 let (base, bottom) = (colours[range.start], self.bottom(list));
                 self.scan(
@@ -240,6 +252,7 @@ impl<'a> Model<'a> {
                     &mut vec![bottom],
                     &mut vec![],
                 );
+                self.depth -= 1;
             }
         }
     }

@@ -163,3 +163,9 @@ fn the_real_engines_colour_them_as_the_model_does() {
         verdict.unwrap_or_else(|fault| panic!("{fault}"));
     }
 }
+
+#[test]
+fn a_group_that_is_its_own_guest_for_ever_is_warned_of() {
+    let exported = Exported::new(Grammars::one("string = (in main: 'a')")).unwrap();
+    assert!(exported.witnesses().iter().any(|witness| witness.contains('a')));
+}
