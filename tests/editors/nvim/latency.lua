@@ -63,7 +63,7 @@ end
 
 io.write("| File | Key to colour | Neovim's memory | With Neovim's client alone | Its memory |\n")
 io.write('| ---: | ---: | ---: | ---: | ---: |\n')
-for _, kilobytes in ipairs({ '2', '32', '100', '500', '5000', '50000' }) do
+for _, kilobytes in ipairs({ '2', '8', '100', '500', '5000', '50000' }) do
   local plain = tonumber(kilobytes) <= 500 and in_new_process(kilobytes, 'plain') or ' | '
   io.write(('| %s KB | %s | %s |\n'):format(kilobytes, in_new_process(kilobytes), plain))
 end

@@ -7,7 +7,7 @@ local quirks = require('derilex.quirks')
 local M = {}
 
 --- Above this many bytes the plugin paints the visible lines, in place of Neovim's semantic tokens.
-M.OWN_PAINT_BYTES = 32 * 1024
+M.OWN_PAINT_BYTES = 8 * 1024
 --- Above this many it also sends the edits, and the client is not attached.
 M.OWN_SYNC_BYTES = 512 * 1024
 
