@@ -28,8 +28,16 @@ pub struct Builds {
     pub(super) latest: Mutex<Option<Arc<Build>>>,
     /// From saved texts alone, for a grammar that has been broken ever since it was opened.
     pub(super) saved: Mutex<Option<Arc<Build>>>,
-    /// The last build without errors, and the serial number of the catalog that it was made for.
-    pub(super) working: Mutex<Option<(u64, Arc<Build>)>>,
+    pub(super) working: Mutex<LastWorking>,
+}
+
+/// The last build without errors.
+#[derive(Default)]
+pub(super) struct LastWorking {
+    pub build: Option<Arc<Build>>,
+    /// The newest catalog that has made it or fallen back on it. A slow thread with an older one
+    /// must not replace it, or two documents would have different versions of a broken grammar.
+    pub serial: u64,
 }
 
 impl Candidate {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use super::build::{Build, Resolve};
 use super::bundled::BUNDLED;
-use super::candidate::{Candidate, Claim};
+use super::candidate::{Candidate, Claim, LastWorking};
 use super::place::{ExtraPlaces, Origin, Place};
 use super::text::{Home, Text};
 use super::{lock, paths};
@@ -93,7 +93,12 @@ impl Catalog {
             let text = candidate.saved.as_ref()?;
             Some(self.build_in(&candidate.builds.saved, candidate, text, &resolve)).filter(works)
         };
-        Some(self.build(candidate)).filter(works).or_else(|| last_working(candidate)).or_else(saved)
+        let earlier = || {
+            let mut working = lock(&candidate.builds.working);
+            working.serial = working.serial.max(self.serial);
+            working.build.clone()
+        };
+        Some(self.build(candidate)).filter(works).or_else(earlier).or_else(saved)
     }
 
     fn build_in(
@@ -109,9 +114,8 @@ impl Catalog {
         let current = known.find(|build| build.is_current(text, resolve));
         let build = current.unwrap_or_else(|| Build::compile(text, resolve));
         let mut working = lock(&candidate.builds.working);
-        let is_newest = working.as_ref().is_none_or(|(serial, _)| *serial <= self.serial);
-        if build.grammar().is_some() && is_newest {
-            *working = Some((self.serial, build.clone()));
+        if build.grammar().is_some() && working.serial <= self.serial {
+            *working = LastWorking { build: Some(build.clone()), serial: self.serial };
         }
         cache.insert(build).clone()
     }
@@ -140,7 +144,7 @@ impl Catalog {
 }
 
 fn last_working(candidate: &Candidate) -> Option<Arc<Build>> {
-    lock(&candidate.builds.working).as_ref().map(|(_, build)| build.clone())
+    lock(&candidate.builds.working).build.clone()
 }
 
 /// The grammar that `-g NAME` means: the first with that name, else with that language id, else
@@ -157,12 +161,31 @@ pub(super) fn named<'a>(claims: &'a [Claim], name: &str) -> Option<&'a Claim> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::discovery::Content;
     use crate::discovery::header::Header;
 
     impl Listings for () {
         fn list(&self, _: &Place) -> Vec<Candidate> {
             Vec::new()
         }
+    }
+
+    #[test]
+    fn a_slow_thread_does_not_change_what_a_broken_grammar_has_fallen_back_on() {
+        let builds = Arc::default();
+        let label_at = |serial: u64, source: &str| {
+            let text = Text::new(Home::Bundled("toy"), Content::Read(source.into()));
+            let candidate =
+                Candidate { builds: Arc::clone(&builds), ..Candidate::new(Origin::Project, text) };
+            let build = Catalog::new((), ExtraPlaces::default(), serial).working_build(&candidate);
+            build.unwrap().text.content.as_str().split(' ').next().unwrap().to_owned()
+        };
+        assert_eq!(label_at(1, "class = 'x'"), "class");
+        assert_eq!(label_at(3, "type = ("), "class");
+        assert_eq!(label_at(2, "type = 'x'"), "type");
+        assert_eq!(label_at(3, "type = ("), "class");
+        assert_eq!(label_at(4, "enum = 'x'"), "enum");
+        assert_eq!(label_at(5, "enum = ("), "enum");
     }
 
     #[test]
