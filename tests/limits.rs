@@ -1,9 +1,4 @@
-//! Each limit from both sides, on the command line and in the server, under a cap on memory. The
-//! ignored tests need a release build:
-//!
-//! ```text
-//! cargo test --release -p derilex --test product -- --ignored limits::
-//! ```
+//! Each limit from both sides, on the command line and in the server, under a cap on memory.
 #![cfg(target_os = "linux")]
 
 use std::fs::File;
@@ -142,7 +137,6 @@ fn nested_stars_with_inner_labels() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
 fn document_size() {
     let project = project("string = /[a\\n]+/\nnumber = '1'").capped(1600);
     let mut text = "a".repeat(256 * MIB - 2) + "\n1";
@@ -172,7 +166,6 @@ fn document_size() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
 fn a_message_past_the_cap_is_skipped_and_its_document_told() {
     let project = project("string = any").capped(256);
     let mut server = Server::start(&project);
@@ -187,7 +180,6 @@ fn a_message_past_the_cap_is_skipped_and_its_document_told() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
 fn one_token_of_50_megabytes() {
     let rules = r#"string = '"' ((escape: '\' any) | /[^"\\]/)* '"'"#;
     works(rules, &format!("\"{}\\n\"", "a".repeat(50_000_000)), "string 1\n");
@@ -195,7 +187,6 @@ fn one_token_of_50_megabytes() {
 
 /// The automaton has 2^25 states, and the text visits many times what the cache holds.
 #[test]
-#[ignore = "needs a release build"]
 fn a_full_cache_is_no_error() {
     let random = &mut fastrand::Rng::with_seed(1);
     let text = random_text(&["a", "b"], 1_000_000, random) + &"a".repeat(25);
@@ -203,7 +194,6 @@ fn a_full_cache_is_no_error() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
 fn work_budget() {
     let random = &mut fastrand::Rng::with_seed(1);
     let text = random_text(&["a", "b"], 1_000_000, random);
@@ -211,7 +201,6 @@ fn work_budget() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
 fn a_large_document_takes_3_times_its_text_and_8_at_the_peak() {
     check_memory(include_str!("../grammars/samples/sample.json"));
     check_memory(

@@ -17,15 +17,13 @@ async function addAtTheEnd(code, text) {
 }
 
 async function quickFix(code, title) {
-  await code.press("Control+.");
-  await expect(title, () => code.visibleText(".action-widget .monaco-list-row.focused"));
+  await code.pressUntil("Control+.", title, ".action-widget .monaco-list-row.focused");
   await code.press("Enter");
 }
 
 async function complete(code, typed, label) {
   await code.page.keyboard.type(typed);
-  await code.press("Control+Space");
-  await expect(label, () => code.visibleText(".suggest-widget .focused .label-name"));
+  await code.pressUntil("Control+Space", label, ".suggest-widget .focused .label-name");
   await code.press("Enter");
 }
 

@@ -134,6 +134,17 @@ class VSCode {
     for (const key of keys) await this.page.keyboard.press(key);
   }
 
+  /**
+   * Presses a key that opens a widget, and again while none has opened: VS Code drops the answer to
+   * the key when its own delayed request, such as the one for the light bulb, starts meanwhile.
+   */
+  async pressUntil(key, expected, selector) {
+    await expect(undefined, async () => {
+      if (!(await this.visibleText(selector))) await this.press(key);
+      await expect(expected, () => this.visibleText(selector), 3000);
+    });
+  }
+
   /** Puts text in as a paste would, with no closing brackets or suggestions. */
   async paste(text) {
     await this.page.evaluate((pasted) => {
