@@ -8,6 +8,8 @@ mod document;
 #[cfg(feature = "export")]
 pub mod export;
 mod grammar;
+#[cfg(feature = "import")]
+pub mod import;
 mod lexer;
 pub mod limits;
 mod navigation;

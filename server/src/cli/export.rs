@@ -1,6 +1,6 @@
 //! `derilex export`: a grammar for other engines.
 
-mod destination;
+pub(super) mod destination;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

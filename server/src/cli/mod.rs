@@ -10,6 +10,7 @@ mod export;
 mod grammars;
 mod grep;
 mod highlight;
+mod import;
 mod lex;
 mod lexing;
 mod load;
@@ -61,6 +62,8 @@ enum Command {
     New(new::Args),
     /// Write a grammar as a TextMate grammar, a VS Code extension or a Pygments lexer
     Export(export::Args),
+    /// Turn a TextMate grammar into a derilex grammar
+    Import(import::Args),
     /// Print a script that completes derilex's commands and options in a shell
     Completions(completions::Args),
 }
@@ -77,6 +80,7 @@ pub fn run() -> ExitCode {
         Command::Grammars(args) => grammars::run(args),
         Command::New(args) => new::run(args),
         Command::Export(args) => export::run(args),
+        Command::Import(args) => import::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     };
     ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))

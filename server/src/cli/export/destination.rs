@@ -1,4 +1,4 @@
-//! Where an export's files go. Nothing is replaced without `--force`.
+//! Where the files of an export or an import go. Nothing is replaced without `--force`.
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, Cursor, Write};
@@ -22,20 +22,25 @@ pub enum Destination<'a> {
 
 impl Destination<'_> {
     pub fn write(&self, files: &[File], replace: bool) -> Result<(), Failure> {
+        self.write_texts(&Vec::from_iter(files.iter().map(|it| (&*it.path, &*it.text))), replace)
+    }
+
+    /// Each of `files` is a relative path and a text.
+    pub fn write_texts(&self, files: &[(&str, &str)], replace: bool) -> Result<(), Failure> {
         let archive;
         let contents = match *self {
             Self::StandardOutput => {
                 let mut out = output();
-                out.write_all(files[0].text.as_bytes())?;
+                out.write_all(files[0].1.as_bytes())?;
                 return Ok(out.flush()?);
             }
-            Self::File(path) => vec![(path.to_owned(), files[0].text.as_bytes())],
+            Self::File(path) => vec![(path.to_owned(), files[0].1.as_bytes())],
             Self::Archive(path) => {
                 archive = zipped(files).map_err(|error| cannot_write(path, &error))?;
                 vec![(path.to_owned(), &archive[..])]
             }
             Self::Folder(folder) => {
-                files.iter().map(|file| (folder.join(&file.path), file.text.as_bytes())).collect()
+                files.iter().map(|(path, text)| (folder.join(path), text.as_bytes())).collect()
             }
         };
         // All are looked for first, so that a refusal leaves a folder as it was.
@@ -66,16 +71,16 @@ fn cannot_write(path: &Path, error: &io::Error) -> Failure {
 }
 
 /// The same files give the same bytes, at any time and on any system.
-fn zipped(files: &[File]) -> io::Result<Vec<u8>> {
+fn zipped(files: &[(&str, &str)]) -> io::Result<Vec<u8>> {
     let mut zip = ZipWriter::new(Cursor::new(vec![]));
     let options = SimpleFileOptions::default()
         .compression_method(CompressionMethod::Deflated)
         .last_modified_time(DateTime::DEFAULT)
         .system(System::Unix)
         .unix_permissions(0o644);
-    for file in files {
-        zip.start_file(&file.path, options)?;
-        zip.write_all(file.text.as_bytes())?;
+    for (path, text) in files {
+        zip.start_file(path, options)?;
+        zip.write_all(text.as_bytes())?;
     }
     Ok(zip.finish()?.into_inner())
 }

@@ -1,0 +1,172 @@
+//! A rule's regexes with their captures: labels, guests, and the texts that are passed to a mode.
+
+use rustc_hash::FxHashMap;
+
+use super::{Purpose, Translator};
+use crate::import::contexts::group_colours;
+use crate::import::output::{Item, PARAMS, Role};
+use crate::import::regex::{Arena, Branch, Inexact, Mark, Re, Regex};
+use crate::import::rules::{Rule, RuleId, Target};
+use crate::import::scopes::Colours;
+
+/// What stands for each back-reference of an `end` or `while`, and the groups of the `begin` that
+/// are passed for that. For a group that cannot be passed, its pattern stands.
+pub(super) fn references(
+    arena: &mut Arena,
+    rule: &Rule,
+    begin: &Regex,
+    end: &Regex,
+) -> (FxHashMap<usize, Re>, Vec<usize>) {
+    let (mut references, mut passed) = (FxHashMap::default(), Vec::new());
+    let parents = if end.references.is_empty() { vec![] } else { begin.parents() };
+    let is_guest =
+        |group| rule.captures[0].iter().any(|it| it.group == group && it.patterns.is_some());
+    for &group in &end.references {
+        let Some(&parent) = parents.get(group) else {
+            references.insert(group, Re::EMPTY);
+            continue;
+        };
+        let pattern = arena.expression(begin, group, &[], &<_>::default()).unwrap_or(Re::NOTHING);
+        let mut pattern = arena.texts(pattern);
+        let mut around = std::iter::successors(parent, |&group| parents[group]);
+        if (group == 0 || parent.is_some()) && !around.any(is_guest) && passed.len() < PARAMS.len()
+        {
+            pattern = arena.param(passed.len(), pattern, begin.is_optional(group));
+            passed.push(group);
+        } else {
+            arena.note(Inexact::BackReference);
+        }
+        references.insert(group, pattern);
+    }
+    (references, passed)
+}
+
+impl Translator<'_> {
+    pub(super) fn label(&mut self, id: RuleId, name: Option<&str>, around: Colours) -> Option<u32> {
+        self.out.labels.of(
+            name,
+            around,
+            self.graph.sources[self.graph.rules[id].source].scope_name(),
+        )
+    }
+
+    pub(super) fn is_passed(&self, label: u32) -> bool {
+        PARAMS.contains(&&*self.out.labels.list[label as usize].name)
+    }
+
+    pub(super) fn references(&mut self, id: RuleId) -> (FxHashMap<usize, Re>, Vec<usize>) {
+        let [Some(begin), Some(end)] = &self.regexes[id] else { return <_>::default() };
+        references(&mut self.out.arena, &self.graph.rules[id], &begin.regex, &end.regex)
+    }
+
+    /// The rule's first or second regex as branches. `label` is that of the whole token. Comments go
+    /// to `items`.
+    pub(super) fn branches(
+        &mut self,
+        id: RuleId,
+        which: usize,
+        label: Option<u32>,
+        items: &mut Vec<Item>,
+    ) -> Vec<Branch> {
+        let takes_break = self.contexts[id].takes_break[which];
+        self.branches_with(id, which, label, items, |arena, re| {
+            arena.branches(re, takes_break).ok()
+        })
+    }
+
+    /// The same, with another way from the expression to the branches.
+    pub(super) fn branches_with(
+        &mut self,
+        id: RuleId,
+        which: usize,
+        label: Option<u32>,
+        items: &mut Vec<Item>,
+        translate: impl FnOnce(&mut Arena, Re) -> Option<Vec<Branch>>,
+    ) -> Vec<Branch> {
+        let Some(parsed) = &self.regexes[id][which] else { return vec![] };
+        items.extend(parsed.regex.comments.iter().cloned().map(Item::Comment));
+        self.out.arena.take_notes();
+        let (mut references, passed) = self.references(id);
+        if which == 0 {
+            self.out.arena.take_notes();
+            references.clear();
+        }
+        let mut marks = self.marks(id, which, &parsed.regex, label);
+        for (&group, name) in passed.iter().zip(PARAMS).filter(|_| which == 0) {
+            let at = marks[group].iter().take_while(|it| matches!(it, Mark::Label(_))).count();
+            marks[group].insert(at, Mark::Label(self.out.labels.plain(name)));
+        }
+        let arena = &mut self.out.arena;
+        let branches = arena
+            .expression(&parsed.regex, 0, &marks, &references)
+            .ok()
+            .and_then(|re| translate(arena, re));
+        let key = self.graph.rules[id].regex_keys()[which];
+        let notes = self.out.arena.take_notes();
+        let Some(branches) = branches else {
+            self.warn_at(id, key, "a regex is left out, since it is too intricate", items);
+            return vec![];
+        };
+        notes.into_iter().for_each(|note| self.warn_at(id, key, note.message(), items));
+        branches
+    }
+
+    /// For each group.
+    fn marks(
+        &mut self,
+        id: RuleId,
+        which: usize,
+        regex: &Regex,
+        token: Option<u32>,
+    ) -> Vec<Vec<Mark>> {
+        let (rule, outside) = (&self.graph.rules[id], self.contexts[id].colours);
+        let mut marks = vec![vec![]; regex.group_count() + 1];
+        let captures = FxHashMap::from_iter(rule.captures[which].iter().map(|it| (it.group, it)));
+        if captures.is_empty() {
+            return marks;
+        }
+        let colours = group_colours(rule, which, regex);
+        // For each group, the innermost label around its text, and whether a guest lexes it.
+        let mut states: Vec<(Option<u32>, bool)> = Vec::new();
+        for (group, parent) in regex.parents().into_iter().enumerate() {
+            let (outer, mut is_in_guest) = parent.map_or((token, false), |parent| states[parent]);
+            let mut own = None;
+            if let Some(capture) = captures.get(&group).filter(|_| !is_in_guest) {
+                let around =
+                    parent.map_or(Colours::inside(rule.map.text("name")), |parent| colours[parent]);
+                own = self.label(id, capture.map.text("name"), around.unwrap_or(outside));
+                if group > 0 && parent.is_none() {
+                    if own.is_some() || capture.patterns.is_some() {
+                        self.out.arena.note(Inexact::CaptureInLookAround);
+                    }
+                } else if let Some(patterns) = capture.patterns {
+                    let content =
+                        self.label(id, capture.map.text("contentName"), around.unwrap_or(outside));
+                    marks[group]
+                        .push(Mark::Guest(self.guest(patterns, content.or(own).or(outer)) as u32));
+                    is_in_guest = true;
+                } else {
+                    marks[group].extend(own.filter(|_| own != outer).map(Mark::Label));
+                }
+            }
+            states.push((own.or(outer), is_in_guest));
+        }
+        marks
+    }
+
+    /// The mode that lexes a capture.
+    fn guest(&mut self, patterns: RuleId, backdrop: Option<u32>) -> usize {
+        let (list, context) = (&self.graph.rules[patterns], &self.contexts[patterns]);
+        if let [only] = &list.patterns[..]
+            && let Target::Rule(entry) = only.target
+            && self.graph.rules[entry].is_named
+            && backdrop.is_none()
+            && context.language.is_none()
+        {
+            let mode = self.mode(Purpose::Entry(entry));
+            self.out.modes[mode].role = Role::Entered;
+            return mode;
+        }
+        self.mode(Purpose::Capture(patterns, backdrop))
+    }
+}

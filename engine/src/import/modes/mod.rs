@@ -1,0 +1,308 @@
+//! Rules as modes. An entry of the repository is a mode that is included, and what lies between a
+//! `begin` and its end is a mode that is pushed.
+
+mod captures;
+mod guests;
+mod names;
+mod regions;
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::names::Names;
+use super::contexts::{Context, Parsed, Regexes, contexts};
+use super::header::{Header, comments};
+use super::output::{Action, Call, Item, MAIN, Mode, ModeId, Output, Role};
+use super::regex::{Arena, Branch, Cond, Mark, Node, Re, Regex, Unreadable};
+use super::rules::{Graph, Kind, Pattern, ROOT, RuleId, Target};
+use super::scopes::Labels;
+use super::{Fault, invalid, over_limit};
+use crate::grammar::{quote, warning};
+
+/// What a mode is made from. Each is made once.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Purpose {
+    /// A rule that is included by name.
+    Entry(RuleId),
+    /// The inside of a region.
+    Inside(RuleId),
+    /// The `patterns` of a capture, with the label of the text around them.
+    Capture(RuleId, Option<u32>),
+    Language(String),
+}
+
+struct Translator<'a> {
+    graph: &'a Graph,
+    regexes: &'a Regexes,
+    contexts: &'a [Context],
+    /// Why a rule's regex could not be read.
+    unreadable: FxHashMap<(RuleId, usize), String>,
+    out: Output,
+    names: Names,
+    modes: FxHashMap<Purpose, ModeId>,
+    /// Modes that have no items yet.
+    due: Vec<(ModeId, Purpose)>,
+    /// The regions that a move or a `push` enters, where an `embed` might have.
+    pushed: FxHashSet<RuleId>,
+    warned: FxHashSet<(usize, usize, String)>,
+}
+
+pub(super) fn translate(graph: &Graph) -> Result<Output, Fault> {
+    let (mut arena, mut unreadable) = (Arena::new(), FxHashMap::default());
+    let regexes = parse_all(graph, &mut arena, &mut unreadable)?;
+    let contexts = contexts(graph, &regexes, &mut arena);
+    let header = Header::new(&graph.sources[0]);
+    let out = Output { arena, labels: Labels::default(), header, modes: vec![], warnings: vec![] };
+    let (modes, due, pushed, warned) = Default::default();
+    let names = Names::new(graph);
+    let mut translator = Translator {
+        graph,
+        regexes: &regexes,
+        contexts: &contexts,
+        unreadable,
+        out,
+        names,
+        modes,
+        due,
+        pushed,
+        warned,
+    };
+    translator.first_line();
+    translator.mode(Purpose::Entry(ROOT));
+    while let Some((mode, purpose)) = translator.due.pop() {
+        translator.fill(mode, purpose);
+        if translator.out.arena.is_exhausted() {
+            let (source, at) = translator.out.modes[mode].origin;
+            return Err(too_much_work(source, at..at));
+        }
+    }
+    let mut out = translator.out;
+    out.warnings.sort_by_key(|(source, warning)| (*source, warning.range.start));
+    Ok(out)
+}
+
+fn too_much_work(source: usize, place: Range<usize>) -> Fault {
+    let place = if source == 0 { place } else { 0..0 };
+    over_limit(place, "the grammar's regexes pass the limit on work here")
+}
+
+fn parse_all(
+    graph: &Graph,
+    arena: &mut Arena,
+    unreadable: &mut FxHashMap<(RuleId, usize), String>,
+) -> Result<Regexes, Fault> {
+    let mut all = Regexes::new();
+    for (id, rule) in graph.rules.iter().enumerate() {
+        let mut both = [None, None];
+        for (which, key) in rule.regex_keys().iter().enumerate() {
+            let Some((source, entry)) = rule.map.text(key).zip(rule.map.entry(key)) else {
+                continue;
+            };
+            let parsed = Regex::parse(source, which == 1).and_then(|regex| {
+                let begin = both[0].as_ref().filter(|_| which == 1).map(|it: &Parsed| &it.regex);
+                let references =
+                    begin.map(|begin| captures::references(arena, rule, begin, &regex).0);
+                let re = arena.expression(&regex, 0, &[], &references.unwrap_or_default())?;
+                Ok(Parsed { regex, re })
+            });
+            let cause = match parsed {
+                _ if arena.is_exhausted() => {
+                    return Err(too_much_work(rule.source, entry.place.clone()));
+                }
+                // vscode-textmate takes an empty `end` for none.
+                Ok(parsed) => {
+                    both[which] = Some(parsed).filter(|_| which == 0 || !source.is_empty());
+                    continue;
+                }
+                Err(Unreadable::Broken(cause)) if rule.source == 0 => {
+                    return Err(invalid(
+                        entry.place.clone(),
+                        format!("this `{key}` is no regex: {cause}"),
+                    ));
+                }
+                Err(Unreadable::Broken(cause)) => format!("a regex in which {cause}"),
+                Err(Unreadable::Unsupported(what)) => what,
+            };
+            unreadable.insert((id, which), cause);
+        }
+        all.push(both);
+    }
+    arena.take_notes();
+    Ok(all)
+}
+
+impl Translator<'_> {
+    fn first_line(&mut self) {
+        let root = &self.graph.sources[0].root;
+        let Some((source, entry)) = root.text("firstLineMatch").zip(root.entry("firstLineMatch"))
+        else {
+            return;
+        };
+        let arena = &mut self.out.arena;
+        let re = Regex::parse(source, false)
+            .and_then(|it| arena.expression(&it, 0, &[], &<_>::default()));
+        let language = re.ok().and_then(|re| arena.line_that_holds(re).ok());
+        let mut messages = Vec::from_iter(arena.take_notes().into_iter().map(|it| it.message()));
+        messages.extend(
+            language.is_none().then_some("`firstLineMatch` cannot be translated, and is left out"),
+        );
+        for message in messages {
+            let comment = self.warn(0, entry.place.clone(), message);
+            self.out.header.comments.push(comment);
+        }
+        self.out.header.first_line = language.filter(|&it| it != Re::EMPTY && it != Re::NOTHING);
+    }
+
+    /// Returns the comment that says the same in the grammar.
+    fn warn(&mut self, source: usize, place: Range<usize>, message: &str) -> String {
+        if self.warned.insert((source, place.start, message.to_owned())) {
+            self.out.warnings.push((source, warning("inexact-import", place, message)));
+        }
+        format!("inexact: {message}")
+    }
+
+    /// About the entry `key` of a rule.
+    fn warn_at(&mut self, id: RuleId, key: &str, message: &str, items: &mut Vec<Item>) {
+        let rule = &self.graph.rules[id];
+        let place = rule.map.entry(key).map_or(rule.place(), |entry| entry.place.clone());
+        items.push(Item::Comment(self.warn(rule.source, place, message)));
+    }
+
+    fn mode(&mut self, purpose: Purpose) -> ModeId {
+        if let Some(&known) = self.modes.get(&purpose) {
+            return known;
+        }
+        let (role, rule) = match purpose {
+            Purpose::Entry(ROOT) => (Role::Entered, ROOT),
+            Purpose::Entry(rule) => (Role::List, rule),
+            Purpose::Inside(rule) | Purpose::Capture(rule, _) => (Role::Entered, rule),
+            Purpose::Language(_) => (Role::Language, ROOT),
+        };
+        let name = self.names.of(self.graph, &purpose);
+        let id = self.add_mode(name, role, rule);
+        self.modes.insert(purpose.clone(), id);
+        self.due.push((id, purpose));
+        id
+    }
+
+    fn add_mode(&mut self, name: String, role: Role, rule: RuleId) -> ModeId {
+        let rule = &self.graph.rules[rule];
+        let origin = (rule.source, rule.place().start);
+        self.out.modes.push(Mode { name, role, origin, ..Mode::default() });
+        self.out.modes.len() - 1
+    }
+
+    fn fill(&mut self, mode: ModeId, purpose: Purpose) {
+        let mut items = Vec::new();
+        match purpose {
+            Purpose::Entry(ROOT) => {
+                for (selector, place, _) in &self.graph.injections {
+                    let message = format!(
+                        "the injection {} applies by the shortest way to each mode",
+                        quote(selector)
+                    );
+                    items.push(Item::Comment(self.warn(0, place.clone(), &message)));
+                }
+                self.list(ROOT, &self.graph.rules[ROOT].patterns, &mut items);
+                self.rest_in_language(ROOT, &mut items);
+                debug_assert_eq!(mode, MAIN);
+            }
+            Purpose::Entry(id) => {
+                self.out.modes[mode].comments = comments(&self.graph.rules[id].map);
+                self.rule(id, &mut items);
+            }
+            Purpose::Inside(id) => self.inside(id, mode, &mut items),
+            Purpose::Capture(id, backdrop) => {
+                self.out.modes[mode].backdrop = backdrop;
+                self.rule(id, &mut items);
+                self.rest_in_language(id, &mut items);
+            }
+            Purpose::Language(_) => {}
+        }
+        self.out.modes[mode].items = items;
+    }
+
+    /// `patterns` are those of the rule `owner`.
+    fn list(&mut self, owner: RuleId, patterns: &[Pattern], items: &mut Vec<Item>) {
+        let rule = &self.graph.rules[owner];
+        for Pattern { target, include, inexact } in patterns {
+            if let Some(map) = include {
+                let own = (!std::sync::Arc::ptr_eq(map, &rule.map)).then(|| comments(map));
+                items.extend(own.into_iter().flatten().map(Item::Comment));
+                let place = map.entry("include").map_or(0..0, |entry| entry.place.clone());
+                items.extend(
+                    inexact
+                        .iter()
+                        .map(|it| Item::Comment(self.warn(rule.source, place.clone(), it))),
+                );
+            }
+            match *target {
+                Target::Rule(id) if self.graph.rules[id].is_named => {
+                    items.push(Item::Include(self.mode(Purpose::Entry(id))));
+                }
+                Target::Rule(id) => {
+                    items
+                        .extend(comments(&self.graph.rules[id].map).into_iter().map(Item::Comment));
+                    self.rule(id, items);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn rule(&mut self, id: RuleId, items: &mut Vec<Item>) {
+        let rule = &self.graph.rules[id];
+        for (which, key) in rule.regex_keys().iter().enumerate() {
+            if let Some(what) = self.unreadable.get(&(id, which)) {
+                let message = format!("a rule is left out, since derilex cannot translate {what}");
+                return self.warn_at(id, key, &message, items);
+            }
+        }
+        match rule.kind {
+            _ if rule.kind == Kind::List || rule.is_dropped || self.is_wrapper(id) => {
+                self.list(id, &rule.patterns, items)
+            }
+            Kind::Match => {
+                let label = self.label(id, rule.map.text("name"), self.contexts[id].colours);
+                for branch in self.branches(id, 0, label, items) {
+                    if branch.body != Re::EMPTY {
+                        self.add_rule(id, 0, (label, branch, vec![]), items);
+                    }
+                }
+            }
+            _ => self.begin(id, items),
+        }
+    }
+
+    /// Adds a rule or a move for the rule `id` to a mode with so many `params`.
+    fn add_rule(
+        &mut self,
+        id: RuleId,
+        params: usize,
+        rule: (Option<u32>, Branch, Vec<Action>),
+        items: &mut Vec<Item>,
+    ) {
+        let (mut label, mut branch, mut actions) = rule;
+        while let Node::Mark(Mark::Label(whole), body) = self.out.arena.node(branch.body)
+            && !self.is_passed(whole)
+        {
+            (label, branch.body) = (Some(whole), body);
+        }
+        if branch.gate == Cond::TRUE {
+            return items.push(Item::Rule { label, branch, actions });
+        }
+        let name = self.names.of_gate(self.graph, id);
+        let mode = self.add_mode(name, Role::Gated, id);
+        let enter = vec![Action::Push(Call { mode, passes: vec![true; params] })];
+        let gate = Branch { behind: branch.behind, ahead: branch.gate, ..Branch::plain(Re::EMPTY) };
+        items.push(Item::Rule { label: None, branch: gate, actions: enter });
+        match actions.first().cloned() {
+            Some(Action::Push(call)) => actions[0] = Action::Switch(call),
+            _ => actions.insert(0, Action::Pop),
+        }
+        let branch = Branch { ahead: branch.ahead, ..Branch::plain(branch.body) };
+        self.out.modes[mode].params = params;
+        self.out.modes[mode].items.push(Item::Rule { label, branch, actions });
+    }
+}

@@ -1,0 +1,216 @@
+//! A regex as rules: expressions without assertions, each with its guards.
+
+use super::carry::{Effort, Ways};
+use super::condition::{Cond, Condition, Guard, Side};
+use super::node::{Node, Re, holds};
+use super::sets::Set;
+use super::{Arena, Inexact, TooHard};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Branch {
+    pub behind: Cond,
+    /// What must lie ahead of the token's start. Only a move can test that, so a rule with a gate
+    /// stands in a mode of its own. The gate implies that the rule matches.
+    pub gate: Cond,
+    /// `Re::EMPTY` for a move.
+    pub body: Re,
+    pub ahead: Cond,
+}
+
+impl Branch {
+    pub fn plain(body: Re) -> Self {
+        Self { behind: Cond::TRUE, gate: Cond::TRUE, body, ahead: Cond::TRUE }
+    }
+}
+
+impl Arena {
+    /// In the order in which they are to be tried. `takes_break` says whether it matters that a match
+    /// takes the line break where it can.
+    pub fn branches(&mut self, re: Re, takes_break: bool) -> Result<Vec<Branch>, TooHard> {
+        let mut branches = Vec::new();
+        for alternative in self.separate_alternatives(re) {
+            let re = self.in_line(alternative, takes_break);
+            let re = self.bounded(re)?;
+            let re = self.without_backtracking(re, &[], true);
+            let re = self.bounded(re)?;
+            let re = self.with_conditions(re);
+            let re = self.bounded(re)?;
+            for (re, behind) in self.carry_noting(Side::Behind, re)? {
+                for branch in self.branches_ahead(re)? {
+                    self.add_branch(&mut branches, Branch { behind, ..branch });
+                }
+            }
+        }
+        Ok(branches)
+    }
+
+    /// The moves that stand for a match of `re` between a line's break and the next line.
+    pub fn branches_after_break(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+        let re = self.after_break(re);
+        let mut moves = self.branches(re, false)?;
+        for Branch { behind, .. } in &mut moves {
+            let mut condition = self.condition(*behind).clone();
+            let next = std::mem::replace(&mut condition.next, Set::BREAK);
+            if next != Set::ALL {
+                let negated = self.sets.has_break(next);
+                let set = if negated { self.sets.not(next) } else { next };
+                condition.guards.push(Guard { negated, re: self.set(set) });
+            }
+            condition.guards.iter_mut().for_each(|it| it.re = self.seq(&[it.re, Re::NEWLINE]));
+            *behind = self.intern_condition(condition);
+        }
+        Ok(moves)
+    }
+
+    /// The outermost alternatives, with those kept together whose order does not matter.
+    fn separate_alternatives(&mut self, re: Re) -> Vec<Re> {
+        match self.node(re) {
+            Node::Mark(mark, body) => {
+                let inner = self.separate_alternatives(body);
+                inner.into_iter().map(|one| self.mark(mark, one)).collect()
+            }
+            Node::Alt(items) => {
+                let is_word = |&it: &Re| {
+                    self.facts(it).holds == holds::TEXT
+                        && self.items(it).iter().all(|&c| self.as_set(c).is_some())
+                };
+                let runs = Vec::from_iter(items.chunk_by(|a, b| is_word(a) && is_word(b)));
+                let parts = runs.into_iter().map(|run| match run {
+                    [one] => self.separate_alternatives(*one),
+                    words => vec![self.alt(words)],
+                });
+                parts.flatten().collect()
+            }
+            _ => vec![re],
+        }
+    }
+
+    /// For an expression whose assertions all look ahead.
+    fn branches_ahead(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+        if let Ok((ways, _)) = self.carry(Side::Ahead, re, Effort::Everything) {
+            return Ok(self.gated(Cond::TRUE, ways));
+        }
+        let (items, mut leading, mut count) = (self.items(re), Cond::TRUE, 0);
+        while let Some(Node::Assert(_, cond)) = items.get(count).map(|&item| self.node(item)) {
+            (leading, count) = (self.both(Side::Ahead, leading, cond), count + 1);
+        }
+        let rest = self.seq(&items[count..]);
+        let (ways, dropped) = self.carry_somehow(Side::Ahead, rest)?;
+        if dropped {
+            self.note(Inexact::LookAround);
+            // Whether there is a match can still be said exactly.
+            if let Ok(language) = self.language(Side::Ahead, rest) {
+                let matches = self.cond(Side::Ahead, Condition::guard(false, language));
+                leading = self.both(Side::Ahead, leading, matches);
+            }
+        }
+        Ok(if leading == Cond::FALSE { vec![] } else { self.gated(leading, ways) })
+    }
+
+    /// Parts the tokens from the moves. `leading` must hold at the start of each.
+    fn gated(&mut self, leading: Cond, ways: Ways) -> Vec<Branch> {
+        let (mut tokens, mut moves) = (Vec::new(), Vec::new());
+        for (re, ahead) in ways {
+            let body = self.non_empty(re);
+            if body != Re::NOTHING {
+                let (body, ahead) = self.simplified_end(body, ahead);
+                let gate = self.gate(leading, body, ahead);
+                tokens.extend((gate != Cond::FALSE).then_some(Branch {
+                    gate,
+                    ahead,
+                    ..Branch::plain(body)
+                }));
+            }
+            let facts = self.facts(re);
+            if facts.maybe_empty {
+                let mut ahead = self.both(Side::Ahead, leading, ahead);
+                if !facts.always_empty {
+                    let text = self.without_marks(re);
+                    let is_empty = self.and(text, Re::EMPTY);
+                    let is_empty = self.cond(Side::Ahead, Condition::guard(false, is_empty));
+                    ahead = self.both(Side::Ahead, ahead, is_empty);
+                }
+                moves.extend(
+                    (ahead != Cond::FALSE).then_some(Branch { ahead, ..Branch::plain(Re::EMPTY) }),
+                );
+            }
+        }
+        [tokens, moves].concat()
+    }
+
+    fn gate(&mut self, leading: Cond, body: Re, ahead: Cond) -> Cond {
+        if leading == Cond::TRUE {
+            return leading;
+        }
+        let (text, end) =
+            (self.without_marks(body), self.language_of(Side::Ahead, ahead, Re::EMPTY));
+        let whole = self.seq(&[text, end]);
+        let matches = self.cond(Side::Ahead, Condition::guard(false, whole));
+        self.both(Side::Ahead, leading, matches)
+    }
+
+    /// Leaves out what a longest match makes certain: `\w+` is never followed by `\w`, and `.*` is
+    /// followed by a line break, unless the text ends.
+    fn simplified_end(&mut self, body: Re, ahead: Cond) -> (Re, Cond) {
+        let (items, condition) = (self.items(body), self.condition(ahead).clone());
+        if let [start @ .., run, Re::NEWLINE] = &items[..]
+            && self.final_run(*run) == Set::IN_LINE
+            && start.iter().chain([run]).any(|&item| !self.facts(item).maybe_empty)
+        {
+            let newline = self.repeat(Re::NEWLINE, 0, Some(1));
+            return (self.seq(&[start, &[*run, newline]].concat()), ahead);
+        }
+        let run = self.final_run(body);
+        let is_certain =
+            condition.guards.is_empty() && self.sets.or(run, condition.next) == Set::ALL;
+        (body, if is_certain { Cond::TRUE } else { ahead })
+    }
+
+    /// Characters with which every match can go on.
+    pub(super) fn final_run(&mut self, re: Re) -> Set {
+        match self.node(re) {
+            Node::Seq(items) => self.final_run(items[items.len() - 1]),
+            Node::Mark(_, body) => self.final_run(body),
+            _ => self.as_run(re).unwrap_or(Set::NONE),
+        }
+    }
+
+    /// Joins it to the last one where one rule can say both.
+    fn add_branch(&mut self, branches: &mut Vec<Branch>, new: Branch) {
+        let mut new = Some(new);
+        // A join can make another possible.
+        while let Some(joined) =
+            new.zip(branches.last()).and_then(|(new, &last)| self.joined(last, new))
+        {
+            branches.pop();
+            new = Some(joined);
+        }
+        branches.extend(new.filter(|new| !branches.contains(new)));
+    }
+
+    fn joined(&mut self, a: Branch, b: Branch) -> Option<Branch> {
+        if a.gate != b.gate || (a.body == Re::EMPTY) != (b.body == Re::EMPTY) {
+            return None;
+        }
+        match (a.behind == b.behind, a.body == b.body, a.ahead == b.ahead) {
+            (true, true, _) => {
+                Some(Branch { ahead: self.either(Side::Ahead, a.ahead, b.ahead)?, ..a })
+            }
+            (_, true, true) => {
+                Some(Branch { behind: self.either(Side::Behind, a.behind, b.behind)?, ..a })
+            }
+            (true, _, true) if !self.can_cut_short(a.body, b.body, a.ahead) => {
+                let body = self.alt(&[a.body, b.body]);
+                Some(Branch { body: self.bounded(body).ok()?, ..a })
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `a` may match, followed by `ahead`, at the start of a longer match of `b`.
+    fn can_cut_short(&mut self, a: Re, b: Re, ahead: Cond) -> bool {
+        let (first_a, first_b) = (self.first(Side::Ahead, a), self.first(Side::Ahead, b));
+        let _ = ahead;
+        self.sets.meet(first_a, first_b)
+    }
+}

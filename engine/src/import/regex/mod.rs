@@ -1,0 +1,145 @@
+//! Oniguruma's regexes as expressions and guards.
+//!
+//! A regex is parsed (`parse`), confined to its line (`line_breaks`), and rid of what depends on
+//! backtracking (`backtracking`). Its look-arounds become conditions (`look`), which are carried to
+//! its edges (`carry`). What comes out is a list of `branches`, one for each rule.
+
+mod backtracking;
+mod branches;
+mod carry;
+mod class;
+mod condition;
+mod derived;
+mod dialect;
+mod line_breaks;
+mod look;
+mod node;
+mod parse;
+pub mod sets;
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+pub use self::branches::Branch;
+use self::condition::Condition;
+pub use self::condition::{Cond, Side};
+pub use self::line_breaks::{Answer, Spot};
+use self::node::Facts;
+pub use self::node::{Mark, Node, Re, holds};
+pub use self::parse::{Regex, Unreadable};
+use self::sets::{Set, Sets};
+
+/// Levels in an expression. Code may recurse on one because of this.
+const DEPTH: u32 = 100;
+/// Nodes in an expression, counted as a tree.
+const SIZE: u32 = 600_000;
+/// Steps for all the regexes of one import. A step is about one node that is built or visited.
+const WORK: usize = 400_000_000;
+/// Ranges in all the sets of one import.
+const RANGES: usize = 40_000_000;
+
+/// An exact translation would be too large or take too long.
+#[derive(Clone, Copy, Debug)]
+pub struct TooHard;
+
+/// A way in which the translation of a regex can differ from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Inexact {
+    LookAround,
+    Entry,
+    Lazy,
+    Atomic,
+    BackReference,
+    Recursion,
+    Conditional,
+    KeepOut,
+    CaptureInLookAround,
+}
+
+impl Inexact {
+    pub fn message(self) -> &'static str {
+        match self {
+            Self::LookAround => "a look-around in the middle of the match is only partly checked",
+            Self::Entry => r"a `\G` inside a look-behind never holds",
+            Self::Lazy => "a lazy repetition stops at the first match of what directly follows it",
+            Self::Atomic => "an atomic group or possessive repetition can give text back",
+            Self::BackReference => "a back-reference matches whatever its group could",
+            Self::Recursion => "a group that calls itself is followed two levels deep",
+            Self::Conditional => "a conditional group takes either of its branches",
+            Self::KeepOut => r"the text before `\K` is part of the token",
+            Self::CaptureInLookAround => "a capture inside a look-around has no colour",
+        }
+    }
+}
+
+/// All the expressions of one import.
+pub struct Arena {
+    pub sets: Sets,
+    nodes: Vec<(Node, Facts)>,
+    ids: FxHashMap<Node, Re>,
+    conditions: Vec<Condition>,
+    condition_ids: FxHashMap<Condition, Cond>,
+    firsts: FxHashMap<(Side, Re), Set>,
+    shortened: FxHashMap<(Side, Re), Re>,
+    notes: BTreeSet<Inexact>,
+    work: usize,
+    work_limit: usize,
+}
+
+impl Arena {
+    pub fn new() -> Self {
+        let (nodes, ids, conditions, condition_ids, firsts, shortened, notes) = Default::default();
+        let mut arena = Self {
+            sets: Sets::new(),
+            nodes,
+            ids,
+            conditions,
+            condition_ids,
+            firsts,
+            shortened,
+            notes,
+            work: 0,
+            work_limit: WORK,
+        };
+        for node in [Node::Empty, Node::Nothing, Node::Newline] {
+            arena.intern(node);
+        }
+        for condition in [Condition::TRUE, Condition::next(Set::NONE)] {
+            arena.intern_condition(condition);
+        }
+        arena
+    }
+
+    pub fn note(&mut self, inexact: Inexact) {
+        self.notes.insert(inexact);
+    }
+
+    /// Those made since the last call.
+    pub fn take_notes(&mut self) -> BTreeSet<Inexact> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// Whether the import as a whole has passed its limits.
+    pub fn is_exhausted(&self) -> bool {
+        self.work > WORK || self.sets.stored > RANGES
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), TooHard> {
+        self.work += steps;
+        if self.work > self.work_limit || self.is_exhausted() { Err(TooHard) } else { Ok(()) }
+    }
+
+    fn within_budget<T>(&mut self, steps: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.work_limit;
+        self.work_limit = outer.min(self.work.saturating_add(steps));
+        let result = work(self);
+        self.work_limit = outer;
+        result
+    }
+
+    fn bounded(&mut self, re: Re) -> Result<Re, TooHard> {
+        let Facts { size, depth, .. } = self.facts(re);
+        if size > SIZE || depth > DEPTH { Err(TooHard) } else { self.spend(0).map(|()| re) }
+    }
+}

@@ -1,0 +1,474 @@
+//! The rules that a grammar can reach, with their includes resolved as vscode-textmate does.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::source::{Entry, Map, Value};
+use super::{Fault, TextMateGrammar, invalid, over_limit};
+use crate::grammar::quote;
+
+/// Bytes of regexes up to which included grammars are copied, so that the result loads quickly.
+const COPIED_BYTES: usize = 1_000_000;
+/// Rules and includes in all.
+const PATTERNS: usize = 200_000;
+/// Grammars that are asked for.
+const GRAMMARS: usize = 256;
+
+pub(super) type RuleId = usize;
+/// The grammar's own `patterns`.
+pub(super) const ROOT: RuleId = 0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Match,
+    /// `begin` and `end`.
+    Region,
+    /// `begin` and `while`.
+    Lines,
+    /// Only `patterns`.
+    List,
+}
+
+pub(super) struct Rule {
+    /// An index into [`Graph::sources`].
+    pub source: usize,
+    pub map: Arc<Map>,
+    pub kind: Kind,
+    /// Its name in the repository, or that of the nearest rule around it that has one.
+    pub name: Arc<str>,
+    /// Whether it can be included.
+    pub is_named: bool,
+    pub patterns: Vec<Pattern>,
+    /// How many of the patterns are injections that go before the `end`.
+    pub injected_first: usize,
+    /// Of the `match` or `begin`, and of the `end` or `while`.
+    pub captures: [Vec<Capture>; 2],
+    /// All that it includes is missing, so vscode-textmate leaves it out.
+    pub is_dropped: bool,
+}
+
+pub(super) struct Capture {
+    pub group: usize,
+    pub map: Arc<Map>,
+    pub patterns: Option<RuleId>,
+}
+
+#[derive(Clone)]
+pub(super) struct Pattern {
+    pub target: Target,
+    /// The entry that has the `include`.
+    pub include: Option<Arc<Map>>,
+    /// How it differs from the original.
+    pub inexact: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Target {
+    Rule(RuleId),
+    /// A `.dlx` grammar that stands in for a TextMate one.
+    Language(String),
+    /// vscode-textmate has rules here, and the result has none.
+    LeftOut,
+    Missing,
+}
+
+impl Rule {
+    pub fn children(&self) -> impl Iterator<Item = RuleId> {
+        self.patterns
+            .iter()
+            .filter_map(|it| if let Target::Rule(id) = it.target { Some(id) } else { None })
+    }
+
+    pub fn is_region(&self) -> bool {
+        matches!(self.kind, Kind::Region | Kind::Lines)
+    }
+
+    /// The keys of its first regex and of its second.
+    pub fn regex_keys(&self) -> &'static [&'static str] {
+        match self.kind {
+            Kind::Match => &["match"],
+            Kind::Region => &["begin", "end"],
+            Kind::Lines => &["begin", "while"],
+            Kind::List => &[],
+        }
+    }
+
+    pub fn place(&self) -> Range<usize> {
+        let entry = self.regex_keys().first().and_then(|key| self.map.entry(key));
+        entry.or(self.map.entries.first()).map_or(0..0, |entry| entry.place.clone())
+    }
+}
+
+type Finder<'a, T> = Option<Box<dyn FnMut(&str) -> Option<T> + 'a>>;
+
+/// Finds other grammars, asking for each once.
+#[derive(Default)]
+pub(super) struct Included<'a> {
+    pub find_textmate: Finder<'a, TextMateGrammar>,
+    pub find_language: Finder<'a, String>,
+    found: FxHashMap<String, (Option<TextMateGrammar>, Option<Option<String>>)>,
+}
+
+impl Included<'_> {
+    fn textmate(&mut self, scope: &str) -> Option<TextMateGrammar> {
+        if !self.found.contains_key(scope) && self.found.len() < GRAMMARS {
+            let found = self.find_textmate.as_mut().and_then(|find| find(scope));
+            self.found.insert(scope.to_owned(), (found, None));
+        }
+        self.found.get(scope)?.0.clone()
+    }
+
+    /// `source.js` is `js`, `text.html.markdown` is `markdown`, and `text.html.basic` is `html`.
+    fn language(&mut self, scope: &str) -> Option<String> {
+        let (find, (_, known)) = (self.find_language.as_mut()?, self.found.get_mut(scope)?);
+        let is_variety =
+            |part: &&str| ["basic", "derivative", "comments", "embedded"].contains(part);
+        let tag = scope.rsplit('.').find(|part| !is_variety(part))?;
+        let is_name = |name: &String| {
+            !name.is_empty() && name.chars().all(|c| c == '_' || c.is_alphanumeric())
+        };
+        known.get_or_insert_with(|| find(tag).filter(is_name)).clone()
+    }
+}
+
+pub(super) struct Graph {
+    /// The first is the one that is imported.
+    pub sources: Vec<TextMateGrammar>,
+    pub rules: Vec<Rule>,
+    /// Their selectors, the places of those, and their rules.
+    pub injections: Vec<(Arc<str>, Range<usize>, RuleId)>,
+}
+
+/// A `repository`, and the index of the one around it.
+type Repository = (Option<Arc<Map>>, Option<usize>);
+
+struct Loader<'a, 'f> {
+    graph: Graph,
+    included: &'a mut Included<'f>,
+    too_large: &'a FxHashSet<String>,
+    repositories: Vec<Repository>,
+    /// For each rule, the repository in which its includes are looked up.
+    rule_repositories: Vec<usize>,
+    /// For each source, its own repository, and how many includes away from the first it is.
+    roots: Vec<(usize, usize)>,
+    ids: FxHashMap<(*const Map, usize), RuleId>,
+    /// The `patterns` of captures, by repository and contents, since generated grammars repeat them.
+    capture_lists: FxHashMap<(usize, u64), RuleId>,
+    pattern_count: usize,
+}
+
+impl Graph {
+    pub fn load(grammar: &TextMateGrammar, included: &mut Included) -> Result<Self, Fault> {
+        let mut too_large = FxHashSet::default();
+        let (mut graph, distances) = Loader::run(grammar, included, &too_large)?;
+        let mut bytes = vec![0; graph.sources.len()];
+        for rule in &graph.rules {
+            let regexes = rule.regex_keys().iter().filter_map(|key| rule.map.text(key));
+            bytes[rule.source] += regexes.map(|regex| regex.len() + 40).sum::<usize>();
+        }
+        let mut order = Vec::from_iter(1..bytes.len());
+        order.sort_by_key(|&source| (distances[source], bytes[source]));
+        let mut total = bytes[0];
+        for source in order {
+            if total + bytes[source] > COPIED_BYTES {
+                too_large.insert(graph.sources[source].scope_name().to_owned());
+            } else {
+                total += bytes[source];
+            }
+        }
+        if !too_large.is_empty() {
+            graph = Loader::run(grammar, included, &too_large)?.0;
+        }
+        graph.drop_rules_without_patterns();
+        graph.cut_circles();
+        Ok(graph)
+    }
+
+    /// For each rule, those that list it, once for each time.
+    pub fn parents(&self) -> Vec<Vec<RuleId>> {
+        let mut parents = vec![vec![]; self.rules.len()];
+        for (id, rule) in self.rules.iter().enumerate() {
+            rule.children().for_each(|child| parents[child].push(id));
+        }
+        parents
+    }
+
+    fn drop_rules_without_patterns(&mut self) {
+        let present =
+            |rule: &Rule| rule.patterns.iter().filter(|it| it.target != Target::Missing).count();
+        let (parents, mut left) = (self.parents(), Vec::from_iter(self.rules.iter().map(present)));
+        let is_empty = |&id: &RuleId| left[id] == 0 && !self.rules[id].patterns.is_empty();
+        let mut due = Vec::from_iter((0..left.len()).filter(is_empty));
+        while let Some(id) = due.pop() {
+            self.rules[id].is_dropped = true;
+            for &parent in &parents[id] {
+                left[parent] -= 1;
+                due.extend((left[parent] == 0).then_some(parent));
+            }
+        }
+    }
+
+    /// A list that includes itself gains nothing by that.
+    fn cut_circles(&mut self) {
+        let (mut seen, mut is_open) =
+            (vec![false; self.rules.len()], vec![false; self.rules.len()]);
+        for start in 0..self.rules.len() {
+            let mut path = Vec::from_iter((!seen[start]).then_some((start, 0)));
+            while let Some((id, at)) = path.pop() {
+                let rule = &mut self.rules[id];
+                let pattern = rule.patterns.get_mut(at).filter(|_| rule.kind == Kind::List);
+                (seen[id], is_open[id]) = (true, pattern.is_some());
+                let Some(pattern) = pattern else { continue };
+                path.push((id, at + 1));
+                match pattern.target {
+                    Target::Rule(child) if is_open[child] => pattern.target = Target::LeftOut,
+                    Target::Rule(child) if !seen[child] => path.push((child, 0)),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+impl<'a, 'f> Loader<'a, 'f> {
+    /// Also returns each source's distance from the first.
+    fn run(
+        grammar: &TextMateGrammar,
+        included: &'a mut Included<'f>,
+        too_large: &'a FxHashSet<String>,
+    ) -> Result<(Graph, Vec<usize>), Fault> {
+        let graph = Graph { sources: vec![], rules: vec![], injections: vec![] };
+        let (repositories, rule_repositories, roots, ids, capture_lists, pattern_count) =
+            Default::default();
+        let mut loader = Self {
+            graph,
+            included,
+            too_large,
+            repositories,
+            rule_repositories,
+            roots,
+            ids,
+            capture_lists,
+            pattern_count,
+        };
+        loader.add_source(grammar.clone(), 0);
+        loader.top_rule(0);
+        for Entry { key, place, value } in
+            grammar.root.get("injections").and_then(Value::map).iter().flat_map(|it| &it.entries)
+        {
+            let rule = value
+                .map()
+                .map(|map| loader.rule(0, loader.roots[0].0, map, "injected".into(), true));
+            loader.graph.injections.extend(rule.map(|rule| (key.clone(), place.clone(), rule)));
+        }
+        let mut id = 0;
+        while id < loader.graph.rules.len() {
+            loader.complete(id)?;
+            id += 1;
+        }
+        Ok((loader.graph, loader.roots.iter().map(|&(_, distance)| distance).collect()))
+    }
+
+    fn add_source(&mut self, grammar: TextMateGrammar, distance: usize) -> usize {
+        self.repositories
+            .push((grammar.root.get("repository").and_then(Value::map).cloned(), None));
+        self.roots.push((self.repositories.len() - 1, distance));
+        self.graph.sources.push(grammar);
+        self.graph.sources.len() - 1
+    }
+
+    fn top_rule(&mut self, source: usize) -> RuleId {
+        let root = self.graph.sources[source].root.clone();
+        let id = self.rule(source, self.roots[source].0, &root, "".into(), true);
+        self.graph.rules[id].kind = Kind::List;
+        id
+    }
+
+    fn rule(
+        &mut self,
+        source: usize,
+        repository: usize,
+        map: &Arc<Map>,
+        name: Arc<str>,
+        is_named: bool,
+    ) -> RuleId {
+        *self.ids.entry((Arc::as_ptr(map), source)).or_insert_with(|| {
+            let has = |key| map.text(key).is_some_and(|regex| !regex.is_empty());
+            let kind = match map.get("begin") {
+                _ if has("match") => Kind::Match,
+                Some(_) if has("while") => Kind::Lines,
+                Some(_) => Kind::Region,
+                None => Kind::List,
+            };
+            let (map, (patterns, captures, injected_first, is_dropped)) =
+                (map.clone(), Default::default());
+            self.graph.rules.push(Rule {
+                source,
+                map,
+                kind,
+                name,
+                is_named,
+                patterns,
+                injected_first,
+                captures,
+                is_dropped,
+            });
+            self.rule_repositories.push(repository);
+            self.graph.rules.len() - 1
+        })
+    }
+
+    /// Fills in its patterns and captures.
+    fn complete(&mut self, id: RuleId) -> Result<(), Fault> {
+        let Rule { source, map, kind, name, .. } = &self.graph.rules[id];
+        let (source, map, kind, name) = (*source, map.clone(), *kind, name.clone());
+        if source == 0 {
+            check_types(&map)?;
+        }
+        let mut repository = self.rule_repositories[id];
+        if let Some(own) = map
+            .get("repository")
+            .and_then(Value::map)
+            .filter(|_| kind == Kind::List && !name.is_empty())
+        {
+            self.repositories.push((Some(own.clone()), Some(repository)));
+            repository = self.repositories.len() - 1;
+        }
+        let listed = match map.get("patterns") {
+            Some(Value::List(items)) if kind != Kind::Match => {
+                items.iter().filter_map(Value::map).collect()
+            }
+            None if kind == Kind::List && map.get("include").is_some() => vec![&map],
+            _ => vec![],
+        };
+        self.pattern_count += listed.len();
+        if self.pattern_count > PATTERNS {
+            let place = if source == 0 { self.graph.rules[id].place() } else { 0..0 };
+            return Err(over_limit(place, format!("a grammar can have up to {PATTERNS} patterns")));
+        }
+        for entry in listed {
+            let pattern = match entry.text("include").filter(|include| !include.is_empty()) {
+                Some(include) => Pattern {
+                    include: Some(entry.clone()),
+                    ..self.include(source, repository, include)
+                },
+                None if Arc::ptr_eq(entry, &map) => continue,
+                None => {
+                    exactly(Target::Rule(self.rule(source, repository, entry, name.clone(), false)))
+                }
+            };
+            self.graph.rules[id].patterns.push(pattern);
+        }
+        for (at, key) in self.graph.rules[id].regex_keys().iter().enumerate() {
+            let captures = map
+                .get(&format!("{key}Captures"))
+                .filter(|_| kind != Kind::Match)
+                .or(map.get("captures"));
+            self.graph.rules[id].captures[at] = self.captures(source, repository, &name, captures);
+        }
+        Ok(())
+    }
+
+    fn captures(
+        &mut self,
+        source: usize,
+        repository: usize,
+        name: &Arc<str>,
+        value: Option<&Value>,
+    ) -> Vec<Capture> {
+        let numbered: Vec<(usize, &Value)> = match value {
+            Some(Value::List(items)) => items.iter().enumerate().collect(),
+            Some(Value::Map(map)) => map
+                .entries
+                .iter()
+                .filter_map(|it| Some((it.key.parse().ok()?, &it.value)))
+                .collect(),
+            _ => vec![],
+        };
+        let captures = numbered.into_iter().filter_map(|(group, value)| {
+            let map = value.map()?.clone();
+            let patterns = map.get("patterns").map(|patterns| {
+                let key = (repository, patterns.fingerprint());
+                self.capture_lists.get(&key).copied().unwrap_or_else(|| {
+                    let id = self.rule(source, repository, &map, name.clone(), false);
+                    *self.capture_lists.entry(key).or_insert(id)
+                })
+            });
+            Some(Capture { group, map, patterns })
+        });
+        captures.collect()
+    }
+
+    fn include(&mut self, source: usize, repository: usize, include: &str) -> Pattern {
+        let (scope, name) =
+            include.split_once('#').map_or((include, None), |(scope, name)| (scope, Some(name)));
+        let (source, repository) = match scope {
+            "$base" => (0, self.roots[0].0),
+            "$self" | "" => (source, repository),
+            _ => match self.source_with(scope, self.roots[source].1 + 1) {
+                Ok(source) => (source, self.roots[source].0),
+                Err(exists) => return self.stand_in(scope, name.is_none(), exists),
+            },
+        };
+        let Some(name) = name else { return exactly(Target::Rule(self.top_rule(source))) };
+        let mut repositories =
+            std::iter::successors(Some(repository), |&at| self.repositories[at].1);
+        match repositories.find_map(|at| self.repositories[at].0.as_ref()?.get(name)).cloned() {
+            Some(Value::Map(map)) => {
+                exactly(Target::Rule(self.rule(source, repository, &map, name.into(), true)))
+            }
+            Some(_) => exactly(Target::LeftOut),
+            None => exactly(Target::Missing),
+        }
+    }
+
+    /// The error says whether the grammar exists.
+    fn source_with(&mut self, scope: &str, distance: usize) -> Result<usize, bool> {
+        match self.graph.sources.iter().position(|it| it.scope_name() == scope) {
+            Some(source) => Ok(source),
+            None if self.too_large.contains(scope) => Err(true),
+            None => {
+                self.included.textmate(scope).map(|it| self.add_source(it, distance)).ok_or(false)
+            }
+        }
+    }
+
+    fn stand_in(&mut self, scope: &str, is_whole: bool, exists: bool) -> Pattern {
+        let cause = if exists { "is too much to copy as well" } else { "was not given" };
+        let (target, effect) = match self.included.language(scope).filter(|_| is_whole) {
+            Some(name) => {
+                (Target::Language(name.clone()), format!("derilex's grammar `{name}` is used"))
+            }
+            None => (
+                if exists { Target::LeftOut } else { Target::Missing },
+                "its rules are missing".into(),
+            ),
+        };
+        let inexact = Some(format!("the grammar {} {cause}, so {effect}", quote(scope)));
+        Pattern { target, include: None, inexact }
+    }
+}
+
+fn exactly(target: Target) -> Pattern {
+    Pattern { target, include: None, inexact: None }
+}
+
+fn check_types(map: &Map) -> Result<(), Fault> {
+    for Entry { key, place, value } in &map.entries {
+        let wanted = match (&**key, value) {
+            ("match" | "begin" | "end" | "while" | "include", Value::List(_) | Value::Map(_)) => {
+                "a string"
+            }
+            ("patterns", Value::Text(_)) => "a list",
+            ("patterns", Value::List(items)) if items.iter().any(|it| it.text().is_some()) => {
+                "a list of rules"
+            }
+            ("repository", Value::Text(_)) => "a dictionary",
+            _ => continue,
+        };
+        return Err(invalid(place.clone(), format!("`{key}` must be {wanted}")));
+    }
+    Ok(())
+}

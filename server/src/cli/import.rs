@@ -1,0 +1,138 @@
+//! `derilex import`: a TextMate grammar as a `.dlx`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use derilex_engine::import::{Importer, TextMateGrammar};
+use ignore::WalkBuilder;
+
+use super::export::destination::Destination;
+use super::load::Loader;
+use super::messages;
+use super::outcome::{Failure, Outcome, Status};
+use super::source::{Source, is_stdin, name_of};
+use super::walk::is_folder;
+use crate::input::{self, Kind};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A TextMate grammar in JSON, plist or YAML, or - for standard input
+    file: PathBuf,
+    /// A TextMate grammar that it includes, or a folder of them
+    #[arg(long, value_name = "PATH")]
+    with: Vec<PathBuf>,
+    /// The file to write, or a folder for NAME.dlx [default: standard output]
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+    /// Exit with 1 if the result can differ from the TextMate grammar
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+pub(super) fn run(args: Args) -> Outcome {
+    let source = Source::read(&args.file, Kind::Document)?;
+    let grammar = parse(&source)?;
+    let mut others = Others::find(&args.with)?;
+    let output = args.output.as_deref().filter(|path| !is_stdin(path));
+    let scope = Loader::new().scope_of(output.unwrap_or(Path::new("-")));
+    let import = Importer::new(grammar)
+        .with_textmate(|scope| others.with_scope(scope))
+        .with_languages(|tag| Some(scope.tagged(tag)?.header().name().to_owned()))
+        .import();
+    let import = import.map_err(|error| {
+        messages::diagnostics(&source, [&*error]);
+        Failure::Reported
+    })?;
+
+    let is_for_folder =
+        |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let destination = match output {
+        None => Destination::StandardOutput,
+        Some(path) if is_for_folder(path) => Destination::Folder(path),
+        Some(path) => Destination::File(path),
+    };
+    destination.write_texts(&[(&format!("{}.dlx", import.name), &import.text)], args.force)?;
+    for of_one_file in import.warnings.chunk_by(|a, b| a.file == b.file) {
+        let source =
+            Source { name: of_one_file[0].file.clone(), text: of_one_file[0].source.to_string() };
+        messages::diagnostics(&source, of_one_file.iter().map(|warning| &warning.diagnostic));
+    }
+    let is_denied = args.deny_warnings && !import.warnings.is_empty();
+    Ok(if is_denied { Status::Findings } else { Status::Clean })
+}
+
+fn parse(source: &Source) -> Result<TextMateGrammar, Failure> {
+    TextMateGrammar::parse(&source.name, &source.text).map_err(|error| {
+        messages::diagnostics(source, [&*error]);
+        Failure::Reported
+    })
+}
+
+/// The grammars of `--with`. Those that were named must be sound. A folder may hold anything, so
+/// its files are read only if a grammar is included, and parsed only if they may be that one.
+struct Others {
+    by_scope: HashMap<String, TextMateGrammar>,
+    folders: Vec<PathBuf>,
+    unparsed: Vec<Source>,
+}
+
+impl Others {
+    fn find(paths: &[PathBuf]) -> Result<Self, Failure> {
+        let (folders, files): (Vec<_>, Vec<_>) =
+            paths.iter().cloned().partition(|path| is_folder(path));
+        let mut by_scope = HashMap::new();
+        for file in files {
+            let grammar = parse(&Source::read(&file, Kind::Document)?)?;
+            by_scope.entry(grammar.scope_name().to_owned()).or_insert(grammar);
+        }
+        Ok(Self { by_scope, folders, unparsed: vec![] })
+    }
+
+    fn with_scope(&mut self, scope: &str) -> Option<TextMateGrammar> {
+        self.unparsed.extend(self.folders.drain(..).flat_map(|folder| grammar_files(&folder)));
+        while !self.by_scope.contains_key(scope) {
+            let at = self.unparsed.iter().position(|source| may_have_scope(&source.text, scope))?;
+            let source = self.unparsed.remove(at);
+            match TextMateGrammar::parse(&source.name, &source.text) {
+                Ok(grammar) => {
+                    _ = self.by_scope.entry(grammar.scope_name().to_owned()).or_insert(grammar)
+                }
+                Err(error) => messages::note(
+                    "warning",
+                    &format!("{} is passed over: {}", source.name, error.message),
+                ),
+            }
+        }
+        self.by_scope.get(scope).cloned()
+    }
+}
+
+/// In the order of their names.
+fn grammar_files(folder: &Path) -> Vec<Source> {
+    let walk = WalkBuilder::new(folder).standard_filters(false).sort_by_file_name(Ord::cmp).build();
+    let files = walk.flatten().map(|entry| entry.into_path()).filter(|path| {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_grammar = extension.ends_with("tmlanguage")
+            || ["json", "plist", "yaml", "yml"].contains(&&*extension);
+        is_grammar && path.is_file()
+    });
+    let sources = files.filter_map(|path| {
+        Some(Source {
+            text: input::read_file(&path, Kind::Document).ok()?.text,
+            name: name_of(&path),
+        })
+    });
+    sources.filter(|source| source.text.contains("scopeName")).collect()
+}
+
+fn may_have_scope(text: &str, scope: &str) -> bool {
+    memchr::memmem::find_iter(text.as_bytes(), "scopeName").any(|at| {
+        let near = &text[at..text.floor_char_boundary(at + scope.len() + 80)];
+        near.match_indices(scope).any(|(at, _)| {
+            !near[at + scope.len()..].starts_with(|c: char| c == '.' || c.is_alphanumeric())
+        })
+    })
+}
