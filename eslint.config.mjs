@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   // These pass functions to the browser.
-  { files: ["tests/editors/**"], languageOptions: { globals: globals.browser } },
+  { files: ["tests/editors/**", "tests/web/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["**/*.ts"],
     extends: [typescript.configs.strictTypeChecked],

@@ -15,8 +15,10 @@ use crate::reference::rectify::{lexer_simp, simp};
 use crate::reference::rexp::{Rexp, der, nullable};
 use crate::reference::value::records;
 
-const EXPRESSION_NODES: usize = 10_000;
-const TEXT_CHARS: usize = 10_000;
+/// WebAssembly has no threads, and the stack that its host gives it is under a megabyte.
+const HAS_LARGE_STACK: bool = !cfg!(target_family = "wasm");
+const EXPRESSION_NODES: usize = if HAS_LARGE_STACK { 10_000 } else { 500 };
+const TEXT_CHARS: usize = if HAS_LARGE_STACK { 10_000 } else { 500 };
 const DERIVATIVE_NODES: usize = 100_000;
 /// Of all derivatives together. A node's bits are copied with it, so they count too.
 const TOTAL_NODES: usize = 5_000_000;
@@ -67,6 +69,9 @@ pub(super) fn steps(
 }
 
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Refusal> + Send) -> Result<T, Refusal> {
+    if !HAS_LARGE_STACK {
+        return work();
+    }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         let thread = thread.map_err(|error| Refusal(format!("cannot start a thread: {error}")))?;

@@ -1,0 +1,78 @@
+// The text's editor, with its problems and the answer to "why this token?".
+
+import { button, byId, element, engineHtml, messageOf, setText } from "./dom.js";
+import { Editor } from "./editor.js";
+import { Engine } from "./engine.js";
+import { showProblems } from "./findings.js";
+import { Tabs } from "./tabs.js";
+
+export class TextPane {
+  readonly editor: Editor;
+  private readonly engine = new Engine();
+  private readonly tabs = new Tabs(byId("text-panels"));
+  private readonly status = byId("text-status");
+  private readonly why = byId("why");
+  private readonly problems = { body: byId("text-problems"), count: byId("text-problem-count") };
+  private areProblemsCurrent = false;
+
+  constructor(
+    private readonly grammar: Editor,
+    onChange: () => void,
+  ) {
+    this.editor = new Editor(byId("text-editor"), "Text", {
+      onChange: () => {
+        this.areProblemsCurrent = false;
+        onChange();
+      },
+      onViewChange: () => void this.colour(),
+      onCursorMove: () => void this.explain(),
+    });
+  }
+
+  followGrammar(): void {
+    this.areProblemsCurrent = false;
+    void this.colour();
+    void this.explain();
+  }
+
+  /** Adds a line to the text, and says why it is lexed as it is. */
+  tryWitness(text: string): void {
+    this.tabs.show("why");
+    this.editor.appendLine(text);
+  }
+
+  private async colour(): Promise<void> {
+    const colours = await this.engine.ask("colour", this.grammar.text, this.editor.text, this.editor.visible).catch(this.fail);
+    if (!colours) return;
+    this.editor.showColours(colours.spans);
+    setText(this.status, colours.isStale ? "waiting for a grammar without errors" : "", "muted");
+    // Scrolling must not take the focus from the list, or close a squiggle's tooltip.
+    if (this.areProblemsCurrent) return;
+    this.areProblemsCurrent = true;
+    showProblems(this.problems, this.editor, colours.diagnostics);
+  }
+
+  private async explain(): Promise<void> {
+    const found = await this.engine.ask("explain", this.grammar.text, this.editor.text, this.editor.cursor).catch(this.fail);
+    if (found === undefined) return;
+    this.editor.mark(found?.token);
+    this.grammar.mark(found?.ownRule);
+    if (!found) {
+      this.why.replaceChildren(element("p", "muted", "Put the cursor on a token to see which rule took it, and why the others did not."));
+      return;
+    }
+    const { html, ownRule, otherRule } = found;
+    this.why.replaceChildren(engineHtml(html));
+    if (ownRule) {
+      this.why.append(button("small", `Go to the rule, on line ${String(ownRule.line)}`, () => {
+        this.grammar.select(ownRule);
+      }));
+    } else if (otherRule) {
+      this.why.append(element("p", "muted", `The rule is on line ${String(otherRule.line)} of ${otherRule.grammar}.dlx.`));
+    }
+  }
+
+  private readonly fail = (error: unknown): undefined => {
+    setText(this.status, messageOf(error), "error");
+  };
+}
