@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -96,13 +97,25 @@ def check(derilex: str, language: Language, paths: list[Path]) -> Outcome:
     texts = {path: as_utf8(path.read_bytes()) for path in paths}
     expected = {path: language.reference(text) for path, text in texts.items()}
     total = Outcome(rejected=[path for path in paths if expected[path] is None])
-    if accepted := [path for path in paths if expected[path] is not None]:
-        actual, messages = lex(derilex, language, accepted)
-        for path in accepted:
-            total.add(_compare(language, path, texts[path], expected[path], actual[str(path)]))
-            if own := [message for message in messages if f"{path}:" in message]:
-                total.add(Outcome(Counter(errors=1), faults=[own[0][:600]]))
+    with tempfile.TemporaryDirectory() as scratch:
+        accepted = [path for path in paths if expected[path] is not None]
+        inputs = {path: _holding(texts[path], path, Path(scratch)) for path in accepted}
+        actual, messages = lex(derilex, language, [*inputs.values()]) if inputs else ({}, [])
+    for path, given in inputs.items():
+        total.add(_compare(language, path, texts[path], expected[path], actual[str(given)]))
+        if own := [message for message in messages if f"{given}:" in message]:
+            total.add(Outcome(Counter(errors=1), faults=[own[0][:600]]))
     return total
+
+
+def _holding(text: bytes, path: Path, scratch: Path) -> Path:
+    """The file, or a copy in UTF-8: derilex may guess another encoding than the reference got."""
+    if path.read_bytes() == text:
+        return path
+    copy = scratch / path.relative_to(path.anchor)
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.write_bytes(text)
+    return copy
 
 
 def _compare(

@@ -86,7 +86,7 @@ def _is_readable(path: Path) -> bool:
 
 
 def as_utf8(raw: bytes) -> bytes:
-    """The text whose bytes derilex's offsets count."""
+    """The text that both sides are given. Any other encoding is read as Windows-1252."""
     if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
         return raw.decode("utf-16", "replace").encode()
     try:
