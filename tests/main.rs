@@ -3,6 +3,7 @@
 mod cli;
 mod compatibility;
 mod docs;
+mod examples;
 mod export;
 mod languages;
 mod limits;
@@ -10,3 +11,4 @@ mod patterns;
 mod protocol;
 mod soak;
 mod support;
+mod windows;

@@ -62,6 +62,10 @@ with_debian_rust() {
     RUSTC=$debian_rust/bin/rustc RUSTC_BOOTSTRAP=1 "$@"
 }
 
+need_mingw() {
+  need_apt x86_64-w64-mingw32-gcc gcc-mingw-w64-x86-64-win32
+}
+
 # Windows programs start and end with two objects that -Zbuild-std does not make.
 need_mingw_startup() {
   local lib=$debian_rust/lib/rustlib/$1/lib name

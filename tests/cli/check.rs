@@ -6,7 +6,7 @@ mod finding;
 use serde_json::json;
 
 use super::json_lines;
-use crate::support::{Project, Run};
+use crate::support::{Project, Run, native};
 
 fn check(grammar: &str, options: &[&str]) -> Run {
     let project = Project::new();
@@ -69,6 +69,7 @@ fn the_bundled_grammars_are_clean() {
     assert_eq!(run.stdout.matches(": ok\n").count(), derilex_grammars::BUNDLED.len());
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_hard_question_ends_in_a_warning_under_a_memory_cap() {
     let project = Project::new().capped(256);
@@ -88,6 +89,6 @@ fn a_grammar_is_checked_with_those_that_it_uses() {
     // Other commands also show the errors of the grammar that is at fault.
     project.write("sub/b.dlx", "let letter = 'x'\ntype = missing");
     let run = project.run(&["lex", "-g", "sub/a.dlx", "-"]);
-    run.says(2, "sub/b.dlx:2:8: error[unknown-name]");
+    run.says(2, &native("sub/b.dlx:2:8: error[unknown-name]"));
     run.says(2, "sub/a.dlx:2:");
 }

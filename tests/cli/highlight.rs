@@ -34,12 +34,15 @@ fn unmatched_input_is_marked_and_control_characters_stay_text() {
 #[test]
 fn html_keeps_text_and_name_as_text() {
     let project = Project::with_grammar(TOY);
-    project.write("<b>.toy", "\n\"</pre><script>&\\n\" @");
-    let page = project.run(&["highlight", "<b>.toy", "--format", "html"]).stdout;
+    // Windows allows no `<` in a name.
+    let (name, title) =
+        if cfg!(windows) { ("&b.toy", "&amp;b.toy") } else { ("<b>.toy", "&lt;b&gt;.toy") };
+    project.write(name, "\n\"</pre><script>&\\n\" @");
+    let page = project.run(&["highlight", name, "--format", "html"]).stdout;
     let body = "<pre><code>\n<span class=\"string\">\"&lt;/pre&gt;&lt;script&gt;&amp;</span>\
                 <span class=\"escape\">\\n</span><span class=\"string\">\"</span> \
                 <span class=\"unmatched\">@</span></code></pre>";
-    assert!(page.contains(body) && page.contains("<title>&lt;b&gt;.toy</title>"), "{page}");
+    assert!(page.contains(body) && page.contains(&format!("<title>{title}</title>")), "{page}");
     assert!(page.contains("prefers-color-scheme: dark"));
 }
 

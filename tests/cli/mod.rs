@@ -9,7 +9,7 @@ mod streaming;
 
 use serde_json::{Value, json};
 
-use crate::support::{Project, TOY, words};
+use crate::support::{Project, TOY, native, words};
 
 fn json_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -111,7 +111,7 @@ fn grammars_are_found_above_the_file_and_listed_first_to_last() {
 fn new_writes_a_working_grammar_and_never_overwrites() {
     let project = Project::new();
     for name in ["toy", "my-lang_2", "café"] {
-        let path = format!(".derilex/{name}.dlx");
+        let path = native(&format!(".derilex/{name}.dlx"));
         assert_eq!(project.run(&["new", name]).stdout, format!("{path}\n"));
         project.run(&["check", "--deny-warnings", &path]).says(0, "");
         project.write(&format!("a.{name}"), "let e\u{301} = f(\"a\\n\", 1.5) # note\n");

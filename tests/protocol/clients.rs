@@ -38,7 +38,10 @@ fn authoring_features_are_registered_for_grammars_where_the_client_can() {
     assert!(registrations.iter().any(|one| one["method"] == "textDocument/hover"));
     let selector =
         |one: &Value| one["registerOptions"]["documentSelector"][0]["language"] == "derilex";
-    assert!(registrations.iter().all(selector));
+    // On Windows the editor watches the grammars too.
+    let others = registrations.iter().filter(|one| !selector(one)).map(|one| &one["method"]);
+    let watcher = cfg!(windows).then_some("workspace/didChangeWatchedFiles");
+    assert_eq!(json!(Vec::from_iter(others)), json!(Vec::from_iter(watcher)));
     assert_eq!(server.capabilities["hoverProvider"], Value::Null);
     assert_eq!(start(&project, "{}").capabilities["hoverProvider"], true);
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use super::{codes, follow_refreshes, take_errors};
+use super::{follow_refreshes, take_errors};
 use crate::support::{Buffer, Project, Server, words};
 
 const GRAMMAR: &str = ".derilex/toy.dlx";
@@ -133,6 +133,7 @@ mod linux {
     use std::process::Command;
 
     use super::*;
+    use crate::protocol::codes;
 
     #[test]
     fn links_are_followed_when_they_or_their_targets_change() {

@@ -1,7 +1,6 @@
 //! Framing, malformed messages, and the session's beginning and end.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -176,6 +175,8 @@ fn exit_and_the_end_of_input_give_0_only_after_shutdown() {
 #[cfg(unix)]
 #[test]
 fn the_server_ends_with_its_editor() {
+    use std::process::{Command, Stdio};
+
     let project = Project::new();
     let mut editor = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
     let flag = format!("--clientProcessId={}", editor.id());

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{grammar_for, toy};
-use crate::support::{Buffer, Project, Server, words};
+use crate::support::{Buffer, Project, Server, TOY, words};
 
 #[test]
 fn a_drive_letter_is_the_same_in_either_case_escaped_or_not() {
@@ -25,7 +25,11 @@ fn a_drive_letter_is_the_same_in_either_case_escaped_or_not() {
 
 #[test]
 fn a_windows_share_as_neovim_writes_it_works_in_every_message() {
-    let (_project, mut server, _) = toy("");
+    let (project, mut server, _) = toy("");
+    // There it is a real folder, from which the project's grammars cannot be seen.
+    if cfg!(windows) {
+        project.write("../config/derilex/grammars/toy.dlx", TOY);
+    }
     let uri = |name| format!("file://%5c%5cwsl$%5cUbuntu%5c{name}");
     assert_eq!(grammar_for(&mut server, &uri("a.toy"), "")["name"], "toy");
     assert_eq!(grammar_for(&mut server, &uri("a.txt"), ""), Value::Null);

@@ -6,7 +6,7 @@ mod project;
 mod server;
 
 pub use buffer::{Buffer, decode};
-pub use project::{Project, Run};
+pub use project::{Project, Run, native};
 pub use server::Server;
 
 /// Small, with a token across lines, an inner label, a mode, a guard and an error.

@@ -21,9 +21,14 @@ pub struct Run {
     pub stderr: String,
 }
 
+/// With the system's own separators.
+pub fn native(path: &str) -> String {
+    path.replace('/', std::path::MAIN_SEPARATOR_STR)
+}
+
 impl Project {
     pub fn new() -> Self {
-        let root = std::env::temp_dir().canonicalize().unwrap();
+        let root = dunce::canonicalize(std::env::temp_dir()).unwrap();
         let folder = TempDir::with_prefix_in("derilex-", root).unwrap();
         fs::create_dir(folder.path().join("project")).unwrap();
         Self { folder, binary: env!("CARGO_BIN_EXE_derilex").into(), memory_mib: None }
@@ -42,6 +47,7 @@ impl Project {
     }
 
     /// Caps the heap and thread stacks of every command from now on.
+    #[cfg(target_os = "linux")]
     pub fn capped(self, mib: usize) -> Self {
         Self { memory_mib: Some(mib), ..self }
     }
@@ -49,8 +55,8 @@ impl Project {
     /// The user's configuration folder is `../config`.
     pub fn path(&self, name: &str) -> PathBuf {
         match name.strip_prefix("../") {
-            Some(name) => self.folder.path().join(name),
-            None => self.folder.path().join("project").join(name),
+            Some(name) => self.folder.path().join(native(name)),
+            None => self.folder.path().join("project").join(native(name)),
         }
     }
 
@@ -73,7 +79,7 @@ impl Project {
             command.args(["-c", &format!("ulimit -d {} && exec \"$@\"", mib << 10), "sh", binary]);
         }
         command.args(args).current_dir(self.path(""));
-        command.env("XDG_CONFIG_HOME", self.path("../config"));
+        command.envs(["XDG_CONFIG_HOME", "APPDATA"].map(|name| (name, self.path("../config"))));
         for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DERILEX_LOG", "DERILEX_WATCH"] {
             command.env_remove(name);
         }

@@ -39,6 +39,7 @@ impl Server {
     }
 
     /// Like [`Server::start`], noticing changes on disk by one means alone: `events` or `poll`.
+    #[cfg(target_os = "linux")]
     pub fn start_watching(project: &Project, means: &str) -> Self {
         let mut server = Self::spawn(project.command(&["lsp"]).env("DERILEX_WATCH", means));
         server.initialize(Self::usual_params(project, Value::Null));
@@ -188,11 +189,13 @@ impl Server {
         self.child.wait().unwrap().code().unwrap()
     }
 
+    #[cfg(target_os = "linux")]
     pub fn process_id(&self) -> u32 {
         self.child.id()
     }
 
     /// A line of `/proc/PID/status`, such as `VmRSS`, in bytes.
+    #[cfg(target_os = "linux")]
     pub fn memory(&self, name: &str) -> usize {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process_id())).unwrap();
         let line = status.lines().find(|line| line.starts_with(name)).unwrap();

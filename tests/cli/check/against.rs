@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::cli::json_lines;
-use crate::support::Project;
+use crate::support::{Project, native};
 
 const GRAMMAR: &str = "files '*.toy'\nfirstline '1 '\n_ = /\\s+/\nnumber = '0' -> warning 'zero'\n\
                        number = /[0-9]/\nkeyword = 'if'\n";
@@ -28,7 +28,7 @@ fn diagnostics_are_grouped_by_cause_and_idle_rules_are_named() {
     let project = corpus();
     let run = project.run(&["check", "toy", "--against", "src", "--format", "json"]);
     let summary = |it: &Value| {
-        let file = it["file"].as_str().unwrap().rsplit('/').next();
+        let file = it["file"].as_str().unwrap().rsplit(std::path::is_separator).next();
         json!([file, it["line"], it["column"], it["code"], it["count"], it["files"]])
     };
     let expected = json!([
@@ -42,7 +42,9 @@ fn diagnostics_are_grouped_by_cause_and_idle_rules_are_named() {
     let run = project.run(&["check", ".derilex/toy.dlx", "--against", "src"]);
     run.says(
         1,
-        "\n  4 like this, in 3 files\n  also at src/b.toy:1:1\n  also at src/deep/script:1:3\n",
+        &native(
+            "\n  4 like this, in 3 files\n  also at src/b.toy:1:1\n  also at src/deep/script:1:3\n",
+        ),
     );
     let last = ".derilex/toy.dlx against 3 files: 6 errors, 1 warning of 3 kinds; 1 rule never won";
     assert_eq!(run.stdout, format!(".derilex/toy.dlx: ok\n{last}\n"));
