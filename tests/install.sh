@@ -10,8 +10,8 @@ trap 'rm -rf "$scratch"' EXIT
 
 # A copy of the built dependencies, and the profile that they were built with, save building them
 # again. In the checkout's own build folder, Cargo would also reuse the crates under test.
-mkdir -p "$scratch/target" "$target/debug"
-tar -cf - --format=posix -C "$target" --exclude=incremental --exclude='*derilex*' debug |
+mkdir -p "$scratch/target" "$target"/debug/{.fingerprint,build,deps}
+tar -cf - --format=posix -C "$target" --exclude='*derilex*' debug/{.fingerprint,build,deps} |
   tar -xf - -C "$scratch/target"
 sed -n '/^\[profile/,$p' Cargo.toml >"$scratch/profiles.toml"
 install() {
