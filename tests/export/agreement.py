@@ -1,10 +1,14 @@
 """Exports grammars, and prints how far the real engines agree with derilex on real files.
 
-Exits with 1 if a grammar falls short of its floor, or a regex does not compile under PCRE 1.
+Exits with 1 if a grammar falls short of its floor, a witness does not differ, or a regex does not
+compile under PCRE 1. The slice is the same on every machine, so there each character must agree,
+bar SLICE_DIFFERENCES.
 """
 
 import argparse
+import functools
 import hashlib
+import json
 import re
 import sys
 import tempfile
@@ -21,11 +25,25 @@ ROOT = colours.HERE.parents[1]
 sys.path.append(str(ROOT / "tests" / "conformance"))
 
 import main as conformance
-from languages import LANGUAGES
+from corpus import Package, walk
+from languages import LANGUAGES, SAMPLES, Language
 
 # The share of characters that must agree, in per cent.
 BUNDLED_FLOOR, OTHER_FLOOR = 99.9, 99.5
-SLICE_BYTES, WHOLE_BYTES = 12_000, 1_000_000
+# Where a later line decides much, no TextMate grammar reaches those; docs/shipping.md says why.
+LOWER_FLOORS = {"markdown": 99.0, "markdown-lines": 90.0}
+# Characters of the slice that TextMate gets wrong. In the last two, a token is open at the end of a
+# file; in the others, the export warns of the cause.
+SLICE_DIFFERENCES = {
+    "diff": 15,
+    "markdown": 23,
+    "markdown-lines": 520,
+    "sql-algebra": 354,
+    "yaml-indented": 82,
+}
+# These take long to export, so are in the slice only if they are named.
+SLOW = {"markdown", "html-templates"}
+SLICE_BYTES, WHOLE_BYTES, FILE_BYTES = 10_000, 300_000, 30_000
 # VS Code does not tokenize a longer line.
 LONGEST_LINE = 20_000
 # `derilex highlight` shows these as other text.
@@ -37,9 +55,8 @@ COLUMNS = "Grammar|Seconds|KB|Largest regex, KB|Warnings|Files|KB read|Oniguruma
 class Subject:
     name: str
     grammar: str | Path
-    # Finding a corpus may download it.
-    corpus: str | None
-    samples: list[Path]
+    # The bundled grammar whose files it is run on.
+    corpus: str
     floor: float
 
 
@@ -51,31 +68,40 @@ class Outcome:
 
 
 def subjects() -> list[Subject]:
-    samples, found = sorted((ROOT / "grammars" / "samples").iterdir()), []
-    for name in sorted(path.stem for path in (ROOT / "grammars").glob("*.dlx")):
-        served = [it for it in LANGUAGES if it.grammar == name]
-        own = [path for path in samples if any(language.serves(path) for language in served)]
-        found.append(Subject(name, name, name, own, BUNDLED_FLOOR))
+    names = sorted(path.stem for path in (ROOT / "grammars").glob("*.dlx"))
+    found = [Subject(name, name, name, LOWER_FLOORS.get(name, BUNDLED_FLOOR)) for name in names]
     # Each of these says in its first line whose files it is for.
     for path in sorted((colours.HERE / "styles").glob("*.dlx")):
         corpus = re.match(r"# Corpus: (\w+)", path.read_text(encoding="utf-8"))[1]
-        found.append(Subject(path.stem, path, corpus, [], OTHER_FLOOR))
+        found.append(Subject(path.stem, path, corpus, LOWER_FLOORS.get(path.stem, OTHER_FLOOR)))
     return found
 
 
-def texts_of(subject: Subject, sliced: bool) -> dict[Path, str]:
+def pinned_files(language: Language) -> list[Path]:
+    """Those of the language's first source, unless that differs from machine to machine."""
+    source = language.sources[0] if language.sources else None
+    if not isinstance(source, Package) or source.registry == "debian":
+        return []
+    return [path for path in walk(source) if language.serves(path)]
+
+
+@functools.cache
+def texts_of(corpus: str, sliced: bool) -> dict[Path, str]:
     """The samples, and files of the corpus in an order that is as good as random."""
-    languages = [language for language in LANGUAGES if language.grammar == subject.corpus]
-    paths = [path for language in languages for path in conformance.files_of(language, sliced)]
+    languages = [language for language in LANGUAGES if language.grammar == corpus]
+    samples = [path for path in walk(SAMPLES) if any(it.serves(path) for it in languages)]
+    paths = []
+    for language in languages[: 1 if sliced else None]:
+        paths += pinned_files(language) if sliced else conformance.files_of(language, False)
     paths.sort(key=lambda path: hashlib.sha256(path.read_bytes()).digest())
     texts, room = {}, SLICE_BYTES if sliced else WHOLE_BYTES
-    for path in subject.samples + paths:
+    for path in dict.fromkeys(samples + paths):
         try:
             text = re.sub(r"\r\n?", "\n", path.read_bytes().decode())
         except UnicodeDecodeError:
             continue
         is_usual = not HIDDEN.search(text) and max(map(len, text.split("\n"))) < LONGEST_LINE
-        if is_usual and 0 < len(text) <= min(room, WHOLE_BYTES // 10):
+        if is_usual and 0 < len(text) <= min(room, FILE_BYTES):
             texts[path] = text
             room -= len(text)
     return texts
@@ -96,29 +122,37 @@ def first_difference(text: str, right: colours.Colours, got: colours.Colours) ->
 
 def measure(subject: Subject, sliced: bool) -> Outcome:
     started = perf_counter()
-    exported = colours.derilex("export", subject.grammar, "--to", "textmate")
-    seconds = perf_counter() - started
-    exported.check_returncode()
-    grammar = exported.stdout.decode()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "grammar.json")
+        options = ["--to", "textmate", "--format", "json", "-o", path]
+        exported = colours.derilex("export", subject.grammar, *options)
+        seconds = perf_counter() - started
+        exported.check_returncode()
+        grammar = path.read_text(encoding="utf-8")
+    witnesses = [warning["witness"] for warning in json.loads(exported.stdout)["warnings"]]
     module = colours.derilex("export", subject.grammar, "--to", "pygments").stdout.decode()
 
-    files = texts_of(subject, sliced)
+    files = texts_of(subject.corpus, sliced)
     # Every other file has CRLF line ends.
     texts = [text.replace("\n", "\r\n" if i % 2 else "\n") for i, text in enumerate(files.values())]
-    right = []
-    with tempfile.TemporaryDirectory() as folder:
-        for text in texts:
-            Path(folder, "text").write_bytes(text.encode())
-            right.append(colours.of_derilex(subject.grammar, Path(folder, "text")))
+    right = [colours.of_derilex(subject.grammar, text) for text in texts]
     outcome = Outcome([f"`{subject.name}`", f"{seconds:.2f}", f"{len(grammar) / 1000:,.0f}"])
-    outcome.cells += [f"{largest_regex(grammar) / 1000:.1f}"]
-    outcome.cells += [str(exported.stderr.count(b"[inexact-export]")), str(len(texts))]
+    try:
+        outcome.cells.append(f"{largest_regex(grammar) / 1000:.1f}")
+    except ValueError as error:
+        outcome.cells.append("")
+        outcome.faults.append(f"{subject.name}: {error}")
+    outcome.cells += [str(len(witnesses)), str(len(texts))]
     outcome.cells += [f"{sum(map(len, texts)) / 1000:,.0f}"]
     if not texts:
         outcome.faults.append(f"{subject.name}: found no files")
         return outcome
 
-    oniguruma, depth = colours.of_textmate(grammar, texts, "oniguruma")
+    witnesses = [text for text in witnesses if not HIDDEN.search(text)]
+    oniguruma, depth = colours.of_textmate(grammar, witnesses + texts, "oniguruma")
+    for witness in witnesses:
+        if oniguruma.pop(0) == colours.of_derilex(subject.grammar, witness):
+            outcome.faults.append(f"{subject.name}: agrees on its witness {witness!r}")
     outcome.notes.append(f"{subject.name}: at most {depth} rules were open")
     for engine, floor, got in [
         ("Oniguruma", subject.floor, oniguruma),
@@ -134,7 +168,10 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
         outcome.cells.append(f"{int(share * 1000) / 1000:.3f}" if wrong else "100")
         if engine != "Shiki" or got != oniguruma:
             outcome.notes += [f"  {engine}, {n} in {place}" for place, n in wrong.most_common(5)]
-        if share < floor:
+        allowed = 0 if engine == "Pygments" else SLICE_DIFFERENCES.get(subject.name, 0)
+        if sliced and wrong.total() > allowed:
+            outcome.faults.append(f"{subject.name}: {engine} differs on {wrong.total()} characters")
+        elif not sliced and share < floor:
             outcome.faults.append(f"{subject.name}: {engine} agrees on less than {floor}%")
     return outcome
 
@@ -145,12 +182,16 @@ def main() -> int:
     parser.add_argument("--slice", action="store_true", help="a few files of each language")
     parser.add_argument("--verbose", action="store_true", help="show where files differ most")
     options = parser.parse_args()
-    chosen = [it for it in subjects() if it.name in options.grammars or not options.grammars]
+    names = options.grammars or {it.name for it in subjects()} - (SLOW if options.slice else set())
+    chosen = [subject for subject in subjects() if subject.name in names]
     if unknown := set(options.grammars) - {subject.name for subject in chosen}:
         parser.error(f"no such grammar: {', '.join(sorted(unknown))}")
 
     print(f"| {COLUMNS.replace('|', ' | ')} |\n| --- |{' ---: |' * COLUMNS.count('|')}")
     notes, failed = [], False
+    # Finding a corpus may download it, which two threads must not do at once.
+    for subject in chosen:
+        texts_of(subject.corpus, options.slice)
     # The whole table gives times, so it exports one grammar at a time.
     with ThreadPoolExecutor(2 if options.slice else 1) as pool:
         for outcome in pool.map(lambda subject: measure(subject, options.slice), chosen):

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::globs::Files;
-use crate::grammar::Guest as Written;
+use crate::grammar::{Guest as Written, Unit, UnitId};
 use crate::{Grammar, GrammarSource, Library};
 
 #[derive(Default)]
@@ -22,6 +22,12 @@ pub struct Guest {
 pub fn written(grammar: &Grammar) -> impl Iterator<Item = &Written> {
     let embedded = grammar.rules.iter().filter_map(|rule| Some(&rule.embed.as_ref()?.guest));
     embedded.chain(grammar.labels.iter().flat_map(|label| &label.guest))
+}
+
+/// Whether `unit` is the grammar's own file.
+pub fn is_file(grammar: &Grammar, unit: &Unit) -> bool {
+    let own = &grammar[UnitId::OWN];
+    own.id == unit.id && own.source == unit.source
 }
 
 impl Guests {
@@ -46,6 +52,11 @@ impl Guests {
             }
         }
         Self { list }
+    }
+
+    /// The index of the guest that is this file.
+    pub fn position(&self, unit: &Unit) -> Option<usize> {
+        self.list.iter().position(|guest| is_file(&guest.grammar, unit))
     }
 
     pub fn named(&self, tag: &str) -> Option<&Arc<Grammar>> {

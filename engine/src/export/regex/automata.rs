@@ -2,21 +2,29 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::Alphabet;
-use super::dfa::Dfa;
+use super::dfa::{DEAD, Dfa};
+use super::fingerprint::{Id, fingerprint};
 use super::nfa::{ACCEPT, Nfa, Node};
-use super::pattern::{Anchor, Id, Kind, Pattern};
+use super::pattern::{Anchor, Kind, Pattern};
+use super::work::Work;
 
 /// Nodes that the copies for one counted repetition may add. Past that, the count is relaxed.
 const UNROLLED_NODES: usize = 1_500;
+/// States of the product that [`Automata::is_covered`] visits.
+const COVER_STATES: usize = 4_000;
 
 pub struct Automata {
     pub alphabet: Alphabet,
+    pub work: Work,
     classes: FxHashMap<Id, Rc<[usize]>>,
     sets: FxHashMap<Vec<usize>, Pattern>,
     dfas: FxHashMap<Id, Rc<Dfa>>,
+    /// For each automaton, its heads and tails at a line break.
+    pub cuts: FxHashMap<Id, Vec<(Pattern, Pattern)>>,
+    covered: FxHashMap<Id, bool>,
     pub(super) ordered: FxHashMap<Id, (Pattern, bool)>,
 }
 
@@ -30,8 +38,8 @@ enum Purpose {
 
 impl Automata {
     pub fn new(alphabet: Alphabet) -> Self {
-        let (classes, sets, dfas, ordered) = Default::default();
-        Self { alphabet, classes, sets, dfas, ordered }
+        let (classes, sets, dfas, cuts, covered, ordered) = Default::default();
+        Self { alphabet, work: Work::default(), classes, sets, dfas, cuts, covered, ordered }
     }
 
     pub fn width(&self) -> usize {
@@ -55,7 +63,7 @@ impl Automata {
         let dfa = match pattern.kind() {
             _ if pattern.has_params() => {
                 let dfa = self.dfa(&pattern.widened());
-                Rc::new(Dfa::from(&dfa, dfa.start).exact_if(false))
+                Rc::new(dfa.starting_at(dfa.start).exact_if(false))
             }
             Kind::Language(dfa) => dfa.clone(),
             Kind::Group(_, body) | Kind::Atomic(body) => self.dfa(body),
@@ -73,6 +81,7 @@ impl Automata {
                 Rc::new(nfa.determinise(start, self.width()))
             }
         };
+        self.work.add(5 * dfa.cost);
         self.dfas.insert(pattern.id(), dfa.clone());
         dfa
     }
@@ -82,8 +91,43 @@ impl Automata {
         !pattern.has_algebra() && {
             let mut nfa = Nfa::new();
             let start = self.add(&mut nfa, pattern, ACCEPT, Purpose::Order);
+            self.work.add(50 * nfa.nodes.len());
             nfa.is_ordered(start)
         }
+    }
+
+    /// Whether each text that both of `pair` accept is accepted by one of `cover`. False where that
+    /// takes too long to find out.
+    pub fn is_covered(&mut self, pair: &[Rc<Dfa>; 2], cover: &[Rc<Dfa>]) -> bool {
+        let search = || {
+            let all = Vec::from_iter(pair.iter().chain(cover));
+            let start = Vec::from_iter(all.iter().map(|dfa| dfa.start));
+            let (mut pending, mut seen, mut next) = (vec![start], FxHashSet::default(), vec![]);
+            while let Some(states) = pending.pop() {
+                let both = || all.iter().zip(&states);
+                if both().skip(2).any(|(dfa, &state)| dfa.accepts_everything(state)) {
+                    continue;
+                }
+                let accepted = || both().map(|(dfa, &state)| dfa.accepts(state));
+                if accepted().take(2).all(|it| it) && !accepted().skip(2).any(|it| it)
+                    || seen.len() > COVER_STATES
+                {
+                    return false;
+                }
+                for class in 0..all[0].width() {
+                    if both().take(2).all(|(dfa, &state)| dfa.next(state, class) != DEAD) {
+                        next.clear();
+                        next.extend(both().map(|(dfa, &state)| dfa.next(state, class)));
+                        if !seen.contains(&next) {
+                            seen.insert(next.clone());
+                            pending.push(next.clone());
+                        }
+                    }
+                }
+            }
+            true
+        };
+        *self.covered.entry(fingerprint(&(pair, cover))).or_insert_with(search)
     }
 
     /// Adds nodes that match `pattern` and go on to `next`, and returns the first.

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::pattern::{Id, fingerprint};
+use super::fingerprint::{Id, fingerprint};
 use crate::regex::mix;
 
 pub type State = u32;
@@ -12,8 +12,9 @@ pub type State = u32;
 /// The state from which nothing is accepted.
 pub const DEAD: State = 0;
 
-/// Transitions that one automaton may have.
+/// The most transitions and states of one automaton.
 const CELLS: usize = 200_000;
+const STATES: usize = 6_000;
 /// States that are kept of an automaton that is too large.
 const KEPT_STATES: usize = 64;
 
@@ -25,6 +26,8 @@ pub struct Dfa {
     pub exact: bool,
     /// Equal for minimal automata of one language.
     pub id: Id,
+    /// The work that it took to build, in transitions.
+    pub cost: usize,
     width: usize,
     next: Vec<State>,
     /// For each state, 0 if it rejects. Accepting states with different values are never merged.
@@ -53,7 +56,7 @@ impl Dfa {
         let mut numbers = FxHashMap::from_iter([(start.clone(), 1)]);
         let (mut states, mut row) = (vec![start], vec![]);
         let (mut next, mut values) = (vec![DEAD; width], vec![0]);
-        while values.len() <= states.len() && next.len() < CELLS {
+        while values.len() <= states.len() && next.len() < CELLS.min(STATES * width) {
             let state = &states[values.len() - 1];
             values.push(value(state));
             successors(state, &mut row);
@@ -70,7 +73,7 @@ impl Dfa {
                 }));
             }
         }
-        let exact = values.len() > states.len();
+        let (exact, cost) = (values.len() > states.len(), next.len());
         if !exact {
             let kept = values.len().min(KEPT_STATES);
             next.truncate(kept * width);
@@ -79,50 +82,64 @@ impl Dfa {
             values.truncate(kept);
             values.push(1);
         }
-        Self { start: 1, exact, id: 0, width, next, values }.minimal()
+        Self { start: 1, exact, id: 0, cost, width, next, values }.minimal()
     }
 
-    /// Moore's refinement, and then numbers in breadth-first order, which one language has only
-    /// one of.
+    /// Moore's refinement. A state's signature is the sum, over the classes, of a hash of the class
+    /// times a hash of the block that it leads to. So classes with one target are summed only once.
     fn minimal(self) -> Self {
-        // Most transitions are dead, so only the others are hashed.
-        let live: Vec<Vec<(u64, State)>> = (self.next.chunks(self.width))
-            .map(|row| (0..).zip(row.iter().copied()).filter(|edge| edge.1 != DEAD).collect())
-            .collect();
+        let weights = Vec::from_iter((0..self.width as u64).map(|class| mix(1, class)));
+        let (mut edges, mut ends) = (Vec::<(State, u64)>::new(), vec![0]);
+        for row in self.next.chunks(self.width) {
+            let first = edges.len();
+            for (&target, &weight) in row.iter().zip(&weights).filter(|it| *it.0 != DEAD) {
+                match edges[first..].iter_mut().rev().take(4).find(|edge| edge.0 == target) {
+                    Some((_, sum)) => *sum = sum.wrapping_add(weight),
+                    None => edges.push((target, weight)),
+                }
+            }
+            ends.push(edges.len());
+        }
+        // Block 0 is that of the dead state, and adds nothing to a signature.
+        let factor = |block: u32| if block == 0 { 0 } else { mix(2, block.into()) };
         let (mut blocks, mut count) = (self.values.clone(), 0);
+        let mut numbers = FxHashMap::default();
         loop {
-            let mut numbers = FxHashMap::default();
-            let refined = live.iter().zip(&blocks).map(|(edges, &own)| {
-                let edges = edges.iter().map(|&(class, to)| (class, blocks[to as usize]));
-                let edges = edges.filter(|&(_, block)| block != 0);
-                let signature = edges.fold(0u64, |sum, (class, block)| {
-                    sum.wrapping_add(mix(class, u64::from(block)))
+            numbers.clear();
+            let factors = Vec::from_iter(blocks.iter().map(|&block| factor(block)));
+            for (block, range) in blocks.iter_mut().zip(ends.windows(2)) {
+                let terms = edges[range[0]..range[1]].iter();
+                let signature = terms.fold(0u64, |sum, &(target, weight)| {
+                    sum.wrapping_add(weight.wrapping_mul(factors[target as usize]))
                 });
                 let number = numbers.len() as u32;
-                *numbers.entry((own, signature)).or_insert(number)
-            });
-            blocks = refined.collect();
+                *block = *numbers.entry((*block, signature)).or_insert(number);
+            }
             if std::mem::replace(&mut count, numbers.len()) == numbers.len() {
-                break;
+                return self.renumbered(self.start, |state| blocks[state as usize]);
             }
         }
+    }
 
-        let (mut numbers, mut order) = (vec![None; count], vec![]);
+    /// One state for each block that `start` reaches, numbered breadth first. Minimal automata of one
+    /// language then have the same table.
+    fn renumbered(&self, start: State, block_of: impl Fn(State) -> u32) -> Self {
+        let (mut numbers, mut order) = (vec![None; self.values.len()], vec![]);
         let mut number = |state: State, order: &mut Vec<State>| {
-            *numbers[blocks[state as usize] as usize].get_or_insert_with(|| {
+            *numbers[block_of(state) as usize].get_or_insert_with(|| {
                 order.push(state);
                 order.len() as State - 1
             })
         };
         number(DEAD, &mut order);
-        let start = number(self.start, &mut order);
-        let (mut next, mut values) = (Vec::with_capacity(count * self.width), vec![]);
+        let start = number(start, &mut order);
+        let (mut next, mut values) = (vec![], vec![]);
         while let Some(&state) = order.get(values.len()) {
             values.push(self.value(state));
             next.extend(self.row(state).iter().map(|&target| number(target, &mut order)));
         }
         let id = fingerprint(&(start, &next, &values));
-        Self { start, id, next, values, ..self }
+        Self { start, id, next, values, ..*self }
     }
 
     /// Notes whether what it was made from was exact.
@@ -158,9 +175,8 @@ impl Dfa {
     }
 
     /// What is accepted from `state` on.
-    pub fn from(&self, state: State) -> Self {
-        let step = |&state: &State, class| self.step(state, class);
-        Self::explore(self.width, state, step, |&state| self.value(state)).exact_if(self.exact)
+    pub fn starting_at(&self, state: State) -> Self {
+        self.renumbered(state, |state| state)
     }
 
     /// Whether it accepts all that `other` does.

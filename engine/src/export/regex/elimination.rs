@@ -4,6 +4,7 @@
 //! accepted past an eliminated state is longer than what was accepted before reaching it. So the
 //! regex stays ordered, in any order of elimination, if each new alternative is put first.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::automata::Automata;
@@ -14,24 +15,30 @@ use super::sets;
 /// Past this, PCRE's limit of 250 nested groups is too near.
 const DEPTH: usize = 200;
 
+/// The limit on [`Graph::work`]. Joining a long chain of states one by one is quadratic.
+const WORK: usize = 100_000;
+/// The states of an automaton that is still worth a regex when work is scarce.
+const FEW_STATES: usize = 64;
+
 /// Stands for the start as a source of edges, and for acceptance as a target.
 const OUTSIDE: State = DEAD;
 
 impl Automata {
-    /// `accept` gives what ends a match in a state, from the state's value. `None` if the regex
-    /// would be larger than `size`.
+    /// An ordered regex for `dfa`, or `None` if it would be larger than `size`. `accept` maps the
+    /// value of an accepting state to the assertion with which a match ends there.
     pub fn regex_of(
         &mut self,
         dfa: &Dfa,
         size: usize,
         accept: impl Fn(u32) -> Pattern,
     ) -> Option<Pattern> {
-        if !dfa.exact || dfa.states().len() * 3 > size {
+        let most_states = if self.work.is_scarce() { FEW_STATES } else { size / 3 };
+        if !dfa.exact || dfa.states().len() > most_states {
             return None;
         }
         let count = dfa.states().end as usize;
         let mut graph =
-            Graph { from: vec![BTreeMap::new(); count], to: vec![BTreeSet::new(); count] };
+            Graph { from: vec![BTreeMap::new(); count], to: vec![BTreeSet::new(); count], work: 0 };
         if dfa.start != DEAD {
             graph.add(OUTSIDE, dfa.start, Pattern::empty());
         }
@@ -43,17 +50,23 @@ impl Automata {
                 graph.add(state, OUTSIDE, accept(dfa.value(state)));
             }
         }
-        let mut left: BTreeMap<State, usize> =
-            dfa.states().map(|state| (state, graph.growth(state))).collect();
+        // The state that makes the labels grow least goes first; among equals, the last.
+        let mut growths = Vec::from_iter((0..count as State).map(|state| graph.growth(state)));
+        let mut left: BTreeSet<_> =
+            dfa.states().map(|state| (growths[state as usize], Reverse(state))).collect();
         let mut total = 0;
-        while let Some((&state, &growth)) = left.iter().rev().min_by_key(|(_, growth)| **growth) {
+        while let Some((growth, Reverse(state))) = left.pop_first() {
             total += growth;
-            if total > size {
+            self.work.add(300 + growth);
+            if total > size || graph.work > WORK {
                 return None;
             }
-            left.remove(&state);
             for neighbour in graph.eliminate(state) {
-                left.entry(neighbour).and_modify(|growth| *growth = graph.growth(neighbour));
+                let growth = &mut growths[neighbour as usize];
+                if left.remove(&(*growth, Reverse(neighbour))) {
+                    *growth = graph.growth(neighbour);
+                    left.insert((*growth, Reverse(neighbour)));
+                }
             }
         }
         let regex = graph.from[OUTSIDE as usize].remove(&OUTSIDE).unwrap_or_else(Pattern::never);
@@ -62,8 +75,12 @@ impl Automata {
 }
 
 struct Graph {
+    /// For each state, the label of its edge to each target.
     from: Vec<BTreeMap<State, Pattern>>,
+    /// For each state, the sources of its edges.
     to: Vec<BTreeSet<State>>,
+    /// The items and alternatives of all the labels that have been written.
+    work: usize,
 }
 
 impl Graph {
@@ -71,6 +88,7 @@ impl Graph {
         self.to[target as usize].insert(source);
         let old = self.from[source as usize].remove(&target);
         let label = old.map_or(label.clone(), |old| either(&label, &old));
+        self.work += label.children().len();
         self.from[source as usize].insert(target, label);
     }
 

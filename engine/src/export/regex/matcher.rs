@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use super::pattern::{Anchor, Capture, Kind, Mark, Pattern, first_bit};
+use super::pattern::{Anchor, Capture, Kind, Mark, Pattern};
+use super::summary::first_bit;
 use crate::regex::{CharSet, LabelId};
 
 /// A line, or as much of it as lies before the end of a group that is lexed again.

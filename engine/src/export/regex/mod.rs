@@ -10,21 +10,27 @@ mod automata;
 mod classes;
 mod dfa;
 mod elimination;
+mod fingerprint;
 mod matcher;
 mod nfa;
 mod order;
 mod pattern;
 mod print;
 pub(super) mod sets;
+mod summary;
 #[cfg(test)]
 mod tests;
+mod widen;
+mod work;
 
 pub(super) use alphabet::{Alphabet, NEWLINE};
 pub(super) use automata::Automata;
 pub(super) use dfa::{DEAD, Dfa, State};
+pub(super) use fingerprint::{Id, fingerprint};
 pub(super) use matcher::{Found, Subject};
-pub(super) use pattern::{Anchor, Capture, Id, Kind, Mark, Pattern, fingerprint};
+pub(super) use pattern::{Anchor, Capture, Kind, Mark, Pattern};
 pub(super) use print::Printer;
+pub(super) use work::Work;
 
 /// The [`Pattern::size`] that a regex may have. GitHub's Linguist allows 32 KiB, compiled by PCRE 1.
 pub(super) const REGEX_SIZE: usize = 30_000;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::NEWLINE;
-use super::dfa::{DEAD, Dfa};
+use super::dfa::Dfa;
 
 /// Pairs of nodes that [`Nfa::is_ordered`] looks at before it says no.
 const PAIRS: usize = 200_000;
@@ -120,8 +120,8 @@ impl Nfa {
             }
             targets.iter_mut().for_each(Vec::clear);
         };
-        let dfa = Dfa::explore_rows(width, start, successors, |&(_, accepts)| accepts.into());
-        debug_assert!(dfa.is_last(DEAD));
+        let mut dfa = Dfa::explore_rows(width, start, successors, |&(_, accepts)| accepts.into());
+        dfa.cost += subsets.iter().map(Vec::len).sum::<usize>();
         dfa.exact_if(self.exact)
     }
 

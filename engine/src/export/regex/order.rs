@@ -1,10 +1,12 @@
 //! Makes a pattern ordered, by rewriting the smallest parts that are not.
 
-use super::TOKEN_SIZE;
 use super::automata::Automata;
 use super::dfa::{DEAD, Dfa};
 use super::pattern::{Kind, Mark, Pattern};
-use crate::regex::LabelId;
+use super::{GUARD_SIZE, REGEX_SIZE, TOKEN_SIZE};
+
+/// The size past which an approximation of `A - B` or `A & B` leaves `B` out.
+const EXCLUSION_SIZE: usize = REGEX_SIZE - GUARD_SIZE / 2;
 
 /// A pattern, and whether it is ordered and matches just what it should.
 type Repaired = (Pattern, bool);
@@ -20,18 +22,6 @@ impl Automata {
 
     pub fn is_faithful(&mut self, pattern: &Pattern) -> bool {
         self.repaired(pattern).1
-    }
-
-    /// [`Pattern::widened_except`] for a regex. What stands for a parameter can make a repetition
-    /// ambiguous, so those are ordered again.
-    pub fn widened(&mut self, regex: &Pattern, kept: &[LabelId]) -> Pattern {
-        let wide = regex.widened_except(kept);
-        if wide == *regex { wide } else { self.with_ordered_repetitions(&wide) }
-    }
-
-    fn with_ordered_repetitions(&mut self, regex: &Pattern) -> Pattern {
-        let regex = regex.map(|part| self.with_ordered_repetitions(part));
-        if matches!(regex.kind(), Kind::Repeat { .. }) { self.ordered(&regex) } else { regex }
     }
 
     fn repaired(&mut self, pattern: &Pattern) -> Repaired {
@@ -83,8 +73,8 @@ impl Automata {
         }
     }
 
-    /// The pattern as it is written, with those parts ordered that stay small by it. Rounds that are
-    /// never split anew take polynomial time.
+    /// For a pattern that is too large to order: only the parts that stay small are ordered. Each
+    /// round of a repetition is atomic, which keeps matching polynomial.
     fn compact(&mut self, pattern: &Pattern) -> Pattern {
         let parts = pattern.map(|part| {
             let ordered = self.ordered(part);
@@ -123,8 +113,8 @@ impl Automata {
         self.is_ordered(&sorted).then_some(sorted)
     }
 
-    /// Grows the sequence from its end. Where an item spoils it, that item is rewritten together
-    /// with as few of the next ones as mend it.
+    /// Orders a sequence from its end. Where adding an item makes it unordered, that item and as few
+    /// of the following ones as possible are rewritten together.
     fn with_rewritten_runs(&mut self, items: &[Pattern]) -> Option<Pattern> {
         // Each piece of the result, and the index at which the items that it stands for end.
         let mut pieces: Vec<(Pattern, usize)> = vec![];
@@ -144,7 +134,7 @@ impl Automata {
         Some(joined(&Pattern::empty(), &pieces))
     }
 
-    /// Something near to an operator that backtrackers lack.
+    /// An approximation of `until`, `&` or `~`, for when its automaton gives too large a regex.
     fn approximated(&mut self, pattern: &Pattern) -> Pattern {
         match pattern.kind() {
             Kind::Until(body) => self.ordered(body).until(),
@@ -166,7 +156,11 @@ impl Automata {
                         _ => self.ordered(item).ahead(),
                     });
                 }
-                Pattern::seq(parts).then(&self.ordered(main))
+                let main = self.ordered(main);
+                while main.size() + parts.iter().map(Pattern::size).sum::<usize>() > EXCLUSION_SIZE
+                    && parts.pop().is_some()
+                {}
+                Pattern::seq(parts).then(&main)
             }
             _ => Pattern::dot().star(),
         }

@@ -4,32 +4,10 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::dfa::Dfa;
+use super::fingerprint::{Id, fingerprint};
 use super::sets;
-use crate::regex::{CharSet, LabelId, mix};
-
-/// A hash that is wide enough to stand for what it was made from.
-pub type Id = u128;
-
-pub fn fingerprint(value: &impl Hash) -> Id {
-    struct Wide(u64, u64);
-    impl Hasher for Wide {
-        fn finish(&self) -> u64 {
-            self.0
-        }
-
-        fn write(&mut self, bytes: &[u8]) {
-            for chunk in bytes.chunks(8) {
-                let mut word = [0; 8];
-                word[..chunk.len()].copy_from_slice(chunk);
-                let word = u64::from_le_bytes(word);
-                (self.0, self.1) = (mix(self.0, word), mix(self.1, !word));
-            }
-        }
-    }
-    let mut hasher = Wide(1, 2);
-    value.hash(&mut hasher);
-    Id::from(hasher.0) << 64 | Id::from(hasher.1)
-}
+use super::summary::Summary;
+use crate::regex::{CharSet, LabelId};
 
 /// Cheap to clone. Patterns of the same structure are equal.
 #[derive(Clone, Debug)]
@@ -39,11 +17,7 @@ pub struct Pattern(Rc<Node>);
 struct Node {
     kind: Kind,
     id: Id,
-    size: usize,
-    depth: usize,
-    holds: u8,
-    nullable: bool,
-    first: u128,
+    summary: Summary,
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -68,8 +42,9 @@ pub enum Kind {
     },
     And(Vec<Pattern>),
     Not(Pattern),
-    /// Once a pattern is ordered, this is left only around a parameter.
+    /// In an ordered pattern this occurs only around a parameter, and prints as `(?>.*?…)`.
     Until(Pattern),
+    /// The texts that an automaton accepts.
     Language(Rc<Dfa>),
     Look {
         behind: bool,
@@ -107,85 +82,9 @@ pub enum Anchor {
     Begun,
 }
 
-const GROUPS: u8 = 1;
-const PARAMS: u8 = 2;
-const ASSERTIONS: u8 = 4;
-const NEWLINES: u8 = 8;
-const ALGEBRA: u8 = 16;
-
-/// In a mask of first characters, every character beyond ASCII has the bit of DEL.
-pub(super) fn first_bit(c: char) -> u128 {
-    1 << (c as u32).min(127)
-}
-
 impl Pattern {
     fn new(kind: Kind) -> Self {
-        let children = kind.children();
-        let any = |of: fn(&Pattern) -> bool| children.iter().any(of);
-        let all = |of: fn(&Pattern) -> bool| children.iter().all(of);
-        let inner = children.iter().fold(0, |size: usize, child| size.saturating_add(child.size()));
-        let mut holds = children.iter().fold(0, |holds, child| holds | child.0.holds);
-        let mut first = children.iter().fold(0, |first, child| first | child.first());
-        let mut size = inner.saturating_add(6);
-        let nullable = match &kind {
-            Kind::Set(set) => {
-                let wide = set.ranges().last().is_some_and(|(_, last)| !last.is_ascii());
-                first = set.ascii_mask() | if wide { first_bit(char::MAX) } else { 0 };
-                holds = if set.contains('\n') { NEWLINES } else { 0 };
-                size = match set.ranges() {
-                    [_] | [_, _] if first.count_ones() <= 2 => 3,
-                    ranges if ranges.len() > 100 => 200,
-                    ranges => 34 + 2 * ranges.len(),
-                };
-                false
-            }
-            Kind::Seq(items) => {
-                let open = items.iter().take_while(|item| item.nullable()).count();
-                first = items.iter().take(open + 1).fold(0, |first, item| first | item.first());
-                size = inner;
-                open == items.len()
-            }
-            Kind::Alt(items) => {
-                size = size.saturating_add(3 * items.len());
-                any(Self::nullable)
-            }
-            Kind::Repeat { body, min, max } => {
-                // PCRE copies a group for each counted round.
-                if !matches!(body.kind(), Kind::Set(_)) {
-                    size = size.saturating_mul(max.unwrap_or(*min).max(1) as usize);
-                }
-                *min == 0 || body.nullable()
-            }
-            Kind::Group(_, body) => {
-                holds |= GROUPS;
-                body.nullable()
-            }
-            Kind::Param { values, .. } => {
-                (holds, first) = (PARAMS, u128::MAX);
-                values.nullable()
-            }
-            Kind::And(items) => {
-                let is_on_one_line = !all(Self::may_hold_newline);
-                holds = holds & !(NEWLINES * u8::from(is_on_one_line)) | ALGEBRA;
-                first = items.iter().fold(u128::MAX, |first, item| first & item.first());
-                all(Self::nullable)
-            }
-            Kind::Not(body) | Kind::Until(body) => {
-                (holds, first) = (holds | ALGEBRA | NEWLINES, u128::MAX);
-                body.nullable() != matches!(kind, Kind::Not(_)) || body.has_assertions()
-            }
-            Kind::Language(dfa) => {
-                (holds, first) = (ALGEBRA | NEWLINES, u128::MAX);
-                dfa.accepts(dfa.start)
-            }
-            Kind::Look { .. } | Kind::Anchor(_) => {
-                (holds, first) = (holds & !NEWLINES | ASSERTIONS, 0);
-                true
-            }
-            Kind::Atomic(body) => body.nullable(),
-        };
-        let depth = 1 + children.iter().map(Self::depth).max().unwrap_or(0);
-        Self(Rc::new(Node { id: fingerprint(&kind), kind, size, depth, holds, nullable, first }))
+        Self(Rc::new(Node { id: fingerprint(&kind), summary: Summary::of(&kind), kind }))
     }
 
     pub fn empty() -> Self {
@@ -205,8 +104,9 @@ impl Pattern {
         Self::set(&CharSet::single(c))
     }
 
+    /// Any character but CR, which no exported set has.
     pub fn any() -> Self {
-        Self::set(&CharSet::any())
+        Self::new(Kind::Set(CharSet::from_sorted(vec![('\0', '\x0c'), ('\x0e', char::MAX)])))
     }
 
     /// `.`: any character but a line break.
@@ -220,7 +120,7 @@ impl Pattern {
         Self::seq(text.chars().map(one))
     }
 
-    /// An inner sequence stays whole where opening it could move a label's POSIX span.
+    /// Inner sequences are flattened, except where that could change the POSIX span of a label.
     pub fn seq(items: impl IntoIterator<Item = Self>) -> Self {
         let items: Vec<Self> = items.into_iter().filter(|item| !item.is_empty()).collect();
         let has_groups = items.iter().any(Self::has_groups);
@@ -363,33 +263,7 @@ impl Pattern {
         }
     }
 
-    /// A pattern without parameters that matches all that this one can, whatever they stand for.
-    pub fn widened(&self) -> Self {
-        self.widened_except(&[])
-    }
-
-    /// The same, but the parameters that hold the text of these labels stay.
-    pub fn widened_except(&self, kept: &[LabelId]) -> Self {
-        self.bound(true, kept)
-    }
-
-    /// An upper bound of the matches, or a lower one.
-    fn bound(&self, upper: bool, kept: &[LabelId]) -> Self {
-        match self.kind() {
-            _ if !self.has_params() => self.clone(),
-            Kind::Param { label, .. } if kept.contains(label) => self.clone(),
-            Kind::Until(body) if body.bound(upper, kept) == *body => self.clone(),
-            Kind::Param { values, .. } if upper => values.clone(),
-            Kind::Until(body) if upper => Self::dot().star().then(&body.bound(true, kept)),
-            Kind::Param { .. } | Kind::Until(_) => Self::never(),
-            Kind::Not(_) | Kind::Look { negated: true, .. } => {
-                self.map(|it| it.bound(!upper, kept))
-            }
-            _ => self.map(|child| child.bound(upper, kept)),
-        }
-    }
-
-    /// Whether a group with this label is in it, outside what was rewritten.
+    /// Whether it has a group with this label. Those of a [`Mark::Rewritten`] part do not count.
     pub fn shows(&self, label: LabelId) -> bool {
         matches!(self.kind(), Kind::Group(Mark::Label(own), _) if *own == label)
             || self.has_groups() && self.children().iter().any(|child| child.shows(label))
@@ -417,23 +291,8 @@ impl Pattern {
         self.0.id
     }
 
-    /// An estimate of its bytes, as text or as compiled by PCRE, whichever is more.
-    pub fn size(&self) -> usize {
-        self.0.size
-    }
-
-    pub fn depth(&self) -> usize {
-        self.0.depth
-    }
-
-    /// Whether it can match the empty string, if its assertions hold.
-    pub fn nullable(&self) -> bool {
-        self.0.nullable
-    }
-
-    /// A mask with the bit of each character that a match can start with, and perhaps more.
-    pub fn first(&self) -> u128 {
-        self.0.first
+    pub(super) fn summary(&self) -> &Summary {
+        &self.0.summary
     }
 
     pub fn is_empty(&self) -> bool {
@@ -443,32 +302,10 @@ impl Pattern {
     pub fn is_never(&self) -> bool {
         self.branches().is_empty()
     }
-
-    pub fn has_groups(&self) -> bool {
-        self.0.holds & GROUPS != 0
-    }
-
-    pub fn has_params(&self) -> bool {
-        self.0.holds & PARAMS != 0
-    }
-
-    pub fn has_assertions(&self) -> bool {
-        self.0.holds & ASSERTIONS != 0
-    }
-
-    /// False only if no match holds a line break.
-    pub fn may_hold_newline(&self) -> bool {
-        self.0.holds & NEWLINES != 0
-    }
-
-    /// Whether it has an operator that no backtracker has.
-    pub fn has_algebra(&self) -> bool {
-        self.0.holds & ALGEBRA != 0
-    }
 }
 
 impl Kind {
-    fn children(&self) -> &[Pattern] {
+    pub(super) fn children(&self) -> &[Pattern] {
         match self {
             Self::Set(_) | Self::Param { .. } | Self::Language(_) | Self::Anchor(_) => &[],
             Self::Seq(items) | Self::Alt(items) | Self::And(items) => items,

@@ -5,16 +5,23 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::classes::write_set;
-use super::pattern::{Anchor, Capture, Id, Kind, Mark, Pattern};
+use super::fingerprint::Id;
+use super::pattern::{Anchor, Capture, Kind, Mark, Pattern};
 use crate::regex::{CharSet, LabelId};
 
-/// Keeps the text of each set, which is dear to work out.
+/// The size from which the text of a part is kept.
+const REUSED_SIZE: usize = 60;
+
 #[derive(Default)]
 pub struct Printer {
+    /// The text of each set, which is slow to work out.
     sets: FxHashMap<Id, (String, Case)>,
+    cases: FxHashMap<Id, Case>,
+    /// The text of each large part that is printed alike wherever it stands; see [`Printer::write`].
+    parts: FxHashMap<Id, String>,
 }
 
-/// How a part of a regex stands to `(?i:…)`.
+/// Whether a part of a regex may be put inside `(?i:…)`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
     /// The flag would change what it matches.
@@ -34,13 +41,22 @@ struct Output<'a> {
     earlier: &'a [Capture],
     ignoring_case: bool,
     behind: bool,
+    /// Whether an assertion has been written, and nothing that must consume text.
+    is_after_assertion: bool,
 }
 
 impl Printer {
     /// The regex, and its groups from number 1 on. `earlier` are the groups of the rule's `begin`.
     pub fn print(&mut self, pattern: &Pattern, earlier: &[Capture]) -> (String, Vec<Capture>) {
         let (text, captures) = Default::default();
-        let mut out = Output { text, captures, earlier, ignoring_case: false, behind: false };
+        let mut out = Output {
+            text,
+            captures,
+            earlier,
+            ignoring_case: false,
+            behind: false,
+            is_after_assertion: false,
+        };
         self.write_branches(pattern, &mut out);
         if out.text.is_empty() {
             out.text += "(?:)";
@@ -68,7 +84,10 @@ impl Printer {
         match pattern.kind() {
             Kind::Set(_) => self.set(pattern).1,
             Kind::Seq(_) | Kind::Alt(_) | Kind::Repeat { .. } => {
-                self.case_of_all(pattern.children())
+                self.cases.get(&pattern.id()).copied().unwrap_or_else(|| {
+                    let case = self.case_of_all(pattern.children());
+                    *self.cases.entry(pattern.id()).or_insert(case)
+                })
             }
             _ => Case::Matters,
         }
@@ -96,7 +115,9 @@ impl Printer {
         } else if optional(pattern).is_some() {
             self.write(pattern, out);
         } else {
+            let was_after_assertion = out.is_after_assertion;
             for (index, branch) in pattern.branches().iter().enumerate() {
+                out.is_after_assertion = was_after_assertion;
                 out.text += if index > 0 { "|" } else { "" };
                 self.write(branch, out);
             }
@@ -120,9 +141,30 @@ impl Printer {
         out.text.push(')');
     }
 
+    /// The same guards and alternatives recur in many regexes, so their text is kept.
     fn write(&mut self, pattern: &Pattern, out: &mut Output) {
+        let was_after_assertion = out.is_after_assertion;
+        let is_reusable = matches!(pattern.kind(), Kind::Look { .. } | Kind::Alt(_))
+            && pattern.size() > REUSED_SIZE
+            && !(pattern.has_groups() || pattern.has_params() || out.ignoring_case || out.behind)
+            && (!was_after_assertion || matches!(pattern.kind(), Kind::Look { .. }))
+            && optional(pattern).is_none();
+        if !is_reusable {
+            self.write_anew(pattern, out);
+        } else if let Some(text) = self.parts.get(&pattern.id()) {
+            out.text += text;
+        } else {
+            let start = out.text.len();
+            self.write_anew(pattern, out);
+            self.parts.insert(pattern.id(), out.text[start..].into());
+        }
+        out.is_after_assertion =
+            pattern.nullable() && (was_after_assertion || pattern.has_assertions());
+    }
+
+    fn write_anew(&mut self, pattern: &Pattern, out: &mut Output) {
         match pattern.kind() {
-            Kind::Set(_) => self.write_char(pattern, false, out),
+            Kind::Set(_) => self.write_char(pattern, None, out),
             Kind::Seq(items) => {
                 let mut rest = &items[..];
                 while let Some(item) = rest.first() {
@@ -170,7 +212,8 @@ impl Printer {
         }
     }
 
-    fn write_char(&mut self, pattern: &Pattern, is_repeated: bool, out: &mut Output) {
+    /// `count` is the least number of rounds, if a quantifier follows.
+    fn write_char(&mut self, pattern: &Pattern, count: Option<u32>, out: &mut Output) {
         let letter;
         let text = match self.set(pattern) {
             (_, Case::Letter(c)) if out.ignoring_case => {
@@ -191,8 +234,10 @@ impl Printer {
             {
                 true
             }
+            // Shiki takes half of a surrogate pair for a character that every match needs.
+            _ if count.is_some() && is_literal && text.len() >= r"\x{10000}".len() => true,
             // Shiki looks for `abc` in a line before it tries `ab+c`.
-            (Some(_), _) => is_repeated && is_literal && !ends_with_syntax(&out.text),
+            (Some(_), _) => count > Some(0) && is_literal && !ends_with_syntax(&out.text),
             (None, _) => false,
         };
         match text.as_str() {
@@ -204,7 +249,12 @@ impl Printer {
 
     fn write_repeat(&mut self, body: &Pattern, min: u32, max: Option<u32>, out: &mut Output) {
         match body.kind() {
-            Kind::Set(_) => self.write_char(body, min > 0, out),
+            // Oniguruma tries a regex whose first repetition is `.*` only at the start of a line,
+            // although an assertion before it may hold further on.
+            Kind::Set(_) if out.is_after_assertion && self.set(body).0 == "." => {
+                out.text += r"[^\n]"
+            }
+            Kind::Set(_) => self.write_char(body, Some(min), out),
             Kind::Group(Mark::Capture(_), _) | Kind::Atomic(_) => self.write(body, out),
             _ if has_bare_assertion(body) => self.write_group("(?>", body, out),
             _ if self.can_ignore_case(std::slice::from_ref(body), out) => {

@@ -18,9 +18,17 @@ pub fn union<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> CharSet {
 }
 
 pub fn difference(set: &CharSet, other: &CharSet) -> CharSet {
-    let mut rest = class(set);
-    rest.difference(&class(other));
-    (&rest).into()
+    let (mut rest, mut holes) = (vec![], other.ranges());
+    for &(first, last) in set.ranges() {
+        holes = &holes[holes.partition_point(|&(_, end)| end < first)..];
+        let mut next = Some(first);
+        for &(start, end) in holes.iter().take_while(|&&(start, _)| start <= last) {
+            rest.extend(next.and_then(|next| Some((next, (next..start).next_back()?))));
+            next = (end..=last).nth(1);
+        }
+        rest.extend(next.map(|next| (next, last)));
+    }
+    CharSet::from_sorted(rest)
 }
 
 pub fn without(set: &CharSet, c: char) -> CharSet {

@@ -87,10 +87,23 @@ fn engines_are_spared_what_they_misread() {
     for (source, regex) in [
         ("/ab+c/", "a[b]+c"),
         ("/[<->]/", "[<=>]"),
+        ("/😀*a/", r"[\x{1F600}]*a"),
         (r"'\1'", r"\\[1]"),
         ("'class'i", "(?i:clas[s])"),
     ] {
         assert_eq!(printed(source), regex, "{source}");
+    }
+}
+
+#[test]
+fn a_leading_run_of_any_characters_is_no_dot_after_an_assertion() {
+    let (run, a) = (Pattern::dot().star(), Pattern::char('a'));
+    for (pattern, regex) in [
+        (a.not_ahead().then(&run), r"(?!a)[^\n]*"),
+        (a.ahead().then(&Pattern::alt([a.clone(), run.clone()])), r"(?=a)(?:a|[^\n]*)"),
+        (Pattern::seq([a.ahead(), a.clone(), run]), "(?=a)a.*"),
+    ] {
+        assert_eq!(Printer::default().print(&pattern, &[]).0, regex);
     }
 }
 

@@ -11,6 +11,7 @@ pub enum Cause {
     GuardOnLaterLine,
     RegionOverLines,
     LaterLine,
+    Depth,
     Guest,
     CarriageReturn,
     Other,
@@ -18,7 +19,7 @@ pub enum Cause {
 
 impl Cause {
     #[cfg(test)]
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Size,
         Self::Leaving,
         Self::Parameter,
@@ -27,6 +28,7 @@ impl Cause {
         Self::GuardOnLaterLine,
         Self::RegionOverLines,
         Self::LaterLine,
+        Self::Depth,
         Self::Guest,
         Self::CarriageReturn,
         Self::Other,
@@ -70,9 +72,13 @@ impl Cause {
                 "TextMate must colour a line before it sees the next, and here a later line decides",
                 Some("lex the construct a line at a time, in a mode"),
             ),
+            Self::Depth => (
+                "TextMate goes on colouring regions that nest deeper than derilex follows them",
+                None,
+            ),
             Self::Guest => (
-                "a grammar that this region names cannot be exported exactly",
-                Some("export that grammar to see why"),
+                "the guest of this region cannot be exported exactly",
+                Some("export that grammar to see why, and change it"),
             ),
             Self::CarriageReturn => (
                 "TextMate sees every line end as LF, and this rule treats CRLF differently",

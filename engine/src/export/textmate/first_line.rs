@@ -4,7 +4,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::translate::Translator;
+use super::tokens::Translator;
 use crate::export::regex::{Anchor, Kind, Pattern};
 use crate::grammar::{Grammar, RuleId};
 
@@ -49,24 +49,13 @@ fn write_regex(pattern: &Pattern, text: &mut String) {
             };
         }
         Kind::Set(set) => {
-            let is_wide = set
-                .ranges()
-                .iter()
-                .filter(|(_, last)| !last.is_ascii())
-                .map(|it| it.1 as u32 - it.0 as u32)
-                .sum::<u32>()
-                > 1_000;
-            let listed = Vec::from_iter(('\0'..='\x7f').filter(|&c| set.contains(c) != is_wide));
-            let others = set
-                .ranges()
-                .iter()
-                .flat_map(|&(first, last)| first..=last)
-                .filter(|c| !is_wide && ('\u{80}'..='\u{ffff}').contains(c));
-            let listed = Vec::from_iter(listed.into_iter().chain(others.take(if is_wide {
-                0
-            } else {
-                usize::MAX
-            })));
+            // A set with many characters beyond ASCII is taken to have them all.
+            let members = || set.ranges().iter().flat_map(|&(first, last)| first..=last);
+            let is_wide = members().filter(|c| !c.is_ascii()).nth(1_000).is_some();
+            let listed = match is_wide {
+                true => Vec::from_iter(('\0'..='\x7f').filter(|&c| !set.contains(c))),
+                false => Vec::from_iter(members().filter(|&c| c <= '\u{ffff}')),
+            };
             write_class(&listed, is_wide, text);
         }
         Kind::Anchor(Anchor::LineEnd) => text.push('$'),

@@ -1,44 +1,20 @@
 //! A grammar as a TextMate grammar, which takes the first rule that matches, sees one line at a time,
 //! and has nothing but a stack of `begin`/`end` rules.
 //!
-//! Each stage leaves one of those differences behind:
-//!
-//! | Stage | Result |
+//! | Folder | Result |
 //! | --- | --- |
-//! | `translate`, `guards` | Patterns, and look-arounds for the guards |
-//! | `lines`, `cuts` | Tokens that lie within a line |
-//! | `overlap`, `ranking` | An order in which the first match is the longest |
-//! | `arguments`, `variants`, `tables` | Modes without parameters, each a list of choices |
-//! | `steps` | No moves |
-//! | `comparison`, `layout`, `endings` | No `switch` |
-//! | `captures`, `terminators`, `build`, `json` | The rules, with inner labels and regions |
-//! | `model`, `samples`, `witness` | The texts on which the result differs |
+//! | `tokens` | Regexes within one line, in an order in which the first match is the longest |
+//! | `modes` | Nested nodes, without parameters, moves or `switch` |
+//! | `output` | The rules, with inner labels and regions, and their JSON |
+//! | `witness` | The texts on which the result differs, for the warnings |
 
-mod arguments;
-mod build;
-mod captures;
 mod causes;
-mod comparison;
-mod cuts;
-mod endings;
 mod first_line;
-mod guards;
-mod json;
-mod layout;
-mod lines;
-mod model;
-mod overlap;
-mod ranking;
-mod rules;
-mod samples;
-mod scopes;
-mod steps;
-mod tables;
-mod terminators;
+mod modes;
+mod output;
 #[cfg(test)]
 mod tests;
-mod translate;
-mod variants;
+mod tokens;
 mod witness;
 
 use std::collections::BTreeSet;
@@ -51,7 +27,7 @@ use super::result::{TooLarge, Warning};
 use super::{globs, names};
 use crate::grammar::{Grammar, warning};
 
-pub(super) use scopes::EMBEDDED;
+pub(super) use output::EMBEDDED;
 
 pub(super) struct TextMate {
     pub json: Value,
@@ -61,12 +37,13 @@ pub(super) struct TextMate {
 }
 
 pub(super) fn export(grammar: &Arc<Grammar>, guests: &Arc<Guests>) -> Result<TextMate, TooLarge> {
-    Ok(finish(grammar, guests, &build::build(grammar, guests).ok_or(TooLarge)?))
+    let built = output::build(grammar, guests).ok_or(TooLarge)?;
+    let (json, warnings) = (document(grammar, &built), warnings(grammar, guests, &built));
+    Ok(TextMate { json, warnings, embedded: built.embedded })
 }
 
-/// Prints the rules, and looks for texts on which they are wrong.
-fn finish(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &build::Built) -> TextMate {
-    let (patterns, repository) = json::print(&built.rules);
+fn document(grammar: &Arc<Grammar>, built: &output::Built) -> Value {
+    let (patterns, repository) = output::print(&built.rules);
     let mut json = json!({
         "comment": names::NOTICE,
         "name": grammar.name(),
@@ -78,7 +55,11 @@ fn finish(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &build::Built) ->
     if let Some(regex) = first_line::regex(grammar) {
         json["firstLineMatch"] = regex.into();
     }
+    json
+}
 
+/// One for each rule and cause that a text is found for, the grammar's own first.
+fn warnings(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &output::Built) -> Vec<Warning> {
     let witnesses = witness::search(grammar, guests, &built.rules, &built.alphabet, &built.doubts);
     let warnings = witnesses.into_iter().map(|((rule, cause), witness)| {
         let (rule, (fault, remedy)) = (&grammar[rule], cause.explanation());
@@ -93,5 +74,5 @@ fn finish(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &build::Built) ->
     warnings.sort_by_key(|it| {
         (it.grammar != *grammar.units[0].id, it.grammar.clone(), it.diagnostic.range.start)
     });
-    TextMate { json, warnings, embedded: built.embedded.clone() }
+    warnings
 }

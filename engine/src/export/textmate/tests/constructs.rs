@@ -1,5 +1,7 @@
 //! One grammar for each thing that TextMate has no word for.
 
+use std::sync::Arc;
+
 use super::{Cause, Exported};
 use crate::properties::Grammars;
 
@@ -76,6 +78,24 @@ const EXACT: &[(&str, &str)] = &[
         "~~~b\nx \"y\n~~\n~~~\nz\n~~q\nx\n~~\n~~\nx\n~~\nz",
     ),
     ("string = '<' (in b: /[^>\\r\\n]*/) '>'\nuse b", "<x \"y> z <x>"),
+    ("string = /.+/ after '='\nnumber = /.+/ after /[0-9]/", "a -=b c\n1 2"),
+    // Together, these two rules are just `/[0-9]+/`.
+    (
+        "number = /[0-9]+/ - ('10' | '1011' | '2012')\ntype = '10' | '1011' | '2012'",
+        "10 101 1011 10110",
+    ),
+    // A backslash continues the string.
+    (
+        "string = '<' ((escape: '\\' (/./ | /\\r\\n?|\\n/)) | /[^>\\\\\\r\\n]/)* ('>' | '\\')?",
+        "<a\\\n b> c",
+    ),
+    // The closing fence looks like an opening one, but for the guest's name.
+    (
+        "tag = ^ (t: /~{2,}/) (type: /[a-z]*/) /[a-z0-9]*/ $ -> push c, embed language(type) until ^ t $\nmode c {\n tag = /~+/ -> pop\n}",
+        "~~~b\nx\n~~\nx\n~~~\nx",
+    ),
+    // Only the limit on the depth of regions ends this recursion.
+    ("string = (in main: /[0-9]+/)", "a 12 b"),
 ];
 
 const GUEST: &str =
@@ -96,11 +116,20 @@ const INEXACT: &[(&str, Cause)] = &[
         Cause::Leaving,
     ),
     ("number = '<' -> embed main until /\\r?\\n>/", Cause::Terminator),
+    ("number = '0' (in main: /[0-9]+/)", Cause::Depth),
     ("number = /[01]*1[01]{14}0*/ /[01]+/ & /[01]*0[01]{13}/", Cause::Size),
 ];
 
+fn grammars(source: &str) -> Arc<Grammars> {
+    Grammars::new([("a", &*format!("{source}{WORDS}")), ("b", GUEST)])
+}
+
 fn exported(source: &str) -> Exported {
-    Exported::new(Grammars::new([("a", &*format!("{source}{WORDS}")), ("b", GUEST)])).unwrap()
+    Exported::new(grammars(source)).unwrap()
+}
+
+fn unsearched(source: &str) -> Exported {
+    Exported::unsearched(grammars(source)).unwrap()
 }
 
 fn with_line_ends(text: &str) -> [String; 2] {
@@ -154,18 +183,43 @@ fn these_get_a_warning_on_the_rule_with_a_witness() {
 }
 
 #[test]
-#[ignore = "needs vscode-textmate, Shiki and PCRE"]
-fn the_real_engines_colour_them_as_the_model_does() {
-    let exact = EXACT.iter().map(|(source, text)| (source, with_line_ends(text).to_vec()));
-    for (source, texts) in exact.chain(INEXACT.iter().map(|(source, _)| (source, vec![]))) {
-        let exported = exported(source);
-        let verdict = exported.is_modelled_truly(&[texts, exported.witnesses()].concat());
-        verdict.unwrap_or_else(|fault| panic!("{fault}"));
+fn the_likelier_colour_is_chosen_where_the_next_line_decides() {
+    for (source, text) in [
+        ("string = '<' ('\\' any | /[^>\\\\\\n]/)* '>'", "<a\\\n b> c\n"),
+        ("heading = '---' /.*/ before /\\n\\+/", "--- a\n+\n"),
+        ("heading = /[a-z]+/ before /\\n=/", "a\nb\n"),
+    ] {
+        unsearched(source).agrees(text).unwrap();
     }
 }
 
 #[test]
-fn a_group_that_is_its_own_guest_for_ever_is_warned_of() {
-    let exported = Exported::new(Grammars::one("string = (in main: 'a')")).unwrap();
-    assert!(exported.witnesses().iter().any(|witness| witness.contains('a')));
+fn a_mode_that_passes_itself_ever_longer_texts_is_exported() {
+    for tag in ["/[01]+/ p", "'0' p", "/[01]/ p p"] {
+        let source =
+            format!("_ = '<' -> push m('1')\nmode m(p) {{\n tag = (t: {tag}) -> push m(t)\n}}");
+        unsearched(&source).agrees("a <\n").unwrap();
+    }
+}
+
+#[test]
+fn a_name_less_hundreds_of_keywords_keeps_its_colour() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let words =
+        Vec::from_iter((0..700).map(|_| String::from_iter((0..7).map(|_| random.lowercase()))));
+    let source = format!("let k = /{}/i\ntype = /\\w+/ - k\nkeyword = k", words.join("|"));
+    unsearched(&source).agrees(&format!("a {0} {0}x\n", words[9])).unwrap();
+}
+
+#[test]
+#[ignore = "needs vscode-textmate, Shiki and PCRE"]
+fn the_real_engines_colour_them_as_the_model_does() {
+    let exact =
+        EXACT.iter().map(|(source, text)| (unsearched(source), with_line_ends(text).to_vec()));
+    for (exported, texts) in
+        exact.chain(INEXACT.iter().map(|(source, _)| (exported(source), vec![])))
+    {
+        let verdict = exported.is_modelled_truly(&[texts, exported.witnesses()].concat());
+        verdict.unwrap_or_else(|fault| panic!("{fault}"));
+    }
 }

@@ -3,10 +3,10 @@ mod random;
 
 use std::sync::Arc;
 
-use super::build::{Built, build};
 use super::causes::Cause;
-use super::model::Model;
-use super::{TextMate, finish};
+use super::output::{Built, build};
+use super::witness::Model;
+use super::{TextMate, document, warnings};
 use crate::Style;
 use crate::export::tests::engines::{Engine, ask};
 use crate::export::tests::{colours, exporter};
@@ -27,10 +27,21 @@ fn types(colours: impl IntoIterator<Item = Option<Style>>) -> Types {
 
 impl Exported {
     fn new(grammars: Arc<Grammars>) -> Option<Self> {
+        let (exporter, mut exported) = (exporter(&grammars), Self::unsearched(grammars)?);
+        exported.result.warnings = warnings(&exporter.grammar, &exporter.guests, &exported.built);
+        Some(exported)
+    }
+
+    /// Without the search for witnesses, which is most of the work.
+    fn unsearched(grammars: Arc<Grammars>) -> Option<Self> {
         let exporter = exporter(&grammars);
         let built = build(&exporter.grammar, &exporter.guests)?;
-        let result = finish(&exporter.grammar, &exporter.guests, &built);
-        Some(Self { grammars, built, result })
+        let json = document(&exporter.grammar, &built);
+        Some(Self {
+            grammars,
+            built,
+            result: TextMate { json, warnings: vec![], embedded: [].into() },
+        })
     }
 
     fn causes(&self) -> Vec<Cause> {
@@ -67,8 +78,8 @@ impl Exported {
         let json = self.result.json.to_string();
         let in_case = |fault| format!("{}{json}\n{fault}", self.grammars);
         let style = |name: &String| {
-            let is_it = |scope: &&super::rules::Scope| scope.name.rsplit(' ').next() == Some(name);
-            self.built.rules.scopes.iter().find(is_it).and_then(|scope| scope.style)
+            let is_it = |scope: &str| scope.rsplit(' ').next() == Some(name);
+            self.built.rules.scopes.iter().find(|it| is_it(&it.name)).and_then(|scope| scope.style)
         };
         ask(Engine::Pcre, &json, &[]).map_err(in_case)?;
         for engine in [Engine::Oniguruma, Engine::JavaScript] {

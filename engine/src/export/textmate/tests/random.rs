@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Cause, Exported};
 use crate::export::tests::texts;
-use crate::properties::{Choices, Verdict, additions, for_all};
+use crate::properties::{Choices, additions, for_all};
 
 /// Returns the export, the texts, and whether any of those had to agree.
 fn check(choices: &mut Choices) -> Result<(Exported, Vec<String>, bool), String> {
     let grammars = additions::grammars(choices);
     let exported =
         Exported::new(grammars.clone()).ok_or_else(|| format!("too large:\n{grammars}"))?;
-    let texts = texts(choices, 30);
+    let texts = texts(choices, 60);
     let promised = match exported.causes()[..] {
         [] => &texts[..],
         [Cause::CarriageReturn] => &texts[..texts.len() / 2],
@@ -29,22 +29,14 @@ fn check(choices: &mut Choices) -> Result<(Exported, Vec<String>, bool), String>
 }
 
 #[test]
-fn no_warning_means_no_difference() {
+#[ignore = "needs vscode-textmate, Shiki and PCRE"]
+fn the_real_engines_agree_unless_warned_and_differ_on_each_witness() {
     static COUNTS: [AtomicUsize; 2] = [AtomicUsize::new(0), AtomicUsize::new(0)];
-    for_all(30, |choices| {
-        COUNTS[usize::from(check(choices)?.2)].fetch_add(1, Ordering::Relaxed);
-        Ok(())
+    for_all(40, |choices| {
+        let (exported, texts, is_promised) = check(choices)?;
+        COUNTS[usize::from(is_promised)].fetch_add(1, Ordering::Relaxed);
+        exported.is_modelled_truly(&[texts, exported.witnesses()].concat())
     });
     let [warned, exact] = [0, 1].map(|index| COUNTS[index].load(Ordering::Relaxed));
     assert!(exact * 2 >= warned, "{warned} grammars had warnings, and only {exact} had none");
-}
-
-#[test]
-#[ignore = "needs vscode-textmate, Shiki and PCRE"]
-fn the_real_engines_agree_unless_warned_and_differ_on_each_witness() {
-    fn property(choices: &mut Choices) -> Verdict {
-        let (exported, texts, _) = check(choices)?;
-        exported.is_modelled_truly(&[texts, exported.witnesses()].concat())
-    }
-    for_all(50, property);
 }

@@ -1,0 +1,16 @@
+//! From the nodes of a layout to TextMate's rules, and from those to JSON.
+
+mod build;
+mod captures;
+mod json;
+mod regexes;
+mod rules;
+mod scopes;
+mod site;
+mod spans;
+mod terminators;
+
+pub use self::build::{Built, build};
+pub use self::json::print;
+pub use self::rules::{Body, Ending, Rules, Span};
+pub use self::scopes::EMBEDDED;

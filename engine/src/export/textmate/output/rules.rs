@@ -1,0 +1,109 @@
+//! A TextMate grammar before it is printed. Rules refer to each other by index.
+
+use rustc_hash::FxHashMap;
+
+use super::scopes;
+use crate::Style;
+use crate::export::regex::{Capture, Id, Kind, Mark, Pattern};
+use crate::grammar::RuleId;
+
+#[derive(Default)]
+pub struct Rules {
+    /// The first lists the grammar's own patterns.
+    pub list: Vec<Rule>,
+    pub scopes: Vec<Scope>,
+    scope_indices: FxHashMap<String, usize>,
+    /// Rules that are needed more than once, by a fingerprint of what they were made from.
+    pub shared: FxHashMap<Id, usize>,
+}
+
+pub struct Scope {
+    pub name: String,
+    pub style: Option<Style>,
+}
+
+pub struct Rule {
+    /// Its key in the repository, before that is made unique.
+    pub name: String,
+    pub body: Body,
+    /// The rule of the exported grammar that it is from.
+    pub origin: Option<RuleId>,
+    /// Whether it ends a line in the middle of a token that may yet fail.
+    pub is_unfinished: bool,
+}
+
+pub enum Body {
+    List(Vec<usize>),
+    Match { regex: Pattern, scope: Option<usize> },
+    Span(Span),
+}
+
+pub struct Span {
+    pub begin: Pattern,
+    /// The scope of what `begin` matches.
+    pub scope: Option<usize>,
+    /// The scope of what lies between that and the end.
+    pub content: Option<usize>,
+    pub patterns: Vec<usize>,
+    pub end: Pattern,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// `end` is tried before the patterns.
+    First,
+    Last,
+    /// `end` is tried at the start of each line, and the rule ends where it fails.
+    While,
+}
+
+impl Rules {
+    pub fn add(&mut self, name: &str, body: Body) -> usize {
+        self.list.push(Rule { name: name.into(), body, origin: None, is_unfinished: false });
+        self.list.len() - 1
+    }
+
+    pub fn add_match(&mut self, name: &str, regex: Pattern, scope: Option<usize>) -> usize {
+        let body = match regex.kind() {
+            &Kind::Group(
+                Mark::Capture(Capture { scope: inner, patterns: None, passes: None }),
+                ref body,
+            ) if scope.is_none() && !body.has_groups() => {
+                Body::Match { regex: body.clone(), scope: inner }
+            }
+            _ => Body::Match { regex, scope },
+        };
+        self.add(name, body)
+    }
+
+    /// The scope that gives text this colour, where it would have had the colour `under`.
+    pub fn scope(
+        &mut self,
+        style: Option<Style>,
+        under: Option<Style>,
+        language: &str,
+    ) -> Option<usize> {
+        let name = match style.map(scopes::of_style) {
+            _ if style == under => return None,
+            None => return Some(self.embedded(language)),
+            Some(name) if under.is_some() && scopes::is_often_colourless(name) => {
+                format!("{}.{language} {name}.{language}", scopes::EMBEDDED)
+            }
+            Some(name) => format!("{name}.{language}"),
+        };
+        Some(self.intern(name, style))
+    }
+
+    /// The scope of a stretch of code in `language`, which has no colour.
+    pub fn embedded(&mut self, language: &str) -> usize {
+        self.intern(format!("{}.{language}", scopes::EMBEDDED), None)
+    }
+
+    fn intern(&mut self, name: String, style: Option<Style>) -> usize {
+        *self.scope_indices.entry(name).or_insert_with_key(|name| {
+            self.scopes.push(Scope { name: name.clone(), style });
+            self.scopes.len() - 1
+        })
+    }
+}
