@@ -131,7 +131,7 @@ export class Editor {
       severity,
       message,
       renderMessage: () => element("span", "", ...withCode(message)),
-      actions: fixes.map((fix) => ({ name: fix.title, apply: this.fixer(fix) })),
+      actions: fixes.map((fix) => ({ name: fix.title.replaceAll("`", ""), apply: this.fixer(fix) })),
     }));
     this.view.dispatch(setDiagnostics(this.view.state, squiggles));
   }
