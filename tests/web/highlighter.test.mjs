@@ -45,6 +45,15 @@ test("a byte-order mark and a lone surrogate leave offsets right", () => {
   assert.deepEqual(ranges("1\ud800 "), [[0, 1], [1, 2], [2, 3]]);
 });
 
+test("Unicode's tables survive their packing", async () => {
+  const classes = ["\\p{Greek}", "\\p{Han}", "(?i)\\p{Lu}", "\\p{Emoji}", "\\p{Age=6.0}", "\\w"];
+  const grammar = classes.map((regex, index) => `string.n${index} = /${regex}+/\n`).join("");
+  const text = Array.from({ length: 1500 }, (_, index) => String.fromCodePoint(0xa0 + 89 * index)).filter((one) => one.isWellFormed()).join("");
+  const ours = await load({ wasm: fs.readFileSync(path.join(BUILT, "package/highlighter.wasm")) });
+  ours.add("classes", grammar);
+  assertAsCommandLine(ours, text, "classes", { cwd: folderWith({ ".derilex/classes.dlx": grammar }) });
+});
+
 test("the stylesheet is the command line's", () => {
   const css = derilex(["highlight", "--css"]).stdout;
   assert.deepEqual([highlighter.stylesheet(), read(BUILT, "package/style.css")], [css, css]);

@@ -2,6 +2,7 @@
 
 import { DerilexError } from "./error.js";
 import type { Diagnostic, LoadOptions } from "./types.js";
+import { unpackData } from "./unpack-data.js";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -32,6 +33,12 @@ async function compile(wasm: NonNullable<LoadOptions["wasm"]>): Promise<WebAssem
   if (!response.ok) throw new Error(`cannot load ${String(wasm)}: status ${String(response.status)}`);
   // Not `compileStreaming`, which fails where a server does not know the media type.
   return WebAssembly.compile(await response.arrayBuffer());
+}
+
+function exportsOf(module: WebAssembly.Module, fresh: WebAssembly.Instance): Exports {
+  const exports = fresh.exports as unknown as Exports;
+  unpackData(module, exports.memory);
+  return exports;
 }
 
 function encode(method: string, args: unknown[]): Uint8Array[] {
@@ -78,7 +85,7 @@ export class Instance {
     private readonly module: WebAssembly.Module,
     instance: WebAssembly.Instance,
   ) {
-    this.exports = instance.exports as unknown as Exports;
+    this.exports = exportsOf(module, instance);
   }
 
   static async load(wasm: NonNullable<LoadOptions["wasm"]>): Promise<Instance> {
@@ -117,7 +124,7 @@ export class Instance {
 
   /** With the grammars that were added, but no documents. */
   private restart(): Exports {
-    const exports = new WebAssembly.Instance(this.module).exports as unknown as Exports;
+    const exports = exportsOf(this.module, new WebAssembly.Instance(this.module));
     // A grammar can only be added after those that it uses, so each round adds the ones that it can.
     let left = [...this.grammars];
     for (let count = Infinity; left.length < count; ) {
