@@ -1,5 +1,47 @@
 //! The engine of derilex: grammars, a POSIX lexer built on regex derivatives, and documents that
 //! are re-lexed where they were edited. It does no I/O and knows no LSP types.
+//!
+//! ```
+//! use derilex_engine::{GrammarFile, LabelId, Lexer};
+//!
+//! let source = r#"
+//!     keyword  = "let"
+//!     variable = /[a-z]+/
+//!     string   = '"' ((escape: /\\./) | /[^"\\]/)* '"'
+//!     _        = /[ =]+/
+//! "#;
+//! let file = GrammarFile::parse(source, "toy");
+//! let grammar = file.grammar().expect("else `file.diagnostics()` has the errors");
+//! let lexer = Lexer::new(grammar.clone());
+//! let text = r#"let greeting = "hi\n" ?"#;
+//!
+//! // The fast way: each token is a range and the id of a label.
+//! let blank = lexer.label_id("_");
+//! let mut scan = lexer.scan(text);
+//! let mut found = Vec::new();
+//! for lexeme in scan.by_ref().filter(|lexeme| lexeme.label != blank) {
+//!     found.push((lexer.label_name(lexeme.label), &text[lexeme.range()]));
+//! }
+//! assert_eq!(found[..2], [(Some("keyword"), "let"), (Some("variable"), "greeting")]);
+//! assert_eq!(found[3], (lexer.label_name(LabelId::UNMATCHED), "?"));
+//! assert_eq!(scan.finish().diagnostics[0].code, "unmatched");
+//!
+//! // The full way: each token comes with its label's name, its mode and its captures.
+//! let string = lexer.tokens(text).find(|token| token.label == Some("string")).unwrap();
+//! assert_eq!(&text[string.captures[0].range.clone()], r"\n");
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Load a grammar, or check one | [`GrammarFile`], [`check`]; a [`Library`] finds those that it uses |
+//! | Lex a text | [`Lexer::scan`], [`Lexer::tokens`] |
+//! | Lex a text that arrives in pieces | [`Stream`] |
+//! | Keep an editor's semantic tokens up to date | [`Document`] |
+//! | Write HTML or terminal colours | [`render`] |
+//! | Find brackets, folds and an outline | [`structure`] |
+//! | Match or search with one expression | [`Pattern`] |
+//!
+//! A [`Lexer`] builds its automaton as texts need it, so keep one for all texts in a language.
 
 mod analysis;
 mod budget;
@@ -27,9 +69,7 @@ pub use analysis::{Explanation, RuleWins, check, describe};
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
-#[cfg(feature = "bench")]
-pub use lexer::RawToken;
-pub use lexer::{Capture, Lexer, Report, Stream, Token, Tokens};
+pub use lexer::{Batch, Capture, LabelId, Lexeme, Lexer, Report, Scan, Stream, Token, Tokens};
 pub use navigation::{Completion, Fold, ItemKind, Location, OutlineItem, RenameError, SharedName};
 pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -84,18 +84,18 @@ impl Style {
         Self(parts.split('.').filter_map(index).fold(self.0, |bits, i| bits | 1 << i))
     }
 
-    /// No style has all of the top six bits set.
+    /// No style has all of the top four bits set.
     pub(crate) fn bits(self) -> u16 {
         self.0
     }
 
-    pub(crate) fn from_bits(bits: u16) -> Self {
+    pub(crate) const fn from_bits(bits: u16) -> Self {
         Self(bits)
     }
 
     /// An index into [`TOKEN_TYPES`].
-    pub fn token_type(self) -> u32 {
-        u32::from(self.0 >> MODIFIER_BITS)
+    pub const fn token_type(self) -> u32 {
+        (self.0 >> MODIFIER_BITS) as u32
     }
 
     /// A bit set over [`TOKEN_MODIFIERS`].

@@ -9,8 +9,8 @@ use std::ops::Range;
 use wide::u8x16;
 
 use super::Encoding;
-use super::piece::{BREAK, GAP, Piece};
-use crate::lexer::Cursor;
+use super::piece::{BREAK, GAP, MIXED, Piece};
+use crate::lexer::{Cursor, RawToken};
 
 const BLOCK: usize = 64;
 
@@ -104,13 +104,48 @@ impl<'a> Brush<'a> {
         self.at as usize
     }
 
-    /// Moves the brush out, and leaves one that must be replaced before it is used.
-    pub fn take(&mut self) -> Self {
-        Self { pieces: std::mem::take(&mut self.pieces), ..*self }
-    }
-
     pub fn pieces(self) -> &'a mut [Piece] {
         &mut self.pieces[..self.count]
+    }
+
+    /// Paints tokens up to the first whose look is [`MIXED`], and returns the rest from that one on.
+    /// Most text goes through this loop, which is kept apart so that the brush stays in registers.
+    #[inline(never)]
+    pub fn paint_tokens<'t>(
+        &mut self,
+        looks: &[u16],
+        mut tokens: &'t [RawToken],
+    ) -> &'t [RawToken] {
+        let mut brush = Self { pieces: std::mem::take(&mut self.pieces), ..*self };
+        loop {
+            let (stop, mut count) = (brush.stops[0], 0);
+            for (token, piece) in tokens.iter().zip(&mut brush.pieces[brush.count..]) {
+                let look = looks[token.kind().index()];
+                if token.end > stop.offset || look == MIXED {
+                    break;
+                }
+                *piece = Piece { columns: (token.end - brush.at) as u16, look };
+                (brush.at, count) = (token.end, count + 1);
+            }
+            (brush.count, tokens) = (brush.count + count, &tokens[count..]);
+            let Some((token, later)) = tokens.split_first() else { break };
+            match (looks[token.kind().index()], brush.stops) {
+                (MIXED, _) => break,
+                // A line break and the next line's indentation.
+                (GAP, [_, next, ..])
+                    if (stop.offset, stop.byte) == (brush.at, b'\n')
+                        && brush.at != brush.after_cr
+                        && next.offset >= token.end =>
+                {
+                    brush.add(token.end - brush.at - 1, BREAK, true);
+                    (brush.at, brush.stops) = (token.end, &brush.stops[1..]);
+                }
+                (look, _) => brush.paint_to(token.end, look),
+            }
+            tokens = later;
+        }
+        *self = brush;
+        tokens
     }
 
     /// `end` is past the end of the last stretch.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Position;
 use super::chunk::{Chunk, Summary};
-use super::piece::BREAK;
+use super::piece::{BREAK, GAP, MORE};
 use super::tree::Tree;
 use crate::Style;
 
@@ -74,21 +74,36 @@ fn each_chunk(tree: &Tree, tokens: Range<u32>, mut sink: impl FnMut(u32, &[Encod
 
 /// Takes and returns the distance from the start of the last token. Every piece is written, and
 /// kept only if it is a token, because which pieces are is too irregular to branch on.
-fn encode_pieces(
-    chunk: &Chunk,
-    (mut lines, mut columns): (u32, u32),
-    out: &mut [Encoded],
-) -> (u32, u32) {
-    let mut count = 0;
+fn encode_pieces(chunk: &Chunk, (lines, columns): (u32, u32), out: &mut [Encoded]) -> (u32, u32) {
+    /// What a piece does to the distance, which has the lines in its high half, and to the count.
+    #[derive(Clone, Copy)]
+    struct Effect {
+        kept: u64,
+        added: u64,
+        tokens: usize,
+    }
+    const LINE: u64 = 1 << 32;
+    const TOKEN: Effect = Effect { kept: 0, added: 0, tokens: 1 };
+    const UNPAINTED: Effect = Effect { kept: u64::MAX, added: 0, tokens: 0 };
+    const LINE_BREAK: Effect = Effect { kept: !(LINE - 1), added: LINE, tokens: 0 };
+    /// By what a look has in the place of a token type.
+    static EFFECTS: [Effect; 64] = {
+        let mut effects = [TOKEN; 64];
+        effects[Style::from_bits(GAP).token_type() as usize] = UNPAINTED;
+        effects[Style::from_bits(MORE).token_type() as usize] = UNPAINTED;
+        effects[Style::from_bits(BREAK).token_type() as usize] = LINE_BREAK;
+        effects
+    };
+    let (mut distance, mut count) = (u64::from(lines) * LINE + u64::from(columns), 0);
     for piece in chunk.paint.pieces().iter() {
         let (style, length) = (Style::from_bits(piece.look), u32::from(piece.columns));
+        let (lines, columns) = ((distance / LINE) as u32, distance as u32);
         out[count] = [lines, columns, length, style.token_type(), style.modifiers()];
-        let (is_token, is_break) = (u32::from(piece.is_token()), u32::from(piece.look == BREAK));
-        count += is_token as usize;
-        lines = (lines & is_token.wrapping_sub(1)) + is_break;
-        columns = (columns & (is_token | is_break).wrapping_sub(1)) + length;
+        let effect = &EFFECTS[style.token_type() as usize];
+        count += effect.tokens;
+        distance = (distance & effect.kept) + effect.added + u64::from(length);
     }
-    (lines, columns)
+    ((distance / LINE) as u32, distance as u32)
 }
 
 /// How much longer the chunks after `so_far` make its last semantic token.

@@ -210,7 +210,7 @@ impl Document {
     }
 
     /// Bytes that the lexer has read since it was set, each as often as it was read.
-    #[cfg(any(test, fuzzing, feature = "bench"))]
+    #[cfg(any(test, fuzzing))]
     pub fn scanned_bytes(&self) -> u64 {
         self.store.as_ref().map_or(0, |store| store.scanned)
     }

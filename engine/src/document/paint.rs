@@ -1,27 +1,22 @@
 //! From tokens to a chunk's paint.
 
 use std::ops::Range;
-use std::slice::Iter;
 
 use super::Encoding;
-use super::brush::{Brush, Canvas};
+use super::brush::Canvas;
 use super::piece::{GAP, MIXED, MORE, Paint, Piece, look_of};
-use crate::lexer::{
-    Boundary, Cursor, Group, Halt, Kind, Lexer, RawToken, Run, Scanner, Scope, Stretches,
-    paint_token,
-};
+use crate::lexer::{Boundary, Cursor, Halt, Kind, Lexer, Run, Scanner, Scope, Stretches};
 
 pub(super) struct Painter<'a> {
     lexer: &'a Lexer,
     encoding: Encoding,
     canvas: &'a mut Canvas,
-    groups: Vec<Group>,
     stretches: Stretches,
 }
 
 impl<'a> Painter<'a> {
     pub fn new(lexer: &'a Lexer, encoding: Encoding, canvas: &'a mut Canvas) -> Self {
-        Self { lexer, encoding, canvas, groups: Vec::new(), stretches: Vec::new() }
+        Self { lexer, encoding, canvas, stretches: Vec::new() }
     }
 
     /// Paints a run of short tokens, as far as their inner labels can be found. Neighbouring tokens
@@ -38,16 +33,14 @@ impl<'a> Painter<'a> {
         let mut halt = None;
         // The end and the look of such tokens that have not been painted yet.
         let mut pending = None;
-        'run: for (scope, tokens) in run.scopes() {
+        'run: for (scope, mut tokens) in run.scopes() {
             let cached = self.lexer.cached(scope.grammar);
             let (looks, backdrop) = (&cached.styles[..], look_of(scope.backdrop));
-            let mut tokens = tokens.iter();
             loop {
-                let next = match (backdrop, pending) {
-                    (GAP, None) => paint_plain(&mut brush, looks, &mut tokens),
-                    _ => tokens.next(),
-                };
-                let Some(&token) = next else { break };
+                if (backdrop, pending) == (GAP, None) {
+                    tokens = brush.paint_tokens(looks, tokens);
+                }
+                let Some(&token) = tokens.split_off_first() else { break };
                 let look = looks[token.kind().index()];
                 let is_bare = look == GAP && backdrop != GAP;
                 if let Some((end, look)) =
@@ -60,15 +53,11 @@ impl<'a> Painter<'a> {
                 } else if look != MIXED {
                     brush.paint_to(token.end, look);
                 } else {
-                    let range = brush.at()..token.end as usize;
-                    if let Err(reason) =
-                        scanner.groups(run, scope, range.start, token, &mut self.groups)
-                    {
-                        halt = Some(Halt { at: range.start, reason });
+                    let at = brush.at();
+                    if let Err(reason) = scanner.paint(run, scope, at, token, &mut self.stretches) {
+                        halt = Some(Halt { at, reason });
                         break 'run;
                     }
-                    let style = token.kind().style(&cached.grammar);
-                    paint_token(style, scope.backdrop, range, &self.groups, &mut self.stretches);
                     for (stretch, style) in &self.stretches {
                         brush.paint_to(stretch.end as u32, look_of(*style));
                     }
@@ -105,27 +94,6 @@ impl<'a> Painter<'a> {
         }
         finish(brush.pieces(), range.len(), goes_on)
     }
-}
-
-/// Paints tokens up to the next with inner labels, which it returns. This is the loop that most text
-/// goes through, and is kept apart so that the brush stays in registers.
-#[inline(never)]
-fn paint_plain<'t>(
-    shared: &mut Brush,
-    looks: &[u16],
-    tokens: &mut Iter<'t, RawToken>,
-) -> Option<&'t RawToken> {
-    let (mut brush, mut rest, mut mixed) = (shared.take(), tokens.clone(), None);
-    for token in &mut rest {
-        let look = looks[token.kind().index()];
-        if look == MIXED {
-            mixed = Some(token);
-            break;
-        }
-        brush.paint_to(token.end, look);
-    }
-    (*shared, *tokens) = (brush, rest);
-    mixed
 }
 
 /// Whether a token is part of the semantic token that was open `before` it.

@@ -9,16 +9,16 @@ use crate::lexer::CachedGrammar;
 #[repr(C, align(4))]
 pub(super) struct Piece {
     pub columns: u16,
-    /// A [`Style`], or one of the values below, which no style has.
+    /// A [`Style`], or one of the values below, which have no style's token type.
     pub look: u16,
 }
 
 /// Lengthens the last semantic token, which an earlier chunk began.
-pub(super) const MORE: u16 = u16::MAX - 3;
+pub(super) const MORE: u16 = 0xF400;
 /// Not in a piece: a token whose inner labels decide.
 pub(super) const MIXED: u16 = CachedGrammar::INNER_STYLES;
 /// A line break and the unpainted columns after it.
-pub(super) const BREAK: u16 = u16::MAX - 1;
+pub(super) const BREAK: u16 = 0xF800;
 pub(super) const GAP: u16 = CachedGrammar::NO_STYLE;
 
 impl Piece {

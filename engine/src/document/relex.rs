@@ -17,9 +17,7 @@ use std::ops::Range;
 use super::chunk::{Chunk, Part, Summary};
 use super::paint::{Painter, continues_backdrop};
 use super::tree::Tree;
-use crate::lexer::{
-    Boundary, Group, Halt, HaltReason, Lexer, Memory, Run, Scanner, Scope, Stretches, paint_token,
-};
+use crate::lexer::{Boundary, Halt, HaltReason, Lexer, Memory, Run, Scanner, Scope, Stretches};
 
 /// Clean parts of a long token at which an edit's effect may die down before the rest is scanned.
 const CHECKPOINTS_TRIED: usize = 3;
@@ -171,12 +169,12 @@ impl Pass<'_> {
         };
         let opening = self.scanner.depended_on(start..looked.max(start));
         self.scanner.release(run)?;
-        let (token, mut groups) = (run.tokens[0], Vec::new());
-        self.scanner.groups(run, scope, start, token, &mut groups).map_err(halt)?;
+        let (token, mut stretches) = (run.tokens[0], Stretches::new());
+        self.scanner.paint(run, scope, start, token, &mut stretches).map_err(halt)?;
         let checkpoint = checkpoint.filter(|_| !token.kind().may_capture());
         let first = Part { kind: token.kind(), is_first: inside.is_none(), checkpoint };
         let (range, first_index) = (start..self.scanner.at(), self.chunks.len());
-        self.add_parts(range.clone(), first, &before, scope, groups).map_err(halt)?;
+        self.add_parts(range.clone(), first, &before, scope, &stretches).map_err(halt)?;
         self.chunks[first_index].depend_on(start, opening.start.min(run.looked_back)..opening.end);
         let last = self.chunks.pop().expect("a token has a part");
         let last_start = range.end - last.bytes as usize;
@@ -190,12 +188,8 @@ impl Pass<'_> {
         first: Part,
         before: &Boundary,
         scope: Scope,
-        groups: Vec<Group>,
+        stretches: &Stretches,
     ) -> Result<(), HaltReason> {
-        let (style, mut stretches) =
-            (first.kind.style(self.lexer.grammar_of(scope.grammar)), Stretches::new());
-        paint_token(style, scope.backdrop, range.clone(), &groups, &mut stretches);
-        drop(groups);
         let goes_on = !first.is_first || continues_backdrop(self.lexer, before, scope, first.kind);
         let (mut part, mut start) = (first, range.start);
         loop {
@@ -205,7 +199,7 @@ impl Pass<'_> {
             } else {
                 self.scanner.text().boundary_from(start + self.chunk_bytes)
             };
-            let paint = self.painter.part(self.scanner.text(), start..end, &stretches, goes_on);
+            let paint = self.painter.part(self.scanner.text(), start..end, stretches, goes_on);
             let mut chunk =
                 Chunk { part: Some(part), ..Chunk::new(end - start, before.clone(), paint) };
             chunk.depend_on(start, self.scanner.depended_on(start..end));
@@ -250,7 +244,9 @@ impl Pass<'_> {
             at = before.bytes as usize;
             if !next.dirty && state.is_some() && state == next.part.and_then(|part| part.checkpoint)
             {
-                let added = self.add_parts(start..at, part, &first.start, scope, Vec::new());
+                let style = part.kind.style(self.lexer.grammar_of(scope.grammar));
+                let whole = vec![(start..at, style.or(scope.backdrop))];
+                let added = self.add_parts(start..at, part, &first.start, scope, &whole);
                 added.inspect_err(|_| self.chunks.clear())?;
                 self.chunks[0].depend_on(start, opening);
                 return Ok(Some(next_index));

@@ -6,7 +6,7 @@ use super::Document;
 use super::chunk::{Chunk, Summary};
 use super::store::Store;
 use crate::budget::NEVER_INTERRUPTED;
-use crate::lexer::{Boundary, Kind, Memory, Run, Scanner, Scope, Stretches, paint_token};
+use crate::lexer::{Boundary, Kind, Memory, Run, Scanner, Scope, Stretches};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Depth {
@@ -36,7 +36,7 @@ pub(crate) struct Replayed<'a> {
     pub after: Depth,
 }
 
-/// A token before it is painted.
+/// A token without its colours.
 struct Found {
     range: Range<usize>,
     kind: Kind,
@@ -71,15 +71,12 @@ impl Document {
         let start = store.token_head(&before, chunk).bytes as usize;
         let Some((_, first)) = store.first_chunk_at(start) else { return 0 };
         let (mut previous, mut stretches) = (Depth::of(&first.start), Stretches::new());
-        let mut report = |Found { range: token, kind, scope, matched, after }, groups: &[_]| {
+        let mut report = |Found { range: token, kind, scope, matched, after }, stretches: &_| {
             let previous = std::mem::replace(&mut previous, after);
             if token.end > range.start {
-                let style = kind.style(store.lexer.grammar_of(scope.grammar));
-                paint_token(style, scope.backdrop, token.clone(), groups, &mut stretches);
                 let (is_matched, is_foreign) = (kind != Kind::UNMATCHED, scope.is_foreign());
-                let (range, stretches) = (token, &stretches);
                 visit(&Replayed {
-                    range,
+                    range: token,
                     stretches,
                     is_matched,
                     is_foreign,
@@ -90,7 +87,7 @@ impl Document {
             }
         };
 
-        let (mut at, mut run, mut groups) = (start, Run::default(), Vec::new());
+        let (mut at, mut run) = (start, Run::default());
         let (mut memory, mut read) = (Memory::default(), 0);
         while at < range.end
             && let Some((before, chunk)) = store.tree.holding(at).filter(|(_, it)| !it.dirty)
@@ -102,7 +99,9 @@ impl Document {
                 let (end, after) = store.after_long_token(&before, chunk);
                 let (matched, after) = (Depth::of(&chunk.start), Depth::of(after));
                 let (kind, scope) = (part.kind, scanner.scope());
-                report(Found { range: at..end, kind, scope, matched, after }, &[]);
+                let style = kind.style(store.lexer.grammar_of(scope.grammar));
+                let whole = vec![(at..end, style.or(scope.backdrop))];
+                report(Found { range: at..end, kind, scope, matched, after }, &whole);
                 at = end;
             } else {
                 // Holding back every token shows the state between the moves and its own actions.
@@ -112,12 +111,15 @@ impl Document {
                     let (matched, scope) = (Depth::of(scanner.boundary()), scanner.scope());
                     let is_whole = scanned.is_ok()
                         && (!scanner.is_holding() || scanner.release(&mut run).is_ok())
-                        && scanner.groups(&run, scope, at, run.tokens[0], &mut groups).is_ok();
+                        && scanner.paint(&run, scope, at, run.tokens[0], &mut stretches).is_ok();
                     if !is_whole {
                         return read;
                     }
                     let (kind, after) = (run.tokens[0].kind(), Depth::of(scanner.boundary()));
-                    report(Found { range: at..scanner.at(), kind, scope, matched, after }, &groups);
+                    report(
+                        Found { range: at..scanner.at(), kind, scope, matched, after },
+                        &stretches,
+                    );
                     at = scanner.at();
                 }
             }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::kind::GrammarId;
-use super::stack::{Frame, Stack};
+use super::stack::{Frame, SpareLinks, Stack};
 use crate::Style;
 use crate::grammar::{Action, Grammar, ModeId, Otherwise, RuleId, RuleKind, Unclosed};
 use crate::regex::Params;
@@ -174,11 +174,11 @@ impl Boundary {
 
     /// Says whether there was a mode to pop.
     #[inline]
-    pub(super) fn pop(&mut self) -> bool {
+    pub(super) fn pop(&mut self, spare: &mut SpareLinks) -> bool {
         if self.stack.depth() == self.floor() {
             return false;
         }
-        self.stack.pop();
+        self.stack.pop(spare);
         self.entered = self.entered.saturating_sub(1);
         if let Some(moved) = self.moved.as_mut().filter(|moved| moved.frames > 0) {
             Arc::make_mut(moved).frames -= 1;

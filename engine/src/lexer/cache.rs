@@ -1,15 +1,17 @@
 //! One grammar's automata, which are built as texts need them and lent to one scanner at a time.
 
+use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::automaton::Automaton;
 use super::kind::{GrammarId, Kind};
+use super::labels::LabelId;
 use super::lookaround::Lookaround;
 use super::tuning::Tuning;
 use crate::Style;
-use crate::grammar::Grammar;
-use crate::regex::{AsciiClasses, Detail, PosixLexer};
+use crate::grammar::{Grammar, RuleId};
+use crate::regex::{AsciiClasses, Detail, Params, PosixLexer};
 
 pub(crate) struct CachedGrammar {
     pub id: GrammarId,
@@ -18,6 +20,8 @@ pub(crate) struct CachedGrammar {
     pub has_scopes: bool,
     /// By [`Kind::index`]: the bits of a style, [`Self::NO_STYLE`] or [`Self::INNER_STYLES`].
     pub styles: Box<[u16]>,
+    /// By [`Kind::index`], where unmatched input is reported and where it is not.
+    pub(super) label_ids: OnceLock<[Box<[LabelId]>; 2]>,
     tuning: Tuning,
     /// Whoever finds the cache in use works with a new one.
     idle: Mutex<Option<Box<Cache>>>,
@@ -38,6 +42,7 @@ impl CachedGrammar {
             has_scopes: grammar.modes.iter().any(|mode| mode.backdrop.is_some())
                 || grammar.rules.iter().any(|rule| rule.embed.is_some()),
             styles: Kind::all(grammar.rules.len()).map(style).collect(),
+            label_ids: OnceLock::new(),
             grammar,
             tuning,
             idle: Mutex::new(None),
@@ -63,6 +68,26 @@ pub(super) struct Cache {
     pub automaton: Automaton,
     pub lookaround: Lookaround,
     pub posix: PosixLexer,
+    pub passed: Passed,
+}
+
+/// The last few short tokens that passed parts of their text to a mode, with the parameters.
+#[derive(Default)]
+pub(super) struct Passed(VecDeque<(RuleId, Box<str>, Option<Params>)>);
+
+impl Passed {
+    pub const LONGEST: usize = 16;
+    const MOST: usize = 8;
+
+    pub fn get(&self, rule: RuleId, text: &str) -> Option<Option<Params>> {
+        let known = self.0.iter().find(|known| (known.0, &*known.1) == (rule, text));
+        known.map(|(.., params)| params.clone())
+    }
+
+    pub fn add(&mut self, rule: RuleId, text: Box<str>, params: Option<Params>) {
+        self.0.truncate(Self::MOST - 1);
+        self.0.push_front((rule, text, params));
+    }
 }
 
 impl Cache {
@@ -76,6 +101,7 @@ impl Cache {
             automaton: Automaton::new(*id, grammar.clone(), AsciiClasses::new(all), sixteenths(9)),
             lookaround: Lookaround::new(sixteenths(1), tuning.memo_shift),
             posix: PosixLexer::new(Detail::Captures, AsciiClasses::new(labelled), sixteenths(3)),
+            passed: Passed::default(),
         }
     }
 

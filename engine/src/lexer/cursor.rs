@@ -119,6 +119,7 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    #[inline]
     pub fn byte_before(&mut self, offset: usize) -> Option<u8> {
         (offset > self.start).then(|| self.bytes_from(offset - 1)[0])
     }
@@ -156,9 +157,12 @@ impl<'a> Cursor<'a> {
         buffer
     }
 
+    #[inline]
     pub fn at_line_start(&mut self, offset: usize) -> bool {
-        LastChar::of(self.byte_before(offset).map_or('\n', char::from))
-            .starts_line(self.char_at(offset))
+        match LastChar::of(self.byte_before(offset).map_or('\n', char::from)) {
+            LastChar::Cr => LastChar::Cr.starts_line(self.char_at(offset)),
+            last => last == LastChar::Lf,
+        }
     }
 }
 

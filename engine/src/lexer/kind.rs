@@ -12,7 +12,7 @@ impl GrammarId {
 }
 
 /// The rule that matched, and whether a labelled group may have had a part in the match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Kind(u32);
 
 /// The low bits of a tag belong to the table's flags.
@@ -59,17 +59,17 @@ impl Kind {
 /// A token starts where the one before it ends.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct RawToken {
+pub(crate) struct RawToken {
     pub end: u32,
-    pub(crate) tag: u32,
+    pub tag: u32,
 }
 
 impl RawToken {
-    pub(crate) fn new(kind: Kind, end: usize) -> Self {
+    pub fn new(kind: Kind, end: usize) -> Self {
         Self { end: end as u32, tag: kind.tag() }
     }
 
-    pub(crate) fn kind(self) -> Kind {
+    pub fn kind(self) -> Kind {
         Kind::from_tag(self.tag)
     }
 }

@@ -7,18 +7,38 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::Cursor;
 use super::memo::{BehindMemo, Memo, Outcome};
+use super::table::Skip;
 use crate::budget::{Budget, NODE_COST, Stop};
 use crate::grammar::RuleId;
 use crate::regex::{Expr, Params, TermId, Terms};
 
 /// An index into [`Lookaround::states`], or one of the values below.
-pub(super) type State = u32;
+pub(super) type State = u16;
 const MATCHED: State = State::MAX - 2;
 const FAILED: State = State::MAX - 1;
 const UNKNOWN: State = State::MAX;
 
-/// After ASCII's: LF and CR as read from the middle of a CRLF, where no anchor holds.
-const COLUMNS: usize = 130;
+struct Row {
+    /// By byte, where that byte alone decides. Beyond ASCII, only a state that all such characters
+    /// lead back to has moves.
+    moves: [State; 256],
+    /// By [`Special`].
+    special: [State; 4],
+    term: TermId,
+    /// Looked for when a character first leads back to the state.
+    skip: Option<Option<Box<Skip>>>,
+}
+
+/// Moves that take more than a byte to tell apart.
+#[derive(Clone, Copy)]
+enum Special {
+    Lf,
+    /// No anchor holds in the middle of a CRLF, whichever way it is read.
+    LfInCrlf,
+    CrInCrlf,
+    /// Any character beyond ASCII, in a state that does not tell them apart.
+    Wide,
+}
 
 /// Which of a rule's expressions is meant.
 #[derive(Clone, Copy)]
@@ -34,7 +54,7 @@ pub(super) enum Side {
 #[derive(Default)]
 pub(super) struct Lookaround {
     terms: Terms,
-    states: Vec<(TermId, [State; COLUMNS])>,
+    states: Vec<Row>,
     ids: FxHashMap<TermId, State>,
     /// By rule and [`Side`], for expressions without a parameter.
     starts: Vec<[State; 4]>,
@@ -61,10 +81,8 @@ impl Lookaround {
         expr: &Expr,
         params: Option<&Params>,
     ) -> State {
-        match self.starts.get(rule.0 as usize).map(|sides| sides[side as usize]) {
-            Some(known) if known != UNKNOWN => known,
-            _ => self.build_start(rule.0 as usize, side, expr, params),
-        }
+        self.known_start(rule, side)
+            .unwrap_or_else(|| self.build_start(rule.0 as usize, side, expr, params))
     }
 
     fn build_start(
@@ -91,16 +109,49 @@ impl Lookaround {
 
     /// How many of `bytes` are known not to start a match of `state`.
     pub fn ruled_out(&self, state: State, bytes: &[u8]) -> usize {
-        let Some((term, moves)) = self.states.get(state as usize) else {
+        let Some(Row { term, moves, special, .. }) = self.states.get(state as usize) else {
             return if state == FAILED { bytes.len() } else { 0 };
         };
         let takes_wide = self.terms.first(*term).allows(char::MAX);
         let is_out = |&&byte: &&u8| match byte {
-            b'\n' => moves[usize::from(byte)] == FAILED && moves[128] == FAILED,
+            b'\n' if moves[usize::from(byte)] == UNKNOWN => special[..2] == [FAILED; 2],
             ..0x80 => moves[usize::from(byte)] == FAILED,
             _ => !takes_wide,
         };
         bytes.iter().take_while(is_out).count()
+    }
+
+    /// Whether `state` matches the text that starts with `bytes`, and how many of them decide that, if
+    /// known moves do so within a few of the memo's blocks.
+    #[inline(always)]
+    pub fn decide(&self, mut state: State, bytes: &[u8]) -> Option<(bool, usize)> {
+        let most = 8 << self.memo_shift;
+        let read = self.follow(&mut state, &bytes[..bytes.len().min(most)]);
+        (state >= MATCHED).then_some((state == MATCHED, read))
+    }
+
+    /// Whether `state` matches, if its first character decides that. `in_crlf` says that the place is in
+    /// the middle of a CRLF.
+    pub fn decide_by(
+        &mut self,
+        mut state: State,
+        c: char,
+        in_crlf: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, Stop> {
+        if state < MATCHED {
+            state = self.step(state, c, in_crlf, budget)?;
+        }
+        Ok((state >= MATCHED).then_some(state == MATCHED))
+    }
+
+    /// The start for a rule's expression without a parameter, if it has been built.
+    #[inline]
+    pub fn known_start(&self, rule: RuleId, side: Side) -> Option<State> {
+        self.starts
+            .get(rule.0 as usize)
+            .map(|sides| sides[side as usize])
+            .filter(|&it| it != UNKNOWN)
     }
 
     /// Follows `state` from `from` on. Also returns the number of bytes read.
@@ -121,7 +172,11 @@ impl Lookaround {
             // The last byte of a block is left to the step below, which consults the memo.
             let bytes = text.bytes_from(at);
             let in_block = !at & ((1 << self.memo_shift) - 1);
-            at += self.follow_ascii(&mut state, &bytes[..bytes.len().min(in_block)]);
+            let taken = self.follow(&mut state, &bytes[..bytes.len().min(in_block)]);
+            let is_continuation = |byte: &u8| byte & 0xC0 == 0x80;
+            at += (0..=taken)
+                .rfind(|&index| !bytes.get(index).is_some_and(is_continuation))
+                .unwrap_or(0);
             if state >= MATCHED {
                 continue;
             }
@@ -144,20 +199,21 @@ impl Lookaround {
         Ok((outcome, at - from))
     }
 
-    /// Takes bytes for as long as their moves are known and nothing is decided, and counts them.
-    #[inline]
-    fn follow_ascii(&self, state: &mut State, bytes: &[u8]) -> usize {
-        let mut last = None;
-        for (index, &byte) in bytes.iter().enumerate() {
-            let Some((_, moves)) = self.states.get(*state as usize) else { return index };
-            let may_be_in_crlf = byte == b'\n' && last.is_none_or(|last| last == b'\r');
-            match moves[..128].get(usize::from(byte)) {
-                Some(&next) if next != UNKNOWN && !may_be_in_crlf => *state = next,
-                _ => return index,
+    /// Takes bytes for as long as their moves are known and nothing is decided, and counts them. It can
+    /// stop inside a character that changes nothing.
+    #[inline(always)]
+    fn follow(&self, state: &mut State, bytes: &[u8]) -> usize {
+        let mut index = 0;
+        while let Some(row) = self.states.get(*state as usize) {
+            if let Some(Some(skip)) = &row.skip {
+                index = skip.next_exit(bytes, index);
             }
-            last = Some(byte);
+            match bytes.get(index).map(|&byte| row.moves[usize::from(byte)]) {
+                None | Some(UNKNOWN) => break,
+                Some(next) => (*state, index) = (next, index + 1),
+            }
         }
-        bytes.len()
+        index
     }
 
     /// Follows `state` backwards from `from`. The outcome has the start of the text that was looked at.
@@ -197,14 +253,12 @@ impl Lookaround {
 
     /// Equal for states with the same future, whatever happens to the cache.
     pub fn fingerprint(&self, state: State) -> u64 {
-        self.states
-            .get(state as usize)
-            .map_or(state.into(), |&(term, _)| self.terms.fingerprint(term))
+        self.states.get(state as usize).map_or(state.into(), |row| self.terms.fingerprint(row.term))
     }
 
     /// The anchor holds at the start and at the end of the text.
     fn matches_at_edge(&self, state: State) -> bool {
-        self.terms.nullable_at(self.states[state as usize].0, true)
+        self.terms.nullable_at(self.states[state as usize].term, true)
     }
 
     #[inline]
@@ -215,14 +269,16 @@ impl Lookaround {
         in_crlf: bool,
         budget: &mut Budget,
     ) -> Result<State, Stop> {
-        let column = match c {
-            _ if in_crlf => 128 + usize::from(c == '\r'),
-            _ if c.is_ascii() => c as usize,
-            _ => COLUMNS,
+        let row = &self.states[state as usize];
+        let special = match c {
+            '\n' if in_crlf => Some(Special::LfInCrlf),
+            '\r' if in_crlf => Some(Special::CrInCrlf),
+            '\n' => Some(Special::Lf),
+            _ => (!c.is_ascii()).then_some(Special::Wide),
         };
-        match self.states[state as usize].1.get(column) {
-            Some(&next) if next != UNKNOWN => Ok(next),
-            _ => self.build_move(state, c, column, budget),
+        match special.map_or(row.moves[c as usize % 256], |special| row.special[special as usize]) {
+            UNKNOWN => self.build_move(state, c, special, budget),
+            next => Ok(next),
         }
     }
 
@@ -231,18 +287,45 @@ impl Lookaround {
         &mut self,
         state: State,
         c: char,
-        column: usize,
+        special: Option<Special>,
         budget: &mut Budget,
     ) -> Result<State, Stop> {
-        let term = self.make_room(self.states[state as usize].0);
-        let anchored = matches!(c, '\r' | '\n') && column < 128;
+        let term = self.make_room(self.states[state as usize].term);
+        let anchored = matches!((c, special), ('\r', None) | (_, Some(Special::Lf)));
         let (state, derived) = (self.intern(term), self.terms.derive_at(term, c, anchored)?);
         let next = self.intern(derived);
-        if let Some(slot) = self.states[state as usize].1.get_mut(column) {
-            *slot = next;
+        if next == state && self.states[state as usize].skip.is_none() {
+            self.states[state as usize].skip = Some(self.skip(term)?.map(Box::new));
+        }
+        let Row { moves, special: special_moves, .. } = &mut self.states[state as usize];
+        match special {
+            None => moves[c as usize] = next,
+            Some(Special::Wide) if !self.terms.treats_wide_alike(term) => {}
+            Some(special) => special_moves[special as usize] = next,
+        }
+        if c == '\n' && !self.terms.has_anchor(term) {
+            moves[c as usize] = next;
+        } else if special_moves[Special::Wide as usize] == state {
+            moves[0x80..].fill(state);
         }
         budget.spend(self.terms.take_work() * NODE_COST)?;
         Ok(next)
+    }
+
+    /// A skip for a state that nearly every character leads back to.
+    fn skip(&mut self, term: TermId) -> Result<Option<Skip>, Stop> {
+        let mut exits = if self.terms.has_anchor(term) { 1 << b'\n' | 1 << b'\r' } else { 0 };
+        for class in self.terms.next_ascii_classes(term) {
+            if self.terms.derive(term, char::from(class.trailing_zeros() as u8))? != term {
+                exits |= class;
+            }
+            if !Skip::fits(exits) {
+                return Ok(None);
+            }
+        }
+        let passes_wide =
+            self.terms.treats_wide_alike(term) && self.terms.derive(term, 'é')? == term;
+        Ok(Some(Skip::new(exits, passes_wide)))
     }
 
     fn intern(&mut self, term: TermId) -> State {
@@ -250,7 +333,12 @@ impl Lookaround {
             TermId::NOTHING => FAILED,
             TermId::EVERYTHING => MATCHED,
             _ => *self.ids.entry(term).or_insert_with(|| {
-                self.states.push((term, [UNKNOWN; COLUMNS]));
+                self.states.push(Row {
+                    moves: [UNKNOWN; 256],
+                    special: [UNKNOWN; 4],
+                    term,
+                    skip: None,
+                });
                 self.states.len() as State - 1
             }),
         }
@@ -258,7 +346,9 @@ impl Lookaround {
 
     /// Empties the cache if it is full, and returns the id that `kept` then has.
     fn make_room(&mut self, kept: TermId) -> TermId {
-        if self.bytes() <= self.floor + self.byte_limit {
+        if self.bytes() <= self.floor + self.byte_limit
+            && self.states.len() < usize::from(MATCHED - 4)
+        {
             return kept;
         }
         let mut terms = std::mem::take(&mut self.terms);

@@ -51,6 +51,12 @@ impl Memo {
         }
     }
 
+    /// Whether it has no notes.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.firsts.is_empty()
+    }
+
     /// What came of being in `state` on entering `block`, if that is known.
     pub fn visit(&mut self, block: usize, state: u64) -> Option<Outcome> {
         let known = match self.firsts.get(block - self.first_block) {

@@ -5,40 +5,47 @@
 //! automaton says may have some.
 
 mod automaton;
-#[cfg(feature = "bench")]
-mod bench;
+mod batch;
 mod boundary;
 mod cache;
 mod cursor;
+mod feed;
 mod first_line;
 mod guests;
 mod kind;
+mod labels;
 mod lookaround;
 mod memo;
 mod messages;
 mod paint;
 mod report;
 mod run;
+mod scan;
 mod scanner;
 mod stack;
 mod stream;
 mod table;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod tuning;
 
 use std::sync::Arc;
 
 pub(crate) use self::automaton::Checkpoint;
+pub use self::batch::{Batch, Lexeme};
 pub(crate) use self::boundary::{Boundary, RegionKind};
 pub(crate) use self::cache::CachedGrammar;
 pub(crate) use self::cursor::Cursor;
 use self::guests::Guests;
-pub use self::kind::RawToken;
-pub(crate) use self::kind::{GrammarId, Kind};
-pub(crate) use self::paint::{Group, Stretches, paint_token};
+pub(crate) use self::kind::{GrammarId, Kind, RawToken};
+pub use self::labels::LabelId;
+use self::labels::Labels;
+pub(crate) use self::paint::{Group, Stretches};
 pub(crate) use self::report::Findings;
 pub use self::report::Report;
 pub(crate) use self::run::{Cause, Halt, HaltReason, Problem, Run, Scope};
+pub use self::scan::Scan;
 pub(crate) use self::scanner::{Memory, Scanner, Start};
 pub use self::stream::Stream;
 pub use self::tokens::{Capture, Token, Tokens};
@@ -53,6 +60,7 @@ pub struct Lexer(Arc<Shared>);
 struct Shared {
     host: CachedGrammar,
     guests: Guests,
+    labels: Labels,
     tuning: Tuning,
 }
 
@@ -77,13 +85,15 @@ impl Lexer {
         tuning: Tuning,
     ) -> Self {
         let host = CachedGrammar::new(GrammarId::HOST, grammar, tuning);
-        Self(Arc::new(Shared { host, guests: Guests::new(library, tuning), tuning }))
+        let guests = Guests::new(library, tuning);
+        Self(Arc::new(Shared { host, guests, labels: Labels::default(), tuning }))
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
         &self.0.host.grammar
     }
 
+    /// Each token of `text`, with its captures and its mode. [`Self::scan`] is several times faster.
     pub fn tokens<'a>(&'a self, text: &'a str) -> Tokens<'a> {
         Tokens::new(self, text)
     }
@@ -106,7 +116,6 @@ impl Lexer {
     }
 
     /// An estimate of the memory that the cache holds.
-    #[cfg(any(test, fuzzing))]
     pub(crate) fn cache_bytes(&self) -> usize {
         self.0.host.take_cache().bytes()
     }

@@ -47,6 +47,31 @@ impl Ink {
             None => Self::Outer,
         }
     }
+
+    /// The colour that it gives to text that has the colour `outer`.
+    pub fn over(self, outer: Option<Style>, backdrop: Option<Style>) -> Option<Style> {
+        match self {
+            Self::Outer => outer,
+            Self::Blank => backdrop,
+            Self::Style(style) => Some(style),
+        }
+    }
+}
+
+/// Gives `style` to the text up to `end` of a token that has `pieces` so far.
+#[inline]
+pub(super) fn paint_to(
+    pieces: &mut Stretches,
+    token_start: usize,
+    end: usize,
+    style: Option<Style>,
+) {
+    let start = pieces.last().map_or(token_start, |(range, _)| range.end);
+    match pieces.last_mut() {
+        _ if end == start => {}
+        Some((range, last)) if *last == style => range.end = end,
+        _ => pieces.push((start..end, style)),
+    }
 }
 
 /// Cuts a token into the longest pieces of one style. `style` is that of its rule, and `backdrop`
@@ -59,29 +84,24 @@ pub(crate) fn paint_token(
     pieces: &mut Stretches,
 ) {
     pieces.clear();
-    let mut paint_to = |end: usize, innermost: Option<u32>| {
+    let mut paint_inside = |end: usize, innermost: Option<u32>| {
         let around = std::iter::successors(innermost, |&index| groups[index as usize].parent);
-        let style =
-            match around.map(|index| groups[index as usize].ink).find(|&ink| ink != Ink::Outer) {
-                Some(Ink::Style(inner)) => Some(inner),
-                Some(_) => backdrop,
-                None => style.or(backdrop),
-            };
-        let start = pieces.last().map_or(token.start, |(range, _)| range.end);
-        match pieces.last_mut() {
-            _ if end == start => {}
-            Some((range, last)) if *last == style => range.end = end,
-            _ => pieces.push((start..end, style)),
-        }
+        let ink = around.map(|index| groups[index as usize].ink).find(|&ink| ink != Ink::Outer);
+        paint_to(
+            pieces,
+            token.start,
+            end,
+            ink.unwrap_or(Ink::Outer).over(style.or(backdrop), backdrop),
+        );
     };
     let mut open = None;
     for (index, next) in (0..).zip(groups.iter().map(Some).chain([None])) {
         let parent = next.and_then(|group| group.parent);
         while let Some(closing) = open.filter(|_| open != parent) {
-            paint_to(groups[closing as usize].range.end, open);
+            paint_inside(groups[closing as usize].range.end, open);
             open = groups[closing as usize].parent;
         }
-        paint_to(next.map_or(token.end, |group| group.range.start), open);
+        paint_inside(next.map_or(token.end, |group| group.range.start), open);
         open = Some(index);
     }
 }

@@ -54,6 +54,13 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
+    /// Whether its tokens differ from those of `other` in their mode at most.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        (self.grammar, self.backdrop, self.nesting)
+            == (other.grammar, other.backdrop, other.nesting)
+            && self.region == other.region
+    }
+
     /// Whether it is in a region that gives no diagnostics.
     pub fn is_foreign(&self) -> bool {
         self.region.is_some_and(|region| region != RegionKind::Checked)
@@ -80,6 +87,19 @@ impl Run {
             Some((first, last)) if *first == self.tokens.len() => *last = scope,
             _ => self.scopes.push((self.tokens.len(), scope)),
         }
+    }
+
+    /// Puts a token with a scope of its own before all others.
+    pub(super) fn prepend(&mut self, token: RawToken, scope: Scope) {
+        self.tokens.insert(0, token);
+        self.scopes.iter_mut().for_each(|(first, _)| *first += 1);
+        self.scopes.insert(0, (0, scope));
+    }
+
+    /// Drops the last token.
+    pub(super) fn pop(&mut self) {
+        self.tokens.pop();
+        self.scopes.truncate(self.scopes.partition_point(|&(first, _)| first < self.tokens.len()));
     }
 
     /// All tokens, in stretches that each have one scope. None is empty.

@@ -37,6 +37,10 @@ struct Link {
     fingerprint: u64,
 }
 
+/// Links that were popped and that no copy shares, so that a push need not allocate.
+#[derive(Default)]
+pub(crate) struct SpareLinks(Vec<Arc<Link>>);
+
 impl Default for Stack {
     fn default() -> Self {
         Self::new(Frame::plain(ModeId::MAIN))
@@ -59,17 +63,29 @@ impl Stack {
     }
 
     /// `backdrop` becomes [`Stack::backdrop_below`].
-    pub fn push(&mut self, top: Frame, backdrop: Option<Style>) {
+    #[inline]
+    pub fn push(&mut self, top: Frame, backdrop: Option<Style>, spare: &mut SpareLinks) {
         let stack = std::mem::replace(self, Self { top, below: None });
         let lower = stack.below.as_ref().map_or(0, |link| link.fingerprint);
         let (frames, fingerprint) = (stack.depth() + 1, mix(lower, stack.top.fingerprint()));
-        self.below = Some(Arc::new(Link { stack, frames, backdrop, fingerprint }));
+        let link = Link { stack, frames, backdrop, fingerprint };
+        self.below = spare.0.pop();
+        match self.below.as_mut().and_then(Arc::get_mut) {
+            Some(room) => *room = link,
+            None => self.below = Some(Arc::new(link)),
+        }
     }
 
     /// Does nothing at the bottom.
-    pub fn pop(&mut self) {
-        if let Some(link) = self.below.take() {
-            *self = link.stack.clone();
+    #[inline]
+    pub fn pop(&mut self, spare: &mut SpareLinks) {
+        let Some(mut link) = self.below.take() else { return };
+        match Arc::get_mut(&mut link) {
+            Some(own) => {
+                *self = std::mem::take(&mut own.stack);
+                spare.0.push(link);
+            }
+            None => *self = link.stack.clone(),
         }
     }
 

@@ -1,17 +1,18 @@
-//! Lexing a whole text from start to end: the meaning that documents are tested against.
+//! Tokens with all that is known of them.
 
 use std::ops::Range;
 
 use super::Lexer;
+use super::batch::{Batch, Lexeme};
 use super::boundary::RegionKind;
-use super::kind::{Kind, RawToken};
+use super::feed::Interiors;
+use super::kind::Kind;
 use super::paint::{Group, GroupLabel, Stretches, paint_token};
-use super::report::{Findings, Report};
-use super::run::{Halt, HaltReason, Run, Scope};
-use super::scanner::Scanner;
+use super::report::Report;
+use super::run::{Run, Scope};
+use super::scan::Scan;
 use crate::Style;
 use crate::grammar::{Grammar, RuleId};
-use crate::limits::{DIAGNOSTICS, DOCUMENT_BYTES};
 
 #[non_exhaustive]
 pub struct Token<'a> {
@@ -41,19 +42,9 @@ pub struct Capture<'a> {
 }
 
 impl<'a> Token<'a> {
-    pub(super) fn new(
-        lexer: &'a Lexer,
-        scope: Scope,
-        kind: Kind,
-        range: Range<usize>,
-        groups: Vec<Group>,
-    ) -> Self {
-        let mut token = NamedScope::new(lexer, scope).token(kind, range);
-        if !groups.is_empty() {
-            token.captures = groups.iter().filter_map(|group| Capture::of(lexer, group)).collect();
-            token.groups = groups;
-        }
-        token
+    /// One that has no groups.
+    pub(super) fn new(lexer: &'a Lexer, scope: Scope, kind: Kind, range: Range<usize>) -> Self {
+        NamedScope::new(lexer, scope).token(kind, range)
     }
 
     /// The coloured parts, in order, with inner labels painted over outer ones.
@@ -72,6 +63,7 @@ impl<'a> Token<'a> {
 /// A scope, with what all of its tokens say of it.
 #[derive(Clone, Copy)]
 struct NamedScope<'a> {
+    lexer: &'a Lexer,
     scope: Scope,
     rules: &'a Grammar,
     mode: &'a str,
@@ -85,6 +77,7 @@ impl<'a> NamedScope<'a> {
         let mode = &rules[scope.mode];
         let has_guest = scope.region.is_some_and(|region| region != RegionKind::Blank);
         Self {
+            lexer,
             scope,
             rules,
             mode: &mode.name,
@@ -92,10 +85,36 @@ impl<'a> NamedScope<'a> {
         }
     }
 
+    /// The next token in the scope, whose mode it may switch. `None` if its groups pass a limit.
+    #[inline]
+    fn take(&mut self, lexeme: Lexeme, run: &Run, interiors: &mut Interiors) -> Option<Token<'a>> {
+        let has_actions = |rule: RuleId| !self.rules[rule].actions.is_empty();
+        if lexeme.kind.may_capture() || lexeme.kind.rule().is_some_and(has_actions) {
+            return self.take_any(lexeme, run, interiors);
+        }
+        Some(self.token(lexeme.kind, lexeme.range()))
+    }
+
+    #[inline(never)]
+    fn take_any(
+        &mut self,
+        lexeme: Lexeme,
+        run: &Run,
+        interiors: &mut Interiors,
+    ) -> Option<Token<'a>> {
+        let (lexer, mut token) = (self.lexer, self.token(lexeme.kind, lexeme.range()));
+        token.groups = std::mem::take(interiors.groups(run, self.scope, lexeme)?);
+        token.captures.extend(token.groups.iter().filter_map(|group| Capture::of(lexer, group)));
+        if let Some(mode) = token.rule.and_then(|rule| self.rules[rule].plain_switch()) {
+            *self = Self::new(lexer, Scope { mode, ..self.scope });
+        }
+        Some(token)
+    }
+
     /// Without its groups.
     #[inline]
     fn token(&self, kind: Kind, range: Range<usize>) -> Token<'a> {
-        let Self { scope, rules, mode, grammar } = *self;
+        let Self { scope, rules, mode, grammar, .. } = *self;
         let (label, style) = match kind.rule().map(|rule| &rules[rules[rule].label]) {
             Some(label) => (Some(label.name.as_str()), label.style),
             None => (scope.is_foreign().then_some("_"), None),
@@ -128,126 +147,41 @@ impl<'a> Capture<'a> {
     }
 }
 
-/// Steps through the tokens of a run whose scanner notes modes.
-#[derive(Default)]
-pub(super) struct RunReader {
-    next: usize,
-    next_scope: usize,
-    scope: Option<Scope>,
-}
-
-impl RunReader {
-    pub fn is_done(&self, run: &Run) -> bool {
-        self.next >= run.tokens.len()
-    }
-
-    #[inline]
-    pub fn next(&mut self, lexer: &Lexer, run: &Run) -> Option<(Scope, RawToken)> {
-        let token = *run.tokens.get(self.next)?;
-        if let Some(&(_, scope)) =
-            run.scopes.get(self.next_scope).filter(|(first, _)| *first == self.next)
-        {
-            (self.scope, self.next_scope) = (Some(scope), self.next_scope + 1);
+impl Batch<'_, '_> {
+    /// Gives `visit` each token and its text, up to a halt. The scanner notes modes, and `lexer` is
+    /// the batch's own.
+    pub(super) fn each_token<'l, E>(
+        &mut self,
+        lexer: &'l Lexer,
+        mut visit: impl FnMut(&Token<'l>, &str) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut scope = NamedScope::new(lexer, self.scope);
+        for lexeme in self.lexemes() {
+            let Some(token) = scope.take(lexeme, self.run, self.interiors) else { break };
+            visit(&token, self.text(lexeme))?;
         }
-        let scope = self.scope?;
-        let rule = token.kind().rule().map(|rule| &lexer.grammar_of(scope.grammar)[rule]);
-        let mode = rule.and_then(|rule| rule.plain_switch()).unwrap_or(scope.mode);
-        (self.scope, self.next) = (Some(Scope { mode, ..scope }), self.next + 1);
-        Some((scope, token))
+        Ok(())
     }
 }
 
 /// Ends early if a limit is passed; see [`Report::halted`].
 pub struct Tokens<'a> {
-    lexer: &'a Lexer,
-    text: &'a str,
-    scanner: Scanner<'a>,
-    run: Run,
-    reader: RunReader,
-    /// The reader's scope, and the index of the token with which the run leaves it.
-    current: (NamedScope<'a>, usize),
-    /// The start of the next token.
-    at: usize,
-    findings: Findings,
-    /// For each pushed mode that is still open, the token that pushed it.
-    openers: Vec<Range<usize>>,
+    scan: Scan<'a>,
+    scope: NamedScope<'a>,
 }
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(lexer: &'a Lexer, text: &'a str) -> Self {
-        let mut scanner = Scanner::from_start(lexer, text.into());
-        scanner.note_modes();
-        let halt =
-            (text.len() > DOCUMENT_BYTES).then_some(Halt { at: 0, reason: HaltReason::TextLimit });
-        let findings = Findings { halt, ..Findings::default() };
-        let (run, reader, openers) = Default::default();
-        let current = (NamedScope::new(lexer, scanner.scope()), 0);
-        Self { lexer, text, scanner, run, reader, current, at: 0, findings, openers }
+        let mut scan = lexer.scan(text);
+        scan.feed.interiors.scanner.note_modes();
+        Self { scope: NamedScope::new(lexer, scan.feed.scope), scan }
     }
 
     /// Lexes what is left and reports on the whole text.
     pub fn finish(mut self) -> Report {
+        // A token's groups may pass a limit.
         self.by_ref().for_each(drop);
-        self.findings
-            .add_ending(self.lexer, self.scanner, |depth| self.openers[depth as usize - 1].clone());
-        self.findings.report(self.lexer, self.text.into())
-    }
-
-    /// Makes the reader stand before a token, if there is another.
-    fn fill(&mut self) -> bool {
-        if self.reader.is_done(&self.run) && self.findings.halt.is_none() && !self.scanner.is_done()
-        {
-            let until = self.scanner.at() + 8 * self.lexer.tuning().chunk_bytes;
-            self.findings.halt = self.scanner.scan(until, &mut self.run).err();
-            self.reader = RunReader::default();
-            self.note_run();
-        }
-        !self.reader.is_done(&self.run)
-    }
-
-    fn note_run(&mut self) {
-        let (run, findings) = (&mut self.run, &mut self.findings);
-        if findings.count == findings.problems.len()
-            && let Some(last) = findings.problems.last_mut()
-        {
-            last.range.end += run.carried;
-        }
-        findings.count += run.problems.len();
-        findings.has_errors |=
-            run.problems.iter().any(|problem| problem.is_error(self.lexer.grammar()));
-        let kept = run.problems.drain(..).take(DIAGNOSTICS - findings.problems.len());
-        let opener = |depth| self.openers[depth as usize - 1].clone();
-        findings.problems.extend(kept.map(|problem| problem.placed(opener)));
-        self.openers.truncate(run.lowest as usize);
-        self.openers.append(&mut run.openers);
-    }
-
-    /// Any next token: one that starts a run or a scope, has groups or actions, or is unmatched.
-    #[inline(never)]
-    fn next_in_general(&mut self) -> Option<Token<'a>> {
-        self.current.1 = 0;
-        self.fill();
-        let (scope, raw) = self.reader.next(self.lexer, &self.run)?;
-        let (mut range, mut groups) = (self.at..raw.end as usize, Vec::new());
-        if let Err(reason) = self.scanner.groups(&self.run, scope, self.at, raw, &mut groups) {
-            self.findings.halt = Some(Halt { at: range.start, reason });
-            self.run.tokens.clear();
-            return None;
-        }
-        while raw.kind() == Kind::UNMATCHED
-            && self.reader.is_done(&self.run)
-            && self.fill()
-            && self.run.continues
-        {
-            range.end = self.reader.next(self.lexer, &self.run)?.1.end as usize;
-        }
-        self.at = range.end;
-        let scope_end = self.run.scopes.get(self.reader.next_scope).map(|&(first, _)| first);
-        self.current = (
-            NamedScope::new(self.lexer, self.reader.scope.unwrap_or(scope)),
-            scope_end.unwrap_or(self.run.tokens.len()),
-        );
-        Some(Token::new(self.lexer, scope, raw.kind(), range, groups))
+        self.scan.finish()
     }
 }
 
@@ -256,16 +190,15 @@ impl<'a> Iterator for Tokens<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Token<'a>> {
-        let (scope, scope_end) = &self.current;
-        if self.reader.next < *scope_end
-            && let raw = self.run.tokens[self.reader.next]
-            && !raw.kind().may_capture()
-            && raw.kind().rule().is_some_and(|rule| scope.rules[rule].actions.is_empty())
-        {
-            self.reader.next += 1;
-            let start = std::mem::replace(&mut self.at, raw.end as usize);
-            return Some(scope.token(raw.kind(), start..self.at));
+        if !self.scan.feed.has_next() {
+            self.scan.enter_scope().then_some(())?;
+            self.scope = NamedScope::new(self.scope.lexer, self.scan.feed.scope);
         }
-        self.next_in_general()
+        let feed = &mut self.scan.feed;
+        let token = self.scope.take(feed.lexeme(), &feed.run, &mut feed.interiors);
+        if token.is_none() {
+            feed.leave_scope();
+        }
+        token
     }
 }

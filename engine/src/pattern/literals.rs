@@ -1,7 +1,7 @@
 //! Literals of which every match of an expression holds one. Searching for them is many times
 //! faster than following the automaton, and rules out most lines.
 
-use aho_corasick::{AhoCorasick, MatchKind};
+use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem;
 
 use crate::regex::{Expr, ExprKind};
@@ -19,10 +19,14 @@ pub(super) struct Prefilter {
     finder: Finder,
     /// Whether each literal is itself a match.
     pub is_exact: bool,
+    /// Whether each is a match without a line break.
+    pub is_exact_in_line: bool,
 }
 
 enum Finder {
     One(Box<memmem::Finder<'static>>),
+    /// Vector search, where the processor has it.
+    Few(Box<packed::Searcher>),
     Several(AhoCorasick),
 }
 
@@ -33,15 +37,18 @@ impl Prefilter {
         if shortest(&strings) < if strings.len() > 3 && !is_exact { 2 } else { 1 } {
             return None;
         }
-        let finder = match &strings[..] {
-            [one] => Finder::One(Box::new(memmem::Finder::new(one).into_owned())),
+        let few = (strings.len() > 1).then(|| packed::Searcher::new(&strings)).flatten();
+        let finder = match (&strings[..], few) {
+            ([one], _) => Finder::One(Box::new(memmem::Finder::new(one).into_owned())),
+            (_, Some(few)) => Finder::Few(Box::new(few)),
             _ => {
                 let built =
                     AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(&strings);
                 Finder::Several(built.ok()?)
             }
         };
-        Some(Self { finder, is_exact })
+        let is_exact_in_line = is_exact && !strings.iter().any(|it| it.contains(['\n', '\r']));
+        Some(Self { finder, is_exact, is_exact_in_line })
     }
 
     /// Where the first literal in `text` starts.
@@ -49,6 +56,7 @@ impl Prefilter {
     pub fn find(&self, text: &[u8]) -> Option<usize> {
         match &self.finder {
             Finder::One(finder) => finder.find(text),
+            Finder::Few(finder) => finder.find(text).map(|found| found.start()),
             Finder::Several(finder) => finder.find(text).map(|found| found.start()),
         }
     }

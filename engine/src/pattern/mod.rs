@@ -10,17 +10,20 @@ mod tests;
 
 use std::fmt;
 
+use self::lines::LineLexer;
 use self::literals::Prefilter;
+use self::search::TwoRules;
 use crate::budget::Stop;
 use crate::grammar::parse_expression;
 use crate::regex::{Expr, LabelId, Terms, posix_value};
-use crate::{Capture, Diagnostic, Lexer};
+use crate::{Capture, Diagnostic};
 
 /// An expression in the syntax of a rule's body.
 pub struct Pattern {
     expr: Expr,
     labels: Vec<String>,
-    searcher: Lexer,
+    searcher: TwoRules,
+    lines: LineLexer,
     prefilter: Option<Prefilter>,
     matches_empty: bool,
 }
@@ -88,7 +91,8 @@ impl Pattern {
         let mut terms = Terms::default();
         let term = terms.lower(&expr, None);
         Ok(Self {
-            searcher: search::lexer(&expr),
+            searcher: TwoRules::searching(&expr),
+            lines: LineLexer::new(&expr),
             prefilter: Prefilter::new(&expr),
             matches_empty: terms.nullable(term),
             expr,

@@ -20,7 +20,7 @@ impl Pattern {
         &'a self,
         text: &'a str,
     ) -> impl Iterator<Item = Result<Range<usize>, Refusal>> {
-        let mut tokens = self.searcher.tokens(text);
+        let mut tokens = self.searcher.lexer.scan(text);
         let mut read = 0;
         std::iter::from_fn(move || {
             while read < text.len() {
@@ -28,9 +28,9 @@ impl Pattern {
                     read = text.len();
                     return Some(Err(Refusal::over_budget()));
                 };
-                read = token.range.end;
-                if token.label == Some(MATCH) {
-                    return Some(Ok(token.range));
+                read = token.end;
+                if token.label == self.searcher.matching {
+                    return Some(Ok(token.range()));
                 }
             }
             None
@@ -45,17 +45,32 @@ impl Grammar {
     }
 }
 
-pub(super) fn lexer(expr: &Expr) -> Lexer {
-    let rule = |label, expr| Rule::new(RuleKind::Token, LabelId(label), expr, 0..0);
-    let label =
-        |name: &str| Label { name: name.into(), style: None, guest: None, unit: UnitId::OWN };
-    Lexer::new(Arc::new(Grammar {
-        header: Header { languages: vec!["pattern".into()], ..Header::default() },
-        units: vec![Unit { id: "".into(), name: "pattern".into(), source: "".into() }],
-        labels: [MATCH, "_"].map(label).into(),
-        rules: vec![rule(0, unlabelled(expr)), rule(1, between_matches(expr))],
-        modes: vec![Mode { rules: vec![RuleId(0), RuleId(1)], ..Mode::new("main") }],
-    }))
+/// A lexer with a rule for what is wanted, and a later one for all other text.
+pub(super) struct TwoRules {
+    pub lexer: Lexer,
+    pub matching: crate::LabelId,
+}
+
+impl TwoRules {
+    /// For the matches of `expr`.
+    pub fn searching(expr: &Expr) -> Self {
+        Self::new(unlabelled(expr), between_matches(expr))
+    }
+
+    /// Neither has labels.
+    pub fn new(wanted: Expr, other: Expr) -> Self {
+        let rule = |label, expr| Rule::new(RuleKind::Token, LabelId(label), expr, 0..0);
+        let label =
+            |name: &str| Label { name: name.into(), style: None, guest: None, unit: UnitId::OWN };
+        let lexer = Lexer::new(Arc::new(Grammar {
+            header: Header { languages: vec!["pattern".into()], ..Header::default() },
+            units: vec![Unit { id: "".into(), name: "pattern".into(), source: "".into() }],
+            labels: [MATCH, "_"].map(label).into(),
+            rules: vec![rule(0, wanted), rule(1, other)],
+            modes: vec![Mode { rules: vec![RuleId(0), RuleId(1)], ..Mode::new("main") }],
+        }));
+        Self { matching: lexer.label_id(MATCH), lexer }
+    }
 }
 
 /// One character, or a run of ASCII ones with which no match starts. Either loses to a match.
@@ -72,7 +87,7 @@ fn between_matches(expr: &Expr) -> Expr {
     ]))
 }
 
-fn unlabelled(expr: &Expr) -> Expr {
+pub(super) fn unlabelled(expr: &Expr) -> Expr {
     let each = |items: &[Expr]| items.iter().map(unlabelled).collect();
     match expr.kind() {
         ExprKind::Label(_, body) => unlabelled(body),

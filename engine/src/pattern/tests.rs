@@ -186,8 +186,22 @@ fn the_prefilter_passes_over_only_lines_without_a_match() {
         };
         let what = format!("{source} in {text:?}");
         expect_equal(&what, fast.occurs_in(&text), plain.occurs_in(&text))?;
+        let right = Vec::from_iter(matching_lines(&plain).into_iter().map(|line| (line, Ok(()))));
+        expect_equal(&what, &Vec::from_iter(fast.matching_lines(&text)), &right)?;
         expect_equal(&what, matching_lines(&fast), matching_lines(&plain))
     });
+}
+
+#[test]
+fn lines_are_still_found_once_their_automaton_has_grown_too_large() {
+    let pattern = pattern(&format!("/a{}c/", "[ab]".repeat(14)));
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut line =
+        |end| String::from_iter((0..60).map(|_| random.choice(['a', 'b']).unwrap())) + end;
+    let text = String::from_iter((0..600).map(|_| line("c\n")));
+    let right = text.lines().filter(|line| line.as_bytes()[45] == b'a');
+    assert!(pattern.matching_lines(&text).map(|(line, _)| &text[line]).eq(right));
+    assert!(pattern.lines.has_given_up.load(std::sync::atomic::Ordering::Relaxed));
 }
 
 #[test]

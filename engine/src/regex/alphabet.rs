@@ -49,6 +49,22 @@ impl AsciiClasses {
     }
 }
 
+/// The sets in `exprs` that have some characters beyond ASCII, but not all.
+pub(crate) fn wide_sets<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<CharSet> {
+    let (mut pending, mut seen) = (Vec::from_iter(exprs), FxHashSet::default());
+    let mut sets = FxHashMap::default();
+    while let Some(expr) = pending.pop() {
+        match expr.kind() {
+            ExprKind::Set(set) if set.splits(&(0x80..=char::MAX as u32)) => {
+                sets.insert(set.ranges().as_ptr(), set);
+            }
+            kind if seen.insert(expr.address()) => pending.extend(kind.children()),
+            _ => {}
+        }
+    }
+    sets.into_values().cloned().collect()
+}
+
 /// The classes, as bit sets, that no mask cuts through. CR and LF are alone, for `^` and `$`.
 pub(super) fn split_ascii(masks: impl IntoIterator<Item = u128>) -> Vec<u128> {
     let mut classes = vec![1 << b'\n', 1 << b'\r', !(1u128 << b'\n' | 1 << b'\r')];
@@ -65,6 +81,12 @@ pub(super) fn split_ascii(masks: impl IntoIterator<Item = u128>) -> Vec<u128> {
 }
 
 impl Terms {
+    /// A partition of ASCII, as bit sets, such that within a class `term` has one derivative.
+    pub fn next_ascii_classes(&mut self, term: TermId) -> Vec<u128> {
+        let leading = Leading::of(self, [term]);
+        split_ascii(leading.sets.iter().map(|&id| self.as_set(id).ascii_mask()))
+    }
+
     /// A partition of all characters such that, within a class, each of `terms` has one derivative.
     pub fn next_classes(&mut self, terms: &[TermId]) -> Vec<CharSet> {
         let leading = Leading::of(self, terms.iter().copied());

@@ -1,5 +1,6 @@
 //! Sets of Unicode scalar values, as sorted ranges that neither overlap nor touch.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -49,6 +50,15 @@ impl CharSet {
     pub fn contains(&self, c: char) -> bool {
         let index = self.0.partition_point(|&(_, last)| last < c);
         self.0.get(index).is_some_and(|&(first, _)| first <= c)
+    }
+
+    /// Whether it may have some of these code points, but not all.
+    pub fn splits(&self, points: &RangeInclusive<u32>) -> bool {
+        let (low, high) = (*points.start(), *points.end());
+        let index = self.0.partition_point(|&(_, last)| (last as u32) < low);
+        self.0.get(index).is_some_and(|&(first, last)| {
+            first as u32 <= high && (first as u32 > low || (last as u32) < high.min(0x10_FFFF))
+        })
     }
 
     /// Bit `c` is set for each ASCII member `c`.

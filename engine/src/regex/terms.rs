@@ -166,6 +166,10 @@ impl Terms {
         self.node(id).nullable != [false; 2]
     }
 
+    pub fn has_anchor(&self, id: TermId) -> bool {
+        self.node(id).has_anchor
+    }
+
     pub fn first(&self, id: TermId) -> First {
         self.node(id).first
     }

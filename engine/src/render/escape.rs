@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use wide::u8x16;
+
 /// `text` with every control character but the tab as a symbol, such as `␛`. Characters that
 /// reorder the text around them are spelled out too.
 pub fn visible(text: &str) -> Cow<'_, str> {
@@ -24,6 +26,22 @@ fn push_visible(c: char, out: &mut String) {
         '\x7f' => out.push('␡'),
         _ => out.extend(c.escape_unicode()),
     }
+}
+
+pub(super) const BLOCK: usize = 16;
+
+/// A bit for each byte at which [`Escaper::HTML_TEXT`] or [`Escaper::TERMINAL`] stops.
+#[inline(always)]
+pub(super) fn stop_bits(block: &[u8; BLOCK], is_html: bool, passes_lf: bool) -> u32 {
+    let (bytes, splat) = (u8x16::from(*block), u8x16::splat);
+    let is = |byte: u8| bytes.simd_eq(splat(byte));
+    let is_either = |one: u8, other: u8| (bytes | splat(one ^ other)).simd_eq(splat(one | other));
+    let controls = bytes.min(splat(0x1f)).simd_eq(bytes) & !is(b'\t');
+    let mut stops = controls | is(0x7f) | is_either(0xc2, 0xe2);
+    if is_html {
+        stops |= is(b'&') | is_either(b'<', b'>');
+    }
+    stops.to_bitmask() & !(is(b'\n').to_bitmask() * u32::from(passes_lf))
 }
 
 /// Writes text for a terminal or for HTML.
@@ -54,7 +72,7 @@ impl Escaper {
     /// Writes `text` up to its first line break, and returns the rest, from that break on.
     #[inline]
     pub fn line<'t>(&self, mut text: &'t str, out: &mut String) -> &'t str {
-        while let Some(stop) = text.bytes().position(|byte| self.stops[usize::from(byte)]) {
+        while let Some(stop) = self.first_stop(text.as_bytes()) {
             let (plain, rest) = text.split_at(stop);
             out.push_str(plain);
             let mut chars = rest.chars();
@@ -70,6 +88,19 @@ impl Escaper {
         }
         out.push_str(text);
         ""
+    }
+
+    #[inline]
+    pub fn first_stop(&self, bytes: &[u8]) -> Option<usize> {
+        let stops_at = |byte: u8| self.stops[usize::from(byte)];
+        let blocks = if stops_at(b'"') { &[] } else { bytes.as_chunks::<BLOCK>().0 };
+        for (index, block) in blocks.iter().enumerate() {
+            match stop_bits(block, stops_at(b'&'), false) {
+                0 => {}
+                stops => return Some(index * BLOCK + stops.trailing_zeros() as usize),
+            }
+        }
+        (blocks.len() * BLOCK..bytes.len()).find(|&index| stops_at(bytes[index]))
     }
 
     /// Writes all of `name` on one line.

@@ -11,13 +11,15 @@
 //! let (text, mut html) = ("1<", String::new());
 //! let mut renderer = Renderer::new(Format::HtmlFragment);
 //! renderer.begin(None, &mut html);
-//! for token in lexer.tokens(text) {
-//!     renderer.token(&token, &text[token.range.clone()], &mut html);
+//! let mut scan = lexer.scan(text);
+//! while let Some(mut batch) = scan.next_batch() {
+//!     renderer.batch(&mut batch, &mut html);
 //! }
 //! renderer.finish(&mut html);
 //! assert!(html.contains(r#"<span class="dlx-number">1</span>&lt;"#));
 //! ```
 
+mod batch;
 mod escape;
 mod html;
 mod palette;

@@ -1,6 +1,7 @@
 //! Writes tokens one by one, so that a text of any length takes no memory here. The output does not
 //! depend on how the calls divide the text.
 
+use super::batch::Wrapping;
 use super::escape::{Escaper, is_colour_codes};
 use super::html::{self, CLASS_PREFIX};
 use super::palette::{Look, UNMATCHED};
@@ -25,13 +26,13 @@ pub enum Format {
 /// Appends highlighted texts to a string, which the caller may empty between calls.
 pub struct Renderer {
     format: Format,
-    is_html: bool,
-    /// What starts each token type's colour, and last that of unmatched input. Empty for none.
-    openers: Vec<String>,
+    pub(super) is_html: bool,
+    /// For each token type, then for no colour, and last for unmatched input.
+    pub(super) wrappings: Vec<Wrapping>,
     /// Whether any text has begun.
     has_begun: bool,
     /// The end of the last token.
-    lexed: usize,
+    pub(super) lexed: usize,
     /// The offset up to which the current text has been taken.
     taken: usize,
     /// A CR has been taken and not written: the next character says which line break it is.
@@ -52,9 +53,11 @@ impl Renderer {
             (Format::Ansi, Some(look)) => format!("\x1b[{}m", look.ansi),
             (Format::Ansi | Format::Plain, _) => String::new(),
         };
+        let is_html = matches!(format, Format::HtmlPage { .. } | Format::HtmlFragment);
+        let openers = TOKEN_TYPES.iter().map(opener).chain([String::new(), opener(&UNMATCHED)]);
         Self {
-            openers: TOKEN_TYPES.iter().chain(&[UNMATCHED]).map(opener).collect(),
-            is_html: matches!(format, Format::HtmlPage { .. } | Format::HtmlFragment),
+            wrappings: openers.map(|opener| Wrapping::new(&opener, is_html)).collect(),
+            is_html,
             format,
             has_begun: false,
             lexed: 0,
@@ -134,10 +137,27 @@ impl Renderer {
     fn write_token(&mut self, token: &Token, text: &str, out: &mut String) {
         let start = token.range.start;
         if token.label.is_none() {
-            return self.part(start, text, Some(TOKEN_TYPES.len()), out);
+            return self.unmatched(start, text, out);
         }
-        let (mut stretches, end) = (std::mem::take(&mut self.stretches), start + text.len());
+        let mut stretches = std::mem::take(&mut self.stretches);
         token.paint_into(&mut stretches);
+        self.stretches(start, text, &stretches, out);
+        self.stretches = stretches;
+    }
+
+    pub(super) fn unmatched(&mut self, start: usize, text: &str, out: &mut String) {
+        self.part(start, text, Some(TOKEN_TYPES.len() + 1), out);
+    }
+
+    /// Writes as much of a token's `stretches` as `text` has, which starts at the offset `start`.
+    pub(super) fn stretches(
+        &mut self,
+        start: usize,
+        text: &str,
+        stretches: &Stretches,
+        out: &mut String,
+    ) {
+        let end = start + text.len();
         for (range, style) in stretches.iter().take_while(|(range, _)| range.start < end) {
             let part = &text[range.start - start..range.end.min(end) - start];
             let token_type = style.map(|style| style.token_type() as usize);
@@ -146,7 +166,28 @@ impl Renderer {
                 self.part(range.start, part, token_type, out);
             }
         }
-        self.stretches = stretches;
+    }
+
+    /// Closes what is open before a token at the offset `start`. Says whether that token can be
+    /// written without regard to the text before it.
+    #[inline]
+    pub(super) fn settle_at(&mut self, start: usize, out: &mut String) -> bool {
+        let is_settled = !self.holds_cr && self.taken <= start;
+        if is_settled {
+            self.close_span(out);
+        }
+        is_settled
+    }
+
+    /// Notes that whole tokens up to the offset `end` have been written.
+    #[inline]
+    pub(super) fn note_written(&mut self, end: usize, last_byte: u8) {
+        (self.lexed, self.taken, self.is_in_line) = (end, end, last_byte != b'\n');
+    }
+
+    /// The offset in the current text up to which tokens and [`Self::unlexed`] have been given.
+    pub fn lexed(&self) -> usize {
+        self.lexed
     }
 
     /// Writes text that follows the last token and has none itself, since lexing stopped at a limit.
@@ -171,7 +212,7 @@ impl Renderer {
         }
     }
 
-    /// Writes a stretch of one look that starts at the offset `start`. `look` indexes `openers`.
+    /// Writes a stretch of one look that starts at the offset `start`. `look` indexes `wrappings`.
     #[inline]
     fn part(&mut self, start: usize, text: &str, look: Option<usize>, out: &mut String) {
         let end = start + text.len();
@@ -187,13 +228,13 @@ impl Renderer {
         if self.open_span != Some(start) {
             self.close_span(out);
             if let Some(look) = look.filter(|_| self.is_html) {
-                out.push_str(&self.openers[look]);
+                out.push_str(self.wrappings[look].opener());
                 self.open_span = Some(start);
             }
         }
         let (escaper, colour) = match look {
             _ if self.is_html => (&Escaper::HTML_TEXT, ""),
-            Some(look) => (&Escaper::TERMINAL, &*self.openers[look]),
+            Some(look) => (&Escaper::TERMINAL, self.wrappings[look].opener()),
             None => (&Escaper::TERMINAL, ""),
         };
         while let Some(&first) = text.as_bytes().first() {

@@ -78,3 +78,15 @@ fn the_byte_table_stops_at_every_hidden_character() {
     assert_eq!(Escaper::TERMINAL.line(&text, &mut out), "");
     assert!(out == visible(&text));
 }
+
+#[test]
+fn vectors_stop_at_the_bytes_that_the_table_does() {
+    for (escaper, is_html) in [(Escaper::TERMINAL, false), (Escaper::HTML_TEXT, true)] {
+        for byte in 0..=u8::MAX {
+            let stops = escaper.first_stop(&[byte]).is_some();
+            assert_eq!(escaper.first_stop(&[byte; escape::BLOCK]).is_some(), stops, "{byte}");
+            let passing_lf = escape::stop_bits(&[byte; escape::BLOCK], is_html, true);
+            assert_eq!(passing_lf != 0, stops && byte != b'\n', "{byte}");
+        }
+    }
+}

@@ -8,7 +8,7 @@ use derilex_engine::Token;
 use derilex_engine::render::{self, Renderer};
 
 use super::documents::{DocumentOptions, are_several};
-use super::lexing::{self, TokenSink};
+use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome, Status};
 use super::output::{BLOCK_BYTES, output};
 use super::source::name_of;
@@ -101,10 +101,11 @@ struct Printer {
 impl TokenSink for Printer {
     const TAKES_UNLEXED: bool = true;
 
-    #[inline]
-    fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure> {
-        self.renderer.token(token, text, &mut self.rendered);
-        if self.rendered.len() >= BLOCK_BYTES { self.flush() } else { Ok(()) }
+    fn take(&mut self, decided: Decided) -> Result<(), Failure> {
+        decided.batches(|batch| {
+            self.renderer.batch(batch, &mut self.rendered);
+            if self.rendered.len() >= BLOCK_BYTES { self.flush() } else { Ok(()) }
+        })
     }
 
     fn pause(&mut self, preview: Option<&Token>, undecided: &str) -> Result<(), Failure> {

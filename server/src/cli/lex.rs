@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-use derilex_engine::Token;
 use derilex_engine::render::visible;
+use derilex_engine::{LabelId, Lexer, Token};
 use serde::{Serialize, Serializer};
 
 use super::documents::{DocumentOptions, are_several};
-use super::lexing::{self, TokenSink};
+use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome};
 use super::output::{Output, output};
 use super::position::Position;
@@ -41,9 +41,9 @@ enum Format {
 
 pub(super) fn run(args: Args) -> Outcome {
     let (out, has_several) = (&mut output(), are_several(&args.files));
-    let mut counter = Counter { out, counts: BTreeMap::new(), has_several };
+    let mut counts = Counts::new();
     let outcome = args.documents.each_with_grammar(&args.files, |document, lexer| {
-        let (out, file) = (&mut *counter.out, has_several.then(|| document.name.clone()));
+        let (out, file) = (&mut *out, has_several.then(|| document.name.clone()));
         match args.format {
             Format::Text => {
                 let prefix = file.map_or(String::new(), |file| format!("{}:", visible(&file)));
@@ -51,11 +51,17 @@ pub(super) fn run(args: Args) -> Outcome {
                 lexing::lex(document, lexer, &mut sink)
             }
             Format::Json => lexing::lex(document, lexer, &mut JsonWriter { out, file }),
-            Format::Count => lexing::lex(document, lexer, &mut counter),
+            Format::Count => {
+                let mut counter =
+                    Counter { out, lexer, counts: &mut counts, by_id: Vec::new(), has_several };
+                let outcome = lexing::lex(document, lexer, &mut counter);
+                counter.add_up();
+                outcome
+            }
         }
     });
     if !matches!(outcome, Err(Failure::Output(_))) {
-        counter.print()?;
+        print_counts(&mut counts, out)?;
     }
     outcome
 }
@@ -67,7 +73,7 @@ struct TextWriter<'a> {
     position: Position,
 }
 
-impl TokenSink for TextWriter<'_> {
+impl TextWriter<'_> {
     fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure> {
         let (line, column) = self.position.of(text);
         self.position.pass(text);
@@ -81,6 +87,12 @@ impl TokenSink for TextWriter<'_> {
             writeln!(self.out, "{:indent$} {} {text:?}", "", capture.label)?;
         }
         Ok(())
+    }
+}
+
+impl TokenSink for TextWriter<'_> {
+    fn take(&mut self, decided: Decided) -> Result<(), Failure> {
+        decided.tokens(|token, text| self.token(token, text))
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
@@ -122,8 +134,8 @@ fn captures<S: Serializer>(token: &Token, serializer: S) -> Result<S::Ok, S::Err
     }))
 }
 
-impl TokenSink for JsonWriter<'_> {
-    fn token(&mut self, token: &Token, _: &str) -> Result<(), Failure> {
+impl JsonWriter<'_> {
+    fn token(&mut self, token: &Token) -> Result<(), Failure> {
         let object = JsonToken {
             start: token.range.start,
             end: token.range.end,
@@ -136,37 +148,60 @@ impl TokenSink for JsonWriter<'_> {
         serde_json::to_writer(&mut *self.out, &object).map_err(std::io::Error::from)?;
         Ok(self.out.write_all(b"\n")?)
     }
+}
+
+impl TokenSink for JsonWriter<'_> {
+    fn take(&mut self, decided: Decided) -> Result<(), Failure> {
+        decided.tokens(|token, _| self.token(token))
+    }
 
     fn flush(&mut self) -> Result<(), Failure> {
         Ok(self.out.flush()?)
     }
 }
 
+/// The counts that have not been printed, by label.
+type Counts = BTreeMap<String, u64>;
+
+fn print_counts(counts: &mut Counts, out: &mut Output) -> Result<(), Failure> {
+    for (label, count) in std::mem::take(counts) {
+        writeln!(out, "{label} {count}")?;
+    }
+    Ok(out.flush()?)
+}
+
+/// Counts one file's tokens.
 struct Counter<'a> {
     out: &'a mut Output,
-    counts: BTreeMap<String, u64>,
+    lexer: &'a Lexer,
+    counts: &'a mut Counts,
+    /// Not in `counts` yet, by [`LabelId::index`].
+    by_id: Vec<Option<(LabelId, u64)>>,
     has_several: bool,
 }
 
 impl Counter<'_> {
-    /// Prints the counts that have not been printed.
-    fn print(&mut self) -> Result<(), Failure> {
-        for (label, count) in std::mem::take(&mut self.counts) {
-            writeln!(self.out, "{label} {count}")?;
+    fn add_up(&mut self) {
+        for (id, count) in self.by_id.drain(..).flatten() {
+            let label = self.lexer.label_name(id).unwrap_or(UNMATCHED);
+            *self.counts.entry(label.into()).or_default() += count;
         }
-        Ok(self.out.flush()?)
     }
 }
 
 impl TokenSink for Counter<'_> {
-    #[inline]
-    fn token(&mut self, token: &Token, _: &str) -> Result<(), Failure> {
-        let label = token.label.unwrap_or(UNMATCHED);
-        match self.counts.get_mut(label) {
-            Some(count) => *count += 1,
-            None => _ = self.counts.insert(label.into(), 1),
-        }
-        Ok(())
+    fn take(&mut self, decided: Decided) -> Result<(), Failure> {
+        decided.batches(|batch| {
+            for id in batch.lexemes().map(|lexeme| lexeme.label) {
+                if let Some(Some((_, count))) = self.by_id.get_mut(id.index()) {
+                    *count += 1;
+                } else {
+                    self.by_id.resize(self.by_id.len().max(id.index() + 1), None);
+                    self.by_id[id.index()] = Some((id, 1));
+                }
+            }
+            Ok(())
+        })
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
@@ -174,7 +209,8 @@ impl TokenSink for Counter<'_> {
     }
 
     fn end(&mut self) -> Result<(), Failure> {
+        self.add_up();
         // One file's counts come before its diagnostics.
-        if self.has_several { Ok(()) } else { self.print() }
+        if self.has_several { Ok(()) } else { print_counts(self.counts, self.out) }
     }
 }

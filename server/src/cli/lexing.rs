@@ -1,7 +1,7 @@
 //! Lexes a document as it is read, hands its tokens to a command, and shows its diagnostics.
 
 use derilex_engine::structure::BracketCheck;
-use derilex_engine::{Diagnostic, Lexer, Stream, Token};
+use derilex_engine::{Batch, Diagnostic, Lexer, Stream, Token};
 
 use super::documents::{Document, Input};
 use super::excerpt::{Excerpts, Held};
@@ -15,7 +15,7 @@ pub trait TokenSink {
     /// Whether the text after a place where lexing stops is read, for [`Self::unlexed`].
     const TAKES_UNLEXED: bool = false;
 
-    fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure>;
+    fn take(&mut self, decided: Decided) -> Result<(), Failure>;
 
     /// The input has paused after `undecided`, which no token holds yet. `preview` is the start of
     /// the next token, if its label is certain.
@@ -31,6 +31,40 @@ pub trait TokenSink {
     /// Prints all that is left.
     fn end(&mut self) -> Result<(), Failure> {
         self.flush()
+    }
+}
+
+/// The tokens that the text so far decides.
+pub struct Decided<'s, 'a> {
+    stream: &'s mut Stream<'a>,
+    brackets: Option<&'s mut BracketCheck>,
+}
+
+impl Decided<'_, '_> {
+    /// Visits each with its text, its mode and its captures.
+    pub fn tokens(
+        mut self,
+        mut visit: impl FnMut(&Token, &str) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.stream.tokens(|token, text| {
+            if let Some(brackets) = &mut self.brackets {
+                brackets.token(token, text);
+            }
+            visit(token, text)
+        })
+    }
+
+    /// Visits them in batches, which is several times faster.
+    pub fn batches(
+        mut self,
+        mut visit: impl FnMut(&mut Batch) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.stream.batches(|batch| {
+            if let Some(brackets) = &mut self.brackets {
+                brackets.batch(batch);
+            }
+            visit(batch)
+        })
     }
 }
 
@@ -117,12 +151,7 @@ impl<S: TokenSink> Lexing<'_, S> {
         if self.stream.is_halted() {
             return Ok(());
         }
-        self.stream.tokens(|token, text| {
-            if let Some(brackets) = &mut self.brackets {
-                brackets.token(token, text);
-            }
-            self.sink.token(token, text)
-        })?;
+        self.sink.take(Decided { stream: &mut self.stream, brackets: self.brackets.as_mut() })?;
         if self.stream.is_halted() {
             self.sink.unlexed(self.stream.undecided());
         }

@@ -4,17 +4,22 @@
 //! is full it is emptied: any call that takes `&mut StateId` may renumber that state and forget all
 //! others, and [`Automaton::start`] may forget them all.
 
+mod endings;
 mod starts;
 mod step;
+mod utf8;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::starts::Context;
+use self::endings::Endings;
+pub(crate) use self::endings::{Candidate, Ending};
 use self::starts::Starts;
+pub(crate) use self::starts::{Choice, Condition, Context};
 use self::step::{Derived, Step};
 pub(crate) use self::step::{Key, Live};
+use self::utf8::Utf8Rows;
 use super::kind::{GrammarId, Kind};
 use super::stack::Frame;
 use super::table::{Entry, Skip, StateId, Table};
@@ -30,8 +35,13 @@ pub(crate) struct State {
     pub key: Key,
     /// The rules that match here, by priority, up to the first that has no guard.
     pub accepts: Box<[Kind]>,
+    /// How many of them have a guard.
+    pub guarded: u32,
     /// Equal for states with the same future, whatever their mode and cache.
     pub future: u64,
+    /// For a row that the table can stop in partway through a character: the state before that
+    /// character, and how many of its bytes have been taken.
+    pub in_character: Option<(StateId, u8)>,
 }
 
 /// Finds a state again, in any cache that has it.
@@ -50,13 +60,16 @@ pub(crate) struct Automaton {
     states: Vec<State>,
     ids: FxHashMap<Checkpoint, StateId>,
     wide: FxHashMap<(StateId, char), Entry>,
+    utf8: Utf8Rows,
     starts: Starts,
+    endings: Endings,
     /// See [`Automaton::without_later_rules`].
     shortened: FxHashMap<(StateId, RuleId), StateId>,
     state_bytes: usize,
     /// The bytes of the grammar's own terms, which emptying the cache would not win back.
     floor: usize,
     work: u64,
+    generation: u64,
 }
 
 impl Automaton {
@@ -79,11 +92,14 @@ impl Automaton {
             states: Vec::new(),
             ids: FxHashMap::default(),
             wide: FxHashMap::default(),
+            utf8: Utf8Rows::default(),
             starts: Starts::new(grammar.modes.len()),
+            endings: Endings::default(),
             shortened: FxHashMap::default(),
             state_bytes: 0,
             floor: 0,
             work: 0,
+            generation: 0,
             grammar,
             classes,
         }
@@ -94,6 +110,11 @@ impl Automaton {
     pub fn context(&self, at_line_start: impl FnOnce() -> bool, at_entry: bool) -> Context {
         let at_line_start = self.has_anchors && at_line_start();
         Context { at_line_start, at_entry: self.asks_for_entry && at_entry }
+    }
+
+    /// How often the cache has been emptied. A state's id holds for as long as this does.
+    pub fn generation(&self) -> u64 {
+        self.generation
     }
 
     pub fn bytes(&self) -> usize {
@@ -125,13 +146,14 @@ impl Automaton {
     }
 
     /// The entry for `c`, which is never [`Entry::UNKNOWN`], if it has been built.
-    #[inline]
+    #[inline(always)]
     pub fn known_entry(&self, state: StateId, c: char) -> Option<Entry> {
-        let entry = self.table.get(state, if c.is_ascii() { c as u8 } else { 0x80 });
-        match entry {
-            Entry::UNKNOWN if c.is_ascii() => None,
-            Entry::UNKNOWN => self.wide.get(&(state, c)).copied(),
-            _ => Some(entry),
+        if c.is_ascii() {
+            Some(self.table.get(state, c as u8)).filter(|&entry| entry != Entry::UNKNOWN)
+        } else if self.table.skip(state).is_some_and(Skip::passes_wide) {
+            Some(self.table.entry_to(state))
+        } else {
+            self.wide.get(&(state, c)).copied()
         }
     }
 
@@ -169,10 +191,10 @@ impl Automaton {
     }
 
     fn entry_for(&mut self, state: StateId, c: char) -> Derived<Entry> {
-        Ok(match self.successor(state, c)? {
-            Some(entry) => entry,
-            None => self.folded_entry(state, c)?.unwrap_or(Entry::STOP),
-        })
+        if let Some(entry) = self.successor(state, c)? {
+            return Ok(entry);
+        }
+        self.folded_entry(state, c)?.map_or_else(|| self.stop_entry(state, c), Ok)
     }
 
     /// The entry with which the token takes `c`, if it can.
@@ -220,9 +242,7 @@ impl Automaton {
 
     /// The top of the stack after a token, if the scanner need do nothing else for that token.
     fn frame_after(&self, rule: &Rule, kind: Kind, frame: &Frame) -> Option<Frame> {
-        let groups_need_more =
-            kind.may_capture() && (rule.expr.has_param() || rule.expr.has_region());
-        if groups_need_more || !rule.messages.is_empty() || rule.embed.is_some() {
+        if needs_scanner(rule, kind) {
             return None;
         }
         if rule.actions.is_empty() {
@@ -252,7 +272,7 @@ impl Automaton {
         if let Some(known) = self.find(checkpoint).filter(|&known| self.state(known).key == key) {
             return known;
         }
-        let mut accepts = Vec::new();
+        let (mut accepts, mut guarded) = (Vec::new(), 0);
         for live in
             key.live.iter().filter(|live| key.last.is_some() && self.terms.nullable(live.term))
         {
@@ -260,6 +280,7 @@ impl Automaton {
             if self.grammar[live.rule].guards.ahead.is_none() {
                 break;
             }
+            guarded += 1;
         }
         let skip = self.skip(&key);
         let id = self.table.add_state(skip);
@@ -267,7 +288,13 @@ impl Automaton {
         if key.last.is_none() {
             self.state_bytes += key.frame.params.as_ref().map_or(0, Params::bytes);
         }
-        self.states.push(State { key, accepts: accepts.into(), future });
+        self.states.push(State {
+            key,
+            accepts: accepts.into(),
+            guarded,
+            future,
+            in_character: None,
+        });
         self.ids.insert(checkpoint, id);
         id
     }
@@ -314,6 +341,11 @@ impl Automaton {
         Some(Skip::new(exits, stays_on_one && key.live.iter().all(alike)))
     }
 
+    /// Whether what only saves time can be kept without crowding out states.
+    pub fn has_room_to_spare(&self) -> bool {
+        self.bytes() <= self.floor + self.byte_limit / 2
+    }
+
     fn is_full(&self) -> bool {
         self.table.is_full() || self.bytes() > self.floor + self.byte_limit
     }
@@ -328,7 +360,8 @@ impl Automaton {
     /// Forgets everything but the terms of `kept`, which it returns renumbered.
     fn empty(&mut self, mut kept: Option<Key>) -> Option<Key> {
         let mut terms = std::mem::take(&mut self.terms);
-        *self = Self::new(self.id, self.grammar.clone(), self.classes.clone(), self.byte_limit);
+        let fresh = Self::new(self.id, self.grammar.clone(), self.classes.clone(), self.byte_limit);
+        *self = Self { generation: self.generation + 1, ..fresh };
         let live = kept.iter().flat_map(|key| &key.live);
         let roots: Vec<TermId> = live.flat_map(|live| [live.term, live.capturing]).collect();
         let renamed = terms.retain(roots);
@@ -338,4 +371,11 @@ impl Automaton {
         (self.floor, self.terms) = (terms.bytes(), terms);
         kept
     }
+}
+
+/// Whether a token takes work beyond its actions.
+#[inline]
+fn needs_scanner(rule: &Rule, kind: Kind) -> bool {
+    let groups_need_more = kind.may_capture() && (rule.expr.has_param() || rule.expr.has_region());
+    groups_need_more || !rule.messages.is_empty() || rule.embed.is_some()
 }

@@ -30,7 +30,7 @@ impl Context {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct PlainStart {
     pub state: StateId,
     /// An index into [`Starts::conditions`].
@@ -50,6 +50,23 @@ pub(crate) struct Condition {
     /// A rule's expression, or a move's look-aheads.
     pub(super) term: TermId,
     pub first: First,
+    /// Whether it is known to hold, in a [`Choice::Among`].
+    pub holds: bool,
+}
+
+impl Condition {
+    pub fn holding(self, holds: bool) -> Self {
+        Self { holds, ..self }
+    }
+}
+
+/// What the bytes on either side of a place say of a start's conditions.
+#[derive(Clone, Copy)]
+pub(crate) enum Choice {
+    /// This comes of them, unless the rule against loops forbids the move.
+    Made { state: StateId, movement: Option<RuleId> },
+    /// Only the conditions with this index are left.
+    Among(u32),
 }
 
 pub(super) struct Starts {
@@ -59,12 +76,14 @@ pub(super) struct Starts {
     conditions: Vec<Conditions>,
     /// By a hash of all that [`Automaton::start_admitting`] is given.
     admitting: FxHashMap<u64, StateId>,
+    /// By the index of the conditions and the bytes before and after a place.
+    choices: FxHashMap<u64, Choice>,
 }
 
 impl Starts {
     pub fn new(modes: usize) -> Self {
-        let (with_params, admitting) = Default::default();
-        Self { plain: vec![[None; 4]; modes], with_params, conditions: vec![], admitting }
+        let (with_params, admitting, choices) = Default::default();
+        Self { plain: vec![[None; 4]; modes], with_params, conditions: vec![], admitting, choices }
     }
 }
 
@@ -87,8 +106,27 @@ impl Automaton {
         })
     }
 
+    #[inline]
     pub fn conditions(&self, index: u32) -> &Conditions {
         &self.starts.conditions[index as usize]
+    }
+
+    #[inline]
+    pub fn choice(&self, conditions: u32, around: [u8; 2]) -> Option<Choice> {
+        self.starts.choices.get(&choice_key(conditions, around)).copied()
+    }
+
+    pub fn note_choice(&mut self, conditions: u32, around: [u8; 2], choice: Choice) {
+        self.starts.choices.insert(choice_key(conditions, around), choice);
+        self.state_bytes += 48;
+    }
+
+    /// Returns their index.
+    pub fn add_conditions(&mut self, list: Vec<Condition>) -> u32 {
+        let first = list.iter().fold(First::default(), |all, one| all.or(one.first));
+        self.state_bytes += size_of::<Conditions>() + size_of_val(&list[..]);
+        self.starts.conditions.push(Conditions { list, first });
+        self.starts.conditions.len() as u32 - 1
     }
 
     /// The start that also has the `admitted` rules, which are in the mode's order, and has no rule
@@ -151,17 +189,12 @@ impl Automaton {
                     continue;
                 }
             };
-            list.push(Condition { rule: id, term, first: self.terms.first(term) });
+            list.push(Condition { rule: id, term, first: self.terms.first(term), holds: false });
         }
         if !mode.first_wins {
             list.sort_by_key(|condition| grammar[condition.rule].kind != RuleKind::Move);
         }
-        self.state_bytes += size_of_val(&list[..]);
-        let conditions = (!list.is_empty()).then(|| {
-            let first = list.iter().fold(First::default(), |all, one| all.or(one.first));
-            self.starts.conditions.push(Conditions { list, first });
-            self.starts.conditions.len() as u32 - 1
-        });
+        let conditions = (!list.is_empty()).then(|| self.add_conditions(list));
         let state = self.intern(Key { frame: frame.clone(), live, last: None });
         let start = PlainStart { state, conditions };
         match frame.params {
@@ -181,4 +214,9 @@ impl Automaton {
         }
         (term != TermId::NOTHING).then_some(Live { rule, term, capturing })
     }
+}
+
+#[inline]
+fn choice_key(conditions: u32, around: [u8; 2]) -> u64 {
+    u64::from(conditions) << 16 | u64::from(u16::from_le_bytes(around))
 }

@@ -12,6 +12,7 @@ use crate::grammar::{
 };
 use crate::lexer::automaton::Stopped;
 use crate::lexer::boundary::{Previous, Region, RegionKind, Terminator};
+use crate::lexer::cache::Passed;
 use crate::lexer::kind::{GrammarId, Kind, RawToken};
 use crate::lexer::run::{Cause, HaltReason, Problem, Run};
 use crate::lexer::stack::Frame;
@@ -53,8 +54,10 @@ impl Scanner<'_> {
         let has_regions = kind.may_capture() && rule.expr.has_region();
         let passes_text =
             |action: &Action| action.target().is_some_and(|to| !to.arguments.is_empty());
-        if has_regions || rule.embed.is_some() || rule.actions.iter().any(passes_text) {
+        if has_regions || rule.embed.is_some() {
             self.act_on_groups(id, kind, token, run)?;
+        } else if rule.actions.iter().any(passes_text) {
+            self.pass_arguments(id, kind, token, run)?;
         } else {
             self.boundary.advance(Previous::Other);
             for action in &rule.actions {
@@ -64,6 +67,40 @@ impl Scanner<'_> {
         }
         run.tokens.push(RawToken::new(kind, end));
         (self.at, run.looked) = (end, run.looked.max(looked));
+        Ok(())
+    }
+
+    /// The actions of a token that passes texts to a mode. The same few short tokens, such as quotes,
+    /// do that again and again, so the last of them are remembered with what they passed.
+    #[inline(never)]
+    fn pass_arguments(
+        &mut self,
+        id: RuleId,
+        kind: Kind,
+        token: Range<usize>,
+        run: &mut Run,
+    ) -> Result<(), HaltReason> {
+        let rule = &self.grammar[id];
+        let is_in_token = |it: &Argument| matches!(it, Argument::Capture(_) | Argument::Literal(_));
+        let (action, text) = match &rule.actions[..] {
+            [action]
+                if token.len() <= Passed::LONGEST
+                    && !rule.expr.has_param()
+                    && action.target().is_some_and(|to| to.arguments.iter().all(is_in_token)) =>
+            {
+                (action, self.text.slice(token.clone(), &mut self.buffer))
+            }
+            _ => return self.act_on_groups(id, kind, token, run),
+        };
+        let Some(params) = self.cache.passed.get(id, text) else {
+            let text = text.into();
+            self.act_on_groups(id, kind, token, run)?;
+            self.cache.passed.add(id, text, self.boundary.stack.top.params.clone());
+            return Ok(());
+        };
+        self.boundary.advance(Previous::Other);
+        self.act(action, params, &token, run)?;
+        self.add_messages(id, &token, run);
         Ok(())
     }
 
@@ -197,7 +234,7 @@ impl Scanner<'_> {
         if self.boundary.stack.depth() as usize == MODE_STACK {
             return Err(HaltReason::StackLimit);
         }
-        self.boundary.stack.push(frame, backdrop);
+        self.boundary.stack.push(frame, backdrop, &mut self.spare_links);
         self.boundary.entered += 1;
         run.openers.push(token.clone());
         Ok(())
@@ -206,7 +243,7 @@ impl Scanner<'_> {
     /// Says whether there was a mode to pop.
     #[inline]
     pub(super) fn pop(&mut self, run: &mut Run) -> bool {
-        let popped = self.boundary.pop();
+        let popped = self.boundary.pop(&mut self.spare_links);
         if popped {
             run.openers.pop();
             run.lowest = run.lowest.min(self.boundary.stack.depth());

@@ -12,10 +12,10 @@ use crate::grammar::RuleId;
 use crate::lexer::automaton::Stopped;
 use crate::lexer::boundary::{Boundary, Region, RegionKind};
 use crate::lexer::kind::{Kind, RawToken};
-use crate::lexer::paint::{Group, GroupLabel, Ink};
+use crate::lexer::paint::{Group, GroupLabel, Ink, Stretches, paint_to, paint_token};
 use crate::lexer::run::{HaltReason, Problem, Run, Scope, noted_for};
 use crate::lexer::stack::Stack;
-use crate::regex::{Params, Span};
+use crate::regex::{Mark, Params, Span};
 
 /// Steps charged for entering and leaving a region.
 const REGION_COST: u64 = 64;
@@ -51,6 +51,47 @@ impl Scanner<'_> {
         found
     }
 
+    /// Replaces `stretches` with what [`paint_token`] makes of a token's groups. It does not list
+    /// them first, which in a long token would take many times its length.
+    pub fn paint(
+        &mut self,
+        run: &Run,
+        scope: Scope,
+        start: usize,
+        token: RawToken,
+        stretches: &mut Stretches,
+    ) -> Result<(), HaltReason> {
+        let (grammar, kind) = (self.lexer.grammar_of(scope.grammar), token.kind());
+        let (style, range) = (kind.style(grammar), start..token.end as usize);
+        let known =
+            if kind.may_capture() { noted_for(&run.groups, token) } else { Some(&Vec::new()) };
+        if let Some(groups) = known {
+            paint_token(style, scope.backdrop, range, groups, stretches);
+            return Ok(());
+        }
+        let (current, mut outer) = (self.cache.owner.id, std::mem::take(&mut self.outer_styles));
+        self.use_grammar(scope.grammar);
+        self.text();
+        stretches.clear();
+        let mut style = style.or(scope.backdrop);
+        let found =
+            self.each_mark(kind, range.clone(), noted_for(&run.params, token), |mark, at| {
+                paint_to(stretches, start, at, style);
+                match mark {
+                    Mark::Open(label) => {
+                        outer.push(style);
+                        style = Ink::of(&grammar[label]).over(style, scope.backdrop);
+                    }
+                    Mark::Close => style = outer.pop().unwrap_or(style),
+                    _ => {}
+                }
+            });
+        paint_to(stretches, start, range.end, style);
+        self.use_grammar(current);
+        self.outer_styles = outer;
+        found
+    }
+
     /// Replaces `spans` with the labelled groups of a token.
     #[inline]
     pub(super) fn find_spans(
@@ -60,14 +101,26 @@ impl Scanner<'_> {
         params: Option<&Params>,
         spans: &mut Vec<Span>,
     ) -> Result<(), HaltReason> {
-        spans.clear();
+        self.each_mark(kind, token, params, Span::collector(spans))
+    }
+
+    /// Visits the edges of a token's labelled groups, each with its offset.
+    #[inline]
+    fn each_mark(
+        &mut self,
+        kind: Kind,
+        token: Range<usize>,
+        params: Option<&Params>,
+        mut visit: impl FnMut(Mark, usize),
+    ) -> Result<(), HaltReason> {
         let Some(rule) = kind.rule().filter(|_| kind.may_capture()) else { return Ok(()) };
         let (text, id) = (self.text.slice(token.clone(), &mut self.buffer), self.cache.owner.id);
         self.scanned += text.len() as u64;
         let marks =
             self.cache.posix.marks(&self.grammar[rule].expr, params, text, &mut self.budget);
-        let marks = marks.map_err(|stop| Stopped(stop, id, rule))?;
-        Span::collect(marks.expect("a token matches its rule"), token.start, spans);
+        let marks =
+            marks.map_err(|stop| Stopped(stop, id, rule))?.expect("a token matches its rule");
+        marks.each(|mark, offset| visit(mark, token.start + offset as usize));
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Scanner;
 use crate::grammar::{RuleId, RuleKind};
-use crate::lexer::automaton::{Context, Stopped};
+use crate::lexer::automaton::{Choice, Condition, Context, Stopped};
 use crate::lexer::kind::Kind;
 use crate::lexer::lookaround::{Side, State};
 use crate::lexer::memo::Outcome;
@@ -36,27 +36,120 @@ impl Scanner<'_> {
         let plain = Opening { state: start.state, movement: None, looked: 0 };
         match start.conditions {
             None => Ok(plain),
-            Some(conditions) => self.try_conditions(conditions, context, plain),
+            Some(conditions) if !self.may_meet(conditions) => Ok(plain),
+            Some(conditions) => self.choose_opening(conditions, context, plain),
         }
     }
 
+    /// Whether the next character allows any of the conditions.
+    #[inline(always)]
+    fn may_meet(&mut self, conditions: u32) -> bool {
+        let first = self.cache.automaton.conditions(conditions).first;
+        self.text.char_at(self.at).is_some_and(|c| first.allows(c))
+    }
+
+    /// Most conditions are decided by the characters on either side, and are then not tried again.
+    #[inline(never)]
+    fn choose_opening(
+        &mut self,
+        conditions: u32,
+        context: Context,
+        plain: Opening,
+    ) -> Result<Opening, Stopped> {
+        let at = self.at;
+        let around = match (self.text.bytes_from(at).first(), self.text.byte_before(at)) {
+            (Some(&next), Some(last)) if (last | next).is_ascii() && self.tuning.fast_path => {
+                [last, next]
+            }
+            _ => return Ok(self.try_conditions(conditions, context, plain)?.0),
+        };
+        self.looked_back = self.looked_back.min(at - 1);
+        let plain = Opening { looked: at + 1, ..plain };
+        let left = match self.cache.automaton.choice(conditions, around) {
+            Some(Choice::Made { state, movement }) => {
+                if !movement.map_or(Ok(false), |rule| self.is_passed_over(rule, false))? {
+                    return Ok(Opening { state, movement, ..plain });
+                }
+                conditions
+            }
+            Some(Choice::Among(left)) => left,
+            None if self.cache.automaton.has_room_to_spare() => {
+                return self.first_choice(conditions, around, context, plain);
+            }
+            None => conditions,
+        };
+        Ok(self.try_conditions(left, context, plain)?.0)
+    }
+
+    /// Tries the conditions, and notes what the bytes `around` the place say of them.
+    #[cold]
+    fn first_choice(
+        &mut self,
+        conditions: u32,
+        around: [u8; 2],
+        context: Context,
+        plain: Opening,
+    ) -> Result<Opening, Stopped> {
+        let ([last, next], in_crlf) = (around.map(char::from), around == *b"\r\n");
+        let (grammar, mut left) =
+            (self.grammar, self.cache.automaton.conditions(conditions).list.clone());
+        left.retain(|condition| condition.first.allows(next));
+        self.budget.read_to(self.at);
+        let mut kept = Vec::new();
+        for condition in left {
+            let (id, rule) = (condition.rule, &grammar[condition.rule]);
+            let ahead = rule.guards.ahead.as_ref().filter(|_| rule.kind == RuleKind::Move);
+            let guards =
+                [(Side::Ahead, ahead, next), (Side::Behind, rule.guards.behind.as_ref(), last)];
+            let mut verdicts = [Some(true); 2];
+            for ((side, guard, c), verdict) in guards.into_iter().zip(&mut verdicts) {
+                let Some(guard) = guard else { continue };
+                let (lookaround, params) =
+                    (&mut self.cache.lookaround, self.boundary.stack.top.params.as_ref());
+                let state = lookaround.start(id, side, guard, params);
+                let stepped = lookaround.decide_by(state, c, in_crlf, &mut self.budget);
+                *verdict = stepped.map_err(|stop| self.stopped(stop, id))?;
+            }
+            if !verdicts.contains(&Some(false)) {
+                kept.push(condition.holding(!verdicts.contains(&None)));
+            }
+        }
+        // Conditions after a move are tried only if the rule against loops passes it over.
+        let is_move = |condition: &Condition| grammar[condition.rule].kind == RuleKind::Move;
+        let tried = kept.iter().position(is_move).map_or(kept.len(), |index| index + 1);
+        let is_decided = kept[..tried].iter().all(|condition| condition.holds);
+        let generation = self.cache.automaton.generation();
+        let left = self.cache.automaton.add_conditions(kept);
+        let (opening @ Opening { state, movement, .. }, passed_over) =
+            self.try_conditions(left, context, plain)?;
+        if self.cache.automaton.generation() == generation {
+            let is_made = is_decided && !passed_over;
+            let choice =
+                if is_made { Choice::Made { state, movement } } else { Choice::Among(left) };
+            self.cache.automaton.note_choice(conditions, around, choice);
+        }
+        Ok(opening)
+    }
+
+    /// Also says whether the rule against loops passed over a move.
     #[inline(never)]
     fn try_conditions(
         &mut self,
         conditions: u32,
         context: Context,
         mut opening: Opening,
-    ) -> Result<Opening, Stopped> {
+    ) -> Result<(Opening, bool), Stopped> {
         let all = self.cache.automaton.conditions(conditions);
-        let Some(c) = self.text.char_at(self.at).filter(|&c| all.first.allows(c)) else {
-            return Ok(opening);
+        let Some(c) = self.text.char_at(self.at) else { return Ok((opening, false)) };
+        let Some(first_rule) = all.list.first().map(|condition| condition.rule) else {
+            return Ok((opening, false));
         };
-        let (count, first_rule) = (all.list.len(), all.list[0].rule);
+        let count = all.list.len();
         self.budget.read_to(self.at);
         self.spend_on(first_rule, count as u64 / 4)?;
         self.admitted.clear();
         // Many rules in a row often share one look-behind, through a `let`.
-        let mut last = None;
+        let (mut last, mut passed_over) = (None, false);
         for index in 0..count {
             let condition = self.cache.automaton.conditions(conditions).list[index];
             let rule = &self.grammar[condition.rule];
@@ -64,10 +157,16 @@ impl Scanner<'_> {
                 continue;
             }
             if rule.kind == RuleKind::Move {
-                if self.move_applies(condition.rule, false, &mut opening.looked)? {
+                if self.is_passed_over(condition.rule, false)? {
+                    passed_over = true;
+                } else if condition.holds || self.move_holds(condition.rule, &mut opening.looked)? {
                     opening.movement = Some(condition.rule);
                     break;
                 }
+                continue;
+            }
+            if condition.holds {
+                self.admitted.push(condition.rule);
                 continue;
             }
             let behind = rule.guards.behind.as_ref().expect("any other condition looks behind");
@@ -88,7 +187,7 @@ impl Scanner<'_> {
             opening.state =
                 self.cache.automaton.start_admitting(frame, context, &self.admitted, cut);
         }
-        Ok(opening)
+        Ok((opening, passed_over))
     }
 
     /// The first move that applies where the level's text ends.
@@ -98,25 +197,26 @@ impl Scanner<'_> {
         let Some(conditions) = start.conditions else { return Ok(None) };
         for index in 0..self.cache.automaton.conditions(conditions).list.len() {
             let rule = self.cache.automaton.conditions(conditions).list[index].rule;
-            if self.grammar[rule].kind == RuleKind::Move && self.move_applies(rule, true, &mut 0)? {
+            if self.grammar[rule].kind == RuleKind::Move
+                && !self.is_passed_over(rule, true)?
+                && self.move_holds(rule, &mut 0)?
+            {
                 return Ok(Some(rule));
             }
         }
         Ok(None)
     }
 
+    /// Whether the rule against loops forbids a move.
+    fn is_passed_over(&mut self, id: RuleId, at_end: bool) -> Result<bool, Stopped> {
+        let actions = &self.grammar[id].actions;
+        self.spend_on_loop_rule(id, actions.len())?;
+        Ok(self.boundary.passes_over(actions, at_end))
+    }
+
     /// Its `^` and `at entry` hold.
-    fn move_applies(
-        &mut self,
-        id: RuleId,
-        at_end: bool,
-        looked: &mut usize,
-    ) -> Result<bool, Stopped> {
+    fn move_holds(&mut self, id: RuleId, looked: &mut usize) -> Result<bool, Stopped> {
         let rule = &self.grammar[id];
-        self.spend_on_loop_rule(id, rule.actions.len())?;
-        if self.boundary.passes_over(&rule.actions, at_end) {
-            return Ok(false);
-        }
         if let Some(ahead) = &rule.guards.ahead
             && !self.holds_ahead(id, ahead, self.at, looked)?
         {
@@ -129,8 +229,19 @@ impl Scanner<'_> {
     }
 
     /// The rule that wins if the token ends at `at`, in `state`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn winner(
+        &mut self,
+        state: StateId,
+        at: usize,
+        looked: &mut usize,
+    ) -> Result<Option<Kind>, Stopped> {
+        let near = if self.tuning.fast_path { self.near_winner(state, at, looked) } else { None };
+        near.map_or_else(|| self.any_winner(state, at, looked), Ok)
+    }
+
+    #[inline(never)]
+    fn any_winner(
         &mut self,
         state: StateId,
         at: usize,
@@ -177,7 +288,7 @@ impl Scanner<'_> {
         state: State,
         token: Range<usize>,
     ) -> Result<Outcome, Stopped> {
-        let memo = &mut self.memory.outer.get_mut(nesting).unwrap_or(&mut self.memory.level).ahead;
+        let memo = &mut self.memory.level_mut(nesting).ahead;
         memo.begin(token.start >> self.tuning.memo_shift);
         let scan = self.cache.lookaround.scan_ahead(
             state,
@@ -198,7 +309,7 @@ impl Scanner<'_> {
         state: State,
         at: usize,
     ) -> Result<Outcome, Stopped> {
-        let memo = &mut self.memory.outer.get_mut(nesting).unwrap_or(&mut self.memory.level).behind;
+        let memo = &mut self.memory.level_mut(nesting).behind;
         let scan =
             self.cache.lookaround.scan_behind(state, &mut self.text, at, memo, &mut self.budget);
         let (outcome, read) = scan.map_err(|stop| self.stopped(stop, rule))?;

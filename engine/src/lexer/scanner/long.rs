@@ -75,7 +75,7 @@ impl Scanner<'_> {
         let Some(mut state) = before.and_then(|before| self.cache.automaton.find(before)) else {
             return Ok(None);
         };
-        let end = self.follow(&mut state, range.clone(), false, &mut Vec::new())?;
+        let end = self.follow(&mut state, range.clone())?;
         Ok((end == range.end).then(|| self.cache.automaton.checkpoint(state)))
     }
 

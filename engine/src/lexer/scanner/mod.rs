@@ -9,6 +9,7 @@ mod groups;
 mod guards;
 mod level;
 mod long;
+mod quick;
 mod regions;
 mod search;
 
@@ -16,13 +17,14 @@ use std::sync::atomic::AtomicBool;
 
 use self::guards::Opening;
 use self::level::Level;
+use self::quick::Progress;
 use self::search::Match;
 use super::boundary::{Boundary, Previous, RegionKind};
 use super::cache::CacheGuard;
 use super::cursor::Cursor;
 use super::kind::{GrammarId, Kind, RawToken};
 use super::run::{Attempt, Cause, Halt, HaltReason, Problem, Run, Scope};
-use super::stack::Frame;
+use super::stack::{Frame, SpareLinks};
 use super::{Lexer, Tuning};
 use crate::Style;
 use crate::budget::{Account, Budget, NEVER_INTERRUPTED};
@@ -50,6 +52,11 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    /// The whole text's level is at the `nesting` 0.
+    fn level_mut(&mut self, nesting: usize) -> &mut Level {
+        self.outer.get_mut(nesting).unwrap_or(&mut self.level)
+    }
+
     /// An interrupted token is scanned again from its start, and must not pay twice.
     pub fn refund(&mut self) {
         self.account = Account::default();
@@ -70,8 +77,9 @@ pub(crate) struct Scanner<'a> {
     /// The end of the last token.
     at: usize,
     boundary: Boundary,
-    /// Whether runs get a [`Scope`] wherever the scanner changes the stack.
+    /// Whether runs get a [`Scope`] wherever it changes, and whether a change of mode counts.
     notes_scopes: bool,
+    notes_modes: bool,
     /// The start of the text that guards have read since the last run.
     looked_back: usize,
     /// A token this long is held back, to be a run of its own.
@@ -82,7 +90,9 @@ pub(crate) struct Scanner<'a> {
     // Room that is used again.
     buffer: String,
     spans: Vec<Span>,
+    outer_styles: Vec<Option<Style>>,
     admitted: Vec<RuleId>,
+    spare_links: SpareLinks,
 }
 
 impl<'a> Scanner<'a> {
@@ -112,13 +122,16 @@ impl<'a> Scanner<'a> {
             at: start.at,
             boundary: start.boundary,
             notes_scopes: lexer.cached(GrammarId::HOST).has_scopes,
+            notes_modes: false,
             looked_back: usize::MAX,
             long: usize::MAX,
             held: None,
             scanned: 0,
             buffer: String::new(),
             spans: Vec::new(),
+            outer_styles: Vec::new(),
             admitted: Vec::new(),
+            spare_links: SpareLinks::default(),
         };
         scanner.set_up_levels(&start.region_starts);
         scanner
@@ -126,7 +139,7 @@ impl<'a> Scanner<'a> {
 
     /// Makes the modes of tokens known; see [`Scope`].
     pub fn note_modes(&mut self) {
-        self.notes_scopes = true;
+        (self.notes_scopes, self.notes_modes) = (true, true);
     }
 
     pub fn at(&self) -> usize {
@@ -155,7 +168,9 @@ impl<'a> Scanner<'a> {
     /// Fills `run` with tokens up to the first that ends at or after `until`. On a halt it has the
     /// tokens before that.
     pub fn scan(&mut self, until: usize, run: &mut Run) -> Result<(), Halt> {
-        self.in_run(run, |scanner, run| scanner.scan_to(until.min(scanner.text.len()), run))
+        let until = until.min(self.text.len());
+        let until = self.text().boundary_from(until);
+        self.in_run(run, |scanner, run| scanner.scan_to(until, run))
     }
 
     /// Does what is done at the end of the text, which the scanner must have reached: the last
@@ -218,19 +233,22 @@ impl<'a> Scanner<'a> {
         until: usize,
         run: &mut Run,
     ) -> Result<(), HaltReason> {
-        let (mut state, known, limit) = (opening.state, run.tokens.len(), self.memory.level.limit);
-        let scopes = run.scopes.len();
+        let (known, limit) = (run.tokens.len(), self.memory.level.limit);
+        let (scopes, generation) = (run.scopes.len(), self.cache.automaton.generation());
         self.note_scope(run);
-        let mut stop = self.follow(&mut state, self.at..until.min(limit), true, &mut run.tokens);
-        if let Ok(at) = stop
-            && at >= until
-        {
-            stop = self.follow(&mut state, at..limit, false, &mut run.tokens);
+        let mut progress =
+            Progress { state: opening.state, at: self.at, looked: opening.looked, winner: None };
+        let mut stop = self
+            .fold_tokens(&mut progress, until.min(limit), &mut run.tokens)
+            .map(|()| progress.at);
+        let Progress { mut state, at, mut looked, winner } = progress;
+        if stop.is_ok() && at >= until {
+            stop = self.follow(&mut state, at..limit);
         }
-        let mut looked = opening.looked;
+        let has_moved = run.tokens.len() > known;
         if let Some(last) = run.tokens[known..].last() {
             self.at = last.end as usize;
-            run.looked = run.looked.max(self.at + 1).max(std::mem::take(&mut looked));
+            run.looked = run.looked.max(self.at + 1).max(looked);
             self.boundary.advance(Previous::Other);
             // The table makes `switch` moves by itself.
             if let Some(mode) =
@@ -247,14 +265,17 @@ impl<'a> Scanner<'a> {
         }
         let end = stop?;
         looked = looked.max(self.looked_after(state, end));
-        let winner = if self.is_undecided(state, end) {
-            None
-        } else {
-            self.winner(state, end, &mut looked)?
+        let winner = match winner {
+            None if !self.is_undecided(state, end) => self.winner(state, end, &mut looked)?,
+            known => known,
         };
         match winner {
             _ if self.is_past_limit(looked) => self.read_further(),
             Some(kind) => self.offer(Match { kind, end, looked }, run),
+            // Building an entry may have emptied the cache, and the first state with it.
+            None if !has_moved && self.cache.automaton.generation() == generation => {
+                self.searched_token(opening, run)
+            }
             None => {
                 let opening = self.opening()?;
                 self.searched_token(opening, run)
@@ -360,8 +381,12 @@ impl<'a> Scanner<'a> {
 
     #[inline]
     fn note_scope(&self, run: &mut Run) {
-        if self.notes_scopes {
-            run.note_scope(self.scope());
+        if self.notes_scopes
+            && let scope = self.scope()
+            && (self.notes_modes
+                || !run.scopes.last().is_some_and(|(_, last)| last.is_like(&scope)))
+        {
+            run.note_scope(scope);
         }
     }
 

@@ -21,7 +21,7 @@ impl Scanner<'_> {
     /// From now on the text's end is only where it has got to. Where that could change a token,
     /// scanning halts before it with [`HaltReason::NeedsText`].
     pub fn expect_more_text(&mut self) {
-        self.level_mut(0).is_final = false;
+        self.memory.level_mut(0).is_final = false;
     }
 
     /// The scanner's position, for another to go on from.
@@ -59,7 +59,7 @@ impl Scanner<'_> {
             self.push_level(Level::new(region, start, self.at));
         }
         let len = self.text.len();
-        let whole = self.level_mut(0);
+        let whole = self.memory.level_mut(0);
         (whole.limit, whole.is_final) = (len, true);
     }
 
@@ -69,10 +69,6 @@ impl Scanner<'_> {
 
     pub(super) fn pop_level(&mut self) {
         self.memory.level = self.memory.outer.pop().expect("the whole text is no region");
-    }
-
-    fn level_mut(&mut self, nesting: usize) -> &mut Level {
-        self.memory.outer.get_mut(nesting).unwrap_or(&mut self.memory.level)
     }
 
     #[inline]
@@ -134,29 +130,29 @@ impl Scanner<'_> {
 
     /// Moves a level's limit as far again as it is from `from`. Says whether it learnt anything.
     fn double(&mut self, nesting: usize, from: usize) -> Result<bool, HaltReason> {
-        let before = self.level_mut(nesting).limit;
+        let before = self.memory.level_mut(nesting).limit;
         self.extend(nesting, before + (before - from).max(self.tuning.chunk_bytes / 4 + 1))?;
-        let level = self.level_mut(nesting);
+        let level = self.memory.level_mut(nesting);
         Ok(level.is_final || level.limit > before)
     }
 
     /// Searches for a level's terminator up to `target`, or as far as the text has arrived.
     fn extend(&mut self, nesting: usize, target: usize) -> Result<(), HaltReason> {
-        let Some(region) = self.level_mut(nesting).region.clone() else { return Ok(()) };
+        let Some(region) = self.memory.level_mut(nesting).region.clone() else { return Ok(()) };
         let Some(terminator) = &region.terminator else { return Ok(()) };
-        while let &mut Level { limit: at, is_final: false, .. } = self.level_mut(nesting)
+        while let &mut Level { limit: at, is_final: false, .. } = self.memory.level_mut(nesting)
             && at < target
         {
-            let &mut Level { start, limit, is_final, .. } = self.level_mut(nesting - 1);
+            let &mut Level { start, limit, is_final, .. } = self.memory.level_mut(nesting - 1);
             let needs_more = if at == limit {
-                self.level_mut(nesting).is_final = is_final;
+                self.memory.level_mut(nesting).is_final = is_final;
                 !is_final
             } else {
                 self.use_grammar(terminator.host);
                 self.text.confine(start..limit);
                 !self.search(nesting, terminator, at..target.min(limit))?
             };
-            let from = self.level_mut(nesting).limit;
+            let from = self.memory.level_mut(nesting).limit;
             if needs_more && !self.double(nesting - 1, from)? {
                 break;
             }
@@ -174,10 +170,11 @@ impl Scanner<'_> {
     ) -> Result<bool, HaltReason> {
         let grammar = self.grammar;
         let until = &grammar[terminator.rule].embed.as_ref().expect("it opened a region").until;
-        let (mut at, start, margin) = (places.start, self.level_mut(nesting).start, self.margin());
+        let (mut at, start, margin) =
+            (places.start, self.memory.level_mut(nesting).start, self.margin());
         loop {
             at = self.next_candidate(terminator, until, at..places.end);
-            self.level_mut(nesting).limit = at;
+            self.memory.level_mut(nesting).limit = at;
             self.budget.read_to(at);
             self.spend_on(terminator.rule, 0)?;
             if at >= places.end {
@@ -188,12 +185,12 @@ impl Scanner<'_> {
             let mut read = at..at;
             let holds = context.allows(&until.guards)
                 && self.terminator_holds(nesting - 1, terminator, until, &mut read)?;
-            let host = self.level_mut(nesting - 1);
+            let host = self.memory.level_mut(nesting - 1);
             if read.end > host.limit && !host.is_final {
                 host.forget_scans_ahead();
                 return Ok(false);
             }
-            let level = self.level_mut(nesting);
+            let level = self.memory.level_mut(nesting);
             level.search.note(at, read, margin);
             if holds {
                 level.is_final = true;
@@ -263,7 +260,7 @@ impl Scanner<'_> {
     pub fn depended_on(&mut self, read: Range<usize>) -> Range<usize> {
         let (margin, mut all) = (self.margin(), read.clone());
         for nesting in (1..=self.memory.outer.len()).rev() {
-            let search = &mut self.level_mut(nesting).search;
+            let search = &mut self.memory.level_mut(nesting).search;
             search.forget_before(read.start);
             let around = search.around(read.start..all.end, margin);
             all = all.start.min(around.start)..around.end;

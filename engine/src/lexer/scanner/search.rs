@@ -21,18 +21,26 @@ pub(super) struct Match {
 }
 
 impl Scanner<'_> {
-    #[inline]
-    fn entry(&mut self, state: &mut StateId, c: char, at: usize) -> Result<Entry, Stopped> {
+    #[inline(always)]
+    pub(super) fn entry(
+        &mut self,
+        state: &mut StateId,
+        c: char,
+        at: usize,
+    ) -> Result<Entry, Stopped> {
         match self.cache.automaton.known_entry(*state, c) {
             Some(entry) => Ok(entry),
-            None => {
-                self.budget.read_to(at);
-                self.cache.automaton.build_entry(state, c, &mut self.budget)
-            }
+            None => self.build_entry(state, c, at),
         }
     }
 
-    fn spend(&mut self, steps: u64, state: StateId, at: usize) -> Result<(), Stopped> {
+    #[cold]
+    fn build_entry(&mut self, state: &mut StateId, c: char, at: usize) -> Result<Entry, Stopped> {
+        self.budget.read_to(at);
+        self.cache.automaton.build_entry(state, c, &mut self.budget)
+    }
+
+    pub(super) fn spend(&mut self, steps: u64, state: StateId, at: usize) -> Result<(), Stopped> {
         self.budget.read_to(at);
         self.budget.spend(steps).map_err(|stop| self.cache.automaton.stopped_in(state, stop))
     }
@@ -69,37 +77,58 @@ impl Scanner<'_> {
             })
     }
 
-    /// Takes characters from `range` for as long as the table can, and returns where it stopped.
-    /// With `fold` it goes on from token to token.
-    #[inline]
+    /// Takes characters from `range` for as long as the table lets the token go on, and returns where it
+    /// stopped. The ends of `range` are character boundaries.
     pub(super) fn follow(
         &mut self,
         state: &mut StateId,
         range: Range<usize>,
-        fold: bool,
-        tokens: &mut Vec<RawToken>,
     ) -> Result<usize, Stopped> {
         let mut at = range.start;
         while at < range.end {
-            let bytes = self.text.bytes_from(at);
+            let (table, bytes) = (&self.cache.automaton.table, self.text.bytes_from(at));
             let bytes = &bytes[..bytes.len().min(range.end - at)];
-            let taken = self.cache.automaton.table.run(state, bytes, at as u32, fold, tokens);
-            at += taken;
-            if taken == bytes.len() {
-                self.spend(0, *state, at)?;
-                continue;
+            let taken = table.run(state, bytes, at, false, &mut Vec::new());
+            (at, self.scanned) = (at + taken, self.scanned + taken as u64);
+            match bytes.get(taken) {
+                None => self.spend(0, *state, at)?,
+                Some(&byte) if byte.is_ascii() && table.get(*state, byte) != Entry::UNKNOWN => {
+                    break;
+                }
+                Some(_) if self.step_off_table(state, &mut at, None)? => {}
+                Some(_) => break,
             }
-            let Some(c) = self.text.char_at(at) else { break };
-            let entry = self.entry(state, c, at)?;
-            match entry.emitted() {
-                Some(kind) if fold => tokens.push(RawToken::new(kind, at)),
-                _ if entry.continues() => {}
-                _ => break,
-            }
-            (*state, at) = (entry.next, at + c.len_utf8());
         }
-        self.scanned += (at - range.start) as u64;
         Ok(at)
+    }
+
+    /// Goes back to the start of the character in which the table stopped, and says whether it could
+    /// then take that. Given `tokens`, the character may start the next token.
+    #[inline(never)]
+    pub(super) fn step_off_table(
+        &mut self,
+        state: &mut StateId,
+        at: &mut usize,
+        tokens: Option<&mut Vec<RawToken>>,
+    ) -> Result<bool, Stopped> {
+        let automaton = &self.cache.automaton;
+        let is_new = automaton.table.get(*state, self.text.bytes_from(*at)[0]) == Entry::UNKNOWN;
+        if let Some((before, taken)) = automaton.state(*state).in_character {
+            (*state, *at) = (before, *at - usize::from(taken));
+        }
+        let c = self.text.char_at(*at).expect("the table stopped before a byte");
+        let entry = self.entry(state, c, *at)?;
+        if is_new && !c.is_ascii() {
+            self.cache.automaton.spell_out(*state, c, entry);
+        }
+        match (entry.emitted(), tokens) {
+            (Some(kind), Some(tokens)) => tokens.push(RawToken::new(kind, *at)),
+            _ if entry.continues() => {}
+            _ => return Ok(false),
+        }
+        (*state, *at) = (entry.next, *at + c.len_utf8());
+        self.scanned += c.len_utf8() as u64;
+        Ok(true)
     }
 
     /// The longest match that goes on from `state` at the scanner's position.

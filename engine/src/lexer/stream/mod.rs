@@ -10,15 +10,15 @@ mod preview;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
 use self::ledger::Ledger;
 use super::Lexer;
+use super::batch::Batch;
+use super::feed::Feed;
 use super::kind::Kind;
 use super::report::Report;
 use super::run::{Halt, HaltReason, Run, Scope};
 use super::scanner::{Memory, Scanner, Start};
-use super::tokens::{RunReader, Token};
+use super::tokens::Token;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::limits::DOCUMENT_BYTES;
 
@@ -122,6 +122,20 @@ impl<'a> Stream<'a> {
         &mut self,
         mut visit: impl FnMut(&Token<'a>, &str) -> Result<(), E>,
     ) -> Result<(), E> {
+        let lexer = self.lexer;
+        self.give(true, |batch| batch.each_token(lexer, &mut visit))
+    }
+
+    /// Like [`Self::tokens`], but at the speed of [`Lexer::scan`]. Use one or the other on a stream.
+    pub fn batches<E>(&mut self, visit: impl FnMut(&mut Batch) -> Result<(), E>) -> Result<(), E> {
+        self.give(false, visit)
+    }
+
+    fn give<E>(
+        &mut self,
+        with_modes: bool,
+        mut visit: impl FnMut(&mut Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
         let is_too_long = |stream: &Self| stream.undecided().len() > DOCUMENT_BYTES;
         let is_due = self.base + self.window.len() >= self.rescan_at || is_too_long(self);
         if self.has_ended || self.is_halted() || !is_due {
@@ -129,17 +143,19 @@ impl<'a> Stream<'a> {
         }
         // The scanner's offsets have 32 bits.
         if self.undecided().len() <= 4 * DOCUMENT_BYTES {
-            self.scan(&mut visit)
+            self.scan(with_modes, &mut visit)
                 .inspect_err(|_| (self.is_closed, self.has_ended) = (true, true))?;
         }
         // Unmatched input has ended if some token is sure to follow it.
         let has_next =
             |_: &mut Scope| preview::next_token(self.lexer, &self.window, &self.start).is_some();
         if let Some(scope) = self.unmatched.take_if(has_next) {
-            let range = self.given..self.base + self.start.at;
-            let text = &self.window[self.given - self.base..self.start.at];
-            self.given = range.end;
-            visit(&Token::new(self.lexer, scope, Kind::UNMATCHED, range, Vec::new()), text)?;
+            let mut feed =
+                Self::feed(self.lexer, self.base, &self.window, &self.start, Memory::default());
+            feed.at = std::mem::replace(&mut self.given, self.base + self.start.at) - self.base;
+            feed.release_unmatched(scope);
+            feed.enter_scope();
+            visit(&mut feed.batch())?;
         }
         if !self.is_halted() && is_too_long(self) {
             self.ledger.halt = Some(Halt { at: self.given, reason: HaltReason::TextLimit });
@@ -175,7 +191,7 @@ impl<'a> Stream<'a> {
                 (scope, kind, self.window.len())
             }
         };
-        Some(Token::new(self.lexer, scope, kind, self.given..self.base + end, Vec::new()))
+        Some(Token::new(self.lexer, scope, kind, self.given..self.base + end))
     }
 
     /// The report on the whole text, once all its tokens have been given. Until then it lists only
@@ -195,60 +211,43 @@ impl<'a> Stream<'a> {
         self.ledger.starts()
     }
 
+    fn feed<'w>(
+        lexer: &'w Lexer,
+        base: usize,
+        window: &'w str,
+        start: &Start,
+        memory: Memory,
+    ) -> Feed<'w> {
+        let scanner = Scanner::new(lexer, window.into(), start.clone(), memory, &NEVER_INTERRUPTED);
+        Feed::new(lexer, scanner, window, base)
+    }
+
     fn scan<E>(
         &mut self,
-        visit: &mut impl FnMut(&Token<'a>, &str) -> Result<(), E>,
+        with_modes: bool,
+        visit: &mut impl FnMut(&mut Batch) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { lexer, base, ref window, ref mut run, ref mut ledger, .. } = *self;
-        let (start, memory) = (self.start.clone(), std::mem::take(&mut self.memory));
-        let account = memory.account;
-        let mut scanner =
-            Scanner::new(lexer, (&**window).into(), start, memory, &NEVER_INTERRUPTED);
-        scanner.note_modes();
+        let (account, memory) = (self.memory.account, std::mem::take(&mut self.memory));
+        let mut feed = Self::feed(lexer, base, window, &self.start, memory);
+        (feed.at, feed.unmatched) = (self.given - base, self.unmatched);
+        std::mem::swap(&mut feed.run, run);
+        if with_modes {
+            feed.interiors.scanner.note_modes();
+        }
         if !self.is_closed {
-            scanner.expect_more_text();
+            feed.interiors.scanner.expect_more_text();
         }
-        let mut give = |scope, kind, range: Range<usize>, groups| {
-            let token =
-                Token::new(lexer, scope, kind, base + range.start..base + range.end, groups);
-            visit(&token, &window[range])
-        };
-        let (mut given, mut halt) = (self.given - base, None);
-        while halt.is_none() && !scanner.is_done() {
-            halt = scanner.scan(scanner.at() + 8 * lexer.tuning().chunk_bytes, run).err();
-            ledger.note_run(lexer, base, run);
-            let mut reader = RunReader::default();
-            if let Some(scope) = self.unmatched.filter(|_| !run.tokens.is_empty()) {
-                let rest = if run.continues { reader.next(lexer, run) } else { None };
-                if reader.is_done(run) {
-                    continue;
-                }
-                let end = rest.map_or(run.start, |(_, raw)| raw.end as usize);
-                give(scope, Kind::UNMATCHED, given..end, Vec::new())?;
-                (self.unmatched, given) = (None, end);
-            }
-            while let Some((scope, raw)) = reader.next(lexer, run) {
-                if raw.kind() == Kind::UNMATCHED && reader.is_done(run) {
-                    self.unmatched = Some(scope);
-                    break;
-                }
-                let mut groups = Vec::new();
-                if let Err(reason) = scanner.groups(run, scope, given, raw, &mut groups) {
-                    halt = Some(Halt { at: given, reason });
-                    break;
-                }
-                for group in &mut groups {
-                    group.range = base + group.range.start..base + group.range.end;
-                }
-                give(scope, raw.kind(), given..raw.end as usize, groups)?;
-                given = raw.end as usize;
+        while feed.scan_run(self.is_closed) {
+            ledger.note_run(lexer, base, &mut feed.run);
+            while feed.enter_scope() {
+                visit(&mut feed.batch())?;
             }
         }
-        halt.take_if(|halt| halt.reason == HaltReason::NeedsText);
-        if let Some(scope) = self.unmatched.take_if(|_| self.is_closed || halt.is_some()) {
-            give(scope, Kind::UNMATCHED, given..scanner.at(), Vec::new())?;
-            given = scanner.at();
-        }
+        let mut halt = feed.halt().filter(|halt| halt.reason != HaltReason::NeedsText);
+        let given = feed.given();
+        (self.unmatched, *run) = (feed.unmatched.filter(|_| halt.is_none()), feed.run);
+        let mut scanner = feed.interiors.scanner;
         if self.is_closed && halt.is_none() {
             halt = scanner.end_text(run).err();
             ledger.note_ending(lexer, base, run);

@@ -14,11 +14,9 @@ pub(super) fn next_token(lexer: &Lexer, text: &str, start: &Start) -> Option<(Sc
     let (rest, boundary, grammar) = (&text[start.at..], &start.boundary, lexer.grammar());
     // A region could end anywhere in it.
     let first = rest.chars().next().filter(|_| boundary.region.is_none())?;
-    let mut scanner =
-        Scanner::new(lexer, text.into(), start.clone(), Memory::default(), &NEVER_INTERRUPTED);
-    scanner.note_modes();
-    let scope = scanner.scope();
-    drop(scanner);
+    let scope =
+        Scanner::new(lexer, text.into(), start.clone(), Memory::default(), &NEVER_INTERRUPTED)
+            .scope();
 
     let automaton = &mut lexer.cached(GrammarId::HOST).take_cache().automaton;
     let at_line_start = || Cursor::from(text).at_line_start(start.at);

@@ -2,6 +2,9 @@
 //!
 //! A skip may stop early, at a byte that stays in the state; the table then takes that byte. The
 //! vectors are SSE2 or NEON where the processor has them and plain arrays elsewhere.
+//!
+//! Indentation is not skipped. Entering a skip costs a mispredicted branch, which short runs of blanks
+//! do not earn back: JSON would gain a quarter, but C lose a fifth.
 
 use wide::i8x16;
 

@@ -18,25 +18,22 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// Replaces `spans` with those of `marks`, which are of [`Detail::Captures`], outermost first
-    /// and left to right. The text starts at `base`.
-    pub fn collect(marks: &[Placed], base: usize, spans: &mut Vec<Span>) {
+    /// Takes marks of [`Detail::Captures`] in order, each with its offset, and replaces `spans` with
+    /// theirs: outermost first and left to right.
+    pub fn collector(spans: &mut Vec<Span>) -> impl FnMut(Mark, usize) {
         spans.clear();
         let mut open = None;
-        for &(mark, offset) in marks {
-            let at = base + offset as usize;
-            match (mark, open) {
-                (Mark::Open(label), parent) => {
-                    open = Some(spans.len() as u32);
-                    spans.push(Span { label, range: at..at, parent });
-                }
-                (Mark::Close, Some(index)) => {
-                    let span = &mut spans[index as usize];
-                    span.range.end = at;
-                    open = span.parent;
-                }
-                _ => {}
+        move |mark, at| match (mark, open) {
+            (Mark::Open(label), parent) => {
+                open = Some(spans.len() as u32);
+                spans.push(Span { label, range: at..at, parent });
             }
+            (Mark::Close, Some(index)) => {
+                let span = &mut spans[index as usize];
+                span.range.end = at;
+                open = span.parent;
+            }
+            _ => {}
         }
     }
 }
@@ -49,12 +46,15 @@ pub(crate) fn posix_value<'a>(
 ) -> Result<Option<(String, Vec<Span>)>, Stop> {
     let mut lexer = PosixLexer::new(Detail::Value, AsciiClasses::new([expr]), CACHE_BYTES);
     let mut budget = Budget::default();
-    let Some(marks) = lexer.marks(expr, None, text, &mut budget)? else { return Ok(None) };
+    let Some(found) = lexer.marks(expr, None, text, &mut budget)? else { return Ok(None) };
+    let mut marks = Vec::new();
+    found.each(|mark, offset| marks.push((mark, offset)));
     let (printed, groups) = (String::new(), Vec::new());
     let mut decoder = Decoder { marks: marks.iter(), text, at: 0, name, budget, printed, groups };
     decoder.value(expr)?;
     let mut spans = Vec::new();
-    Span::collect(&decoder.groups, 0, &mut spans);
+    let mut collect = Span::collector(&mut spans);
+    decoder.groups.iter().for_each(move |&(mark, offset)| collect(mark, offset as usize));
     Ok(Some((decoder.printed, spans)))
 }
 

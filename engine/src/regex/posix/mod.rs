@@ -18,7 +18,7 @@ pub(crate) use self::decode::{Span, posix_value};
 pub(crate) use self::nodes::Detail;
 use self::nodes::{NodeId, Nodes};
 use self::shape::{Shape, Stepper};
-use self::trail::{ProgramId, Programs, Trail};
+use self::trail::{Marks, ProgramId, Programs, Trail};
 use super::{AsciiClasses, Expr, LabelId, Params, Terms};
 use crate::budget::{Budget, NODE_COST, Stop};
 
@@ -60,6 +60,8 @@ pub(crate) struct PosixLexer {
     states: Vec<State>,
     state_ids: FxHashMap<Arc<Shape>, u32>,
     starts: FxHashMap<NodeId, u32>,
+    /// The same for expressions without a parameter, by their address, which `nodes` keeps taken.
+    plain_starts: FxHashMap<usize, u32>,
     /// A row of ASCII classes for each state.
     rows: Vec<Transition>,
     wide: FxHashMap<(u32, char), Transition>,
@@ -83,6 +85,7 @@ impl PosixLexer {
             states: Vec::new(),
             state_ids: FxHashMap::default(),
             starts: FxHashMap::default(),
+            plain_starts: FxHashMap::default(),
             rows: Vec::new(),
             wide: FxHashMap::default(),
             programs: Programs::default(),
@@ -108,8 +111,11 @@ impl PosixLexer {
         params: Option<&Params>,
         text: &str,
         budget: &mut Budget,
-    ) -> Result<Option<&[Placed]>, Stop> {
-        let mut state = self.start(expr, params, budget)?;
+    ) -> Result<Option<Marks<'_>>, Stop> {
+        let mut state = match self.plain_starts.get(&expr.address()) {
+            Some(&known) => known,
+            None => self.start(expr, params, budget)?,
+        };
         self.trail.restart();
         budget.earn(text.len());
         let mut offset = 0;
@@ -130,7 +136,10 @@ impl PosixLexer {
             self.trail.push(transition.program, offset);
             (state, offset) = (transition.next, offset + c.len_utf8());
         }
-        let Some(ending) = self.ending(state, budget)? else { return Ok(None) };
+        let known = self.states[state as usize].ending;
+        let Some(ending) = known.map_or_else(|| self.ending(state, budget), Ok)? else {
+            return Ok(None);
+        };
         self.trail.push(ending, text.len());
         self.trail.winner(&self.programs, text.len()).map(Some)
     }
@@ -159,6 +168,7 @@ impl PosixLexer {
         }
     }
 
+    #[inline(never)]
     fn start(
         &mut self,
         expr: &Expr,
@@ -182,6 +192,9 @@ impl PosixLexer {
         budget.spend(self.terms.take_work() * NODE_COST)?;
         let state = self.intern(Shape::start(root));
         self.starts.insert(root, state);
+        if !expr.has_param() {
+            self.plain_starts.insert(expr.address(), state);
+        }
         Ok(state)
     }
 
@@ -224,13 +237,11 @@ impl PosixLexer {
         Ok(transition)
     }
 
+    #[cold]
     fn ending(&mut self, state: u32, budget: &mut Budget) -> Result<Option<ProgramId>, Stop> {
         let State { shape, ending } = &mut self.states[state as usize];
-        if ending.is_none() {
-            let step = Stepper::new(&self.nodes, &mut self.terms, budget).end(shape)?;
-            *ending = Some(step.map(|step| self.programs.add(vec![step])));
-        }
-        Ok(ending.flatten())
+        let step = Stepper::new(&self.nodes, &mut self.terms, budget).end(shape)?;
+        Ok(*ending.insert(step.map(|step| self.programs.add(vec![step]))))
     }
 
     /// Drops all states but `state`, whose new id it returns.
@@ -247,6 +258,7 @@ impl PosixLexer {
         self.states.clear();
         self.state_ids.clear();
         self.starts.clear();
+        self.plain_starts.clear();
         self.rows.clear();
         self.wide.clear();
         self.programs = Programs::default();

@@ -48,8 +48,10 @@ impl Programs {
         id
     }
 
-    fn step(&self, program: ProgramId, leaf: u32) -> (u32, &[Mark]) {
-        let [from, start, end] = self.steps[(program.0 + leaf) as usize];
+    /// `index` is a program's, plus a leaf.
+    #[inline]
+    fn step(&self, index: u32) -> (u32, &[Mark]) {
+        let [from, start, end] = self.steps[index as usize];
         (from, &self.marks[start as usize..end as usize])
     }
 }
@@ -60,50 +62,98 @@ struct Link {
     mark: Option<Placed>,
 }
 
+/// Marks an item of [`Trail::taken`] as a number of bytes to pass.
+const GAP: u32 = 1 << 31;
+
 #[derive(Default)]
 pub(super) struct Trail {
-    taken: Vec<(ProgramId, u32)>,
+    /// A program for each byte from `start` to `end`, or else a [`GAP`] for several that have none.
+    /// So it takes at most four bytes for each of the text's.
+    taken: Vec<u32>,
+    start: u32,
+    end: u32,
     /// Marks from before the cache, and the programs in it, were last emptied.
     settled: Vec<Link>,
     /// For each leaf at that time, its newest link.
     heads: Vec<u32>,
-    marks: Vec<Placed>,
+}
+
+/// The code of a value.
+pub(crate) struct Marks<'a> {
+    /// Its `taken` has the winner's step in place of each program.
+    trail: &'a mut Trail,
+    programs: &'a Programs,
+    /// The newest settled link.
+    head: Option<u32>,
+}
+
+impl Marks<'_> {
+    /// Visits the marks in order, each with its offset.
+    #[inline]
+    pub fn each(self, mut visit: impl FnMut(Mark, u32)) {
+        let Trail { taken, settled, start, .. } = &*self.trail;
+        if self.head.is_some() {
+            let links = std::iter::successors(self.head, |&link| settled[link as usize].earlier);
+            let marks = Vec::from_iter(links.filter_map(|link| settled[link as usize].mark));
+            marks.into_iter().rev().for_each(|(mark, offset)| visit(mark, offset));
+        }
+        let mut offset = *start;
+        for &item in taken {
+            if item & GAP == 0 {
+                self.programs.step(item).1.iter().for_each(|&mark| visit(mark, offset));
+            }
+            offset += bytes_of(item);
+        }
+        self.trail.restart();
+    }
+}
+
+fn bytes_of(item: u32) -> u32 {
+    if item & GAP == 0 { 1 } else { item - GAP }
 }
 
 impl Trail {
+    #[inline]
     pub fn restart(&mut self) {
         const KEPT: usize = 1 << 18;
-        if self.taken.capacity() + self.marks.capacity() + self.settled.capacity() > KEPT {
+        if self.taken.capacity() + self.settled.capacity() > KEPT {
             *self = Self::default();
         }
         self.taken.clear();
         self.settled.clear();
         self.heads.clear();
+        (self.start, self.end) = (0, 0);
     }
 
+    #[inline]
     pub fn push(&mut self, program: ProgramId, offset: usize) {
-        if program != ProgramId::IDENTITY {
-            self.taken.push((program, offset as u32));
+        if program == ProgramId::IDENTITY {
+            return;
         }
+        let offset = offset as u32;
+        if offset > self.end {
+            self.taken.push(GAP | (offset - self.end));
+        }
+        self.taken.push(program.0);
+        self.end = offset + 1;
     }
 
     /// The marks of the only leaf that the last program left.
-    pub fn winner(&mut self, programs: &Programs, text_len: usize) -> Result<&[Placed], Stop> {
-        let (mut leaf, limit) = (0, mark_limit(text_len));
-        self.marks.clear();
-        for &(program, offset) in self.taken.iter().rev() {
-            let (from, marks) = programs.step(program, leaf);
-            self.marks.extend(marks.iter().rev().map(|&mark| (mark, offset)));
-            if self.marks.len() > limit {
-                return Err(Stop::OverBudget);
-            }
-            leaf = from;
+    pub fn winner<'a>(
+        &'a mut self,
+        programs: &'a Programs,
+        text_len: usize,
+    ) -> Result<Marks<'a>, Stop> {
+        let (mut leaf, mut count) = (0, 0u64);
+        for item in self.taken.iter_mut().rev().filter(|item| **item & GAP == 0) {
+            *item += leaf;
+            let (from, marks) = programs.step(*item);
+            (leaf, count) = (from, count + marks.len() as u64);
         }
-        let head = self.heads.get(leaf as usize).copied();
-        let links = std::iter::successors(head, |&link| self.settled[link as usize].earlier);
-        self.marks.extend(links.filter_map(|link| self.settled[link as usize].mark));
-        self.marks.reverse();
-        Ok(&self.marks)
+        if count > mark_limit(text_len) as u64 {
+            return Err(Stop::OverBudget);
+        }
+        Ok(Marks { head: self.heads.get(leaf as usize).copied(), trail: self, programs })
     }
 
     /// Writes out the history of each of the current leaves, so that `programs` can be dropped.
@@ -119,11 +169,16 @@ impl Trail {
         self.settled.extend(heads.iter().map(|_| Link { earlier: None, mark: None }));
         // A leaf, and the oldest link so far of its history.
         let mut open: Vec<(u32, u32)> = (0..).zip(heads.iter().copied()).collect();
-        let limit = mark_limit(self.taken.last().map_or(0, |&(_, offset)| offset as usize));
-        for (program, offset) in std::mem::take(&mut self.taken).into_iter().rev() {
+        let (mut offset, limit) = (self.end, mark_limit(self.end as usize));
+        self.start = self.end;
+        for program in std::mem::take(&mut self.taken).into_iter().rev() {
+            offset -= bytes_of(program);
+            if program & GAP != 0 {
+                continue;
+            }
             budget.spend(open.len() as u64)?;
             for (leaf, oldest) in &mut open {
-                let (from, marks) = programs.step(program, *leaf);
+                let (from, marks) = programs.step(program + *leaf);
                 for &mark in marks.iter().rev() {
                     *oldest = self.prepend(*oldest, Some((mark, offset)));
                 }

@@ -9,10 +9,10 @@ use std::ops::Range;
 pub(super) use self::pairing::{Kind, Link, Mark, link_rest, reduce};
 pub(super) use self::table::{Facts, LONG_TOKEN, Table, Text};
 use super::role::Role;
-use crate::lexer::Stretches;
+use crate::lexer::{Scope, Stretches};
 use crate::limits::DIAGNOSTICS;
 use crate::regex::quote;
-use crate::{Diagnostic, Grammar, Report, Severity, Token};
+use crate::{Batch, Diagnostic, Grammar, Report, Severity, Style, Token};
 
 /// Finds the declared brackets without a partner in a text that is lexed once, from start to end.
 /// It holds only the brackets that have no partner yet.
@@ -37,20 +37,38 @@ impl BracketCheck {
 
     /// Takes each token in order, with its own text.
     pub fn token(&mut self, token: &Token, text: &str) {
-        let Self { table, unpaired, regions, stretches } = self;
+        let mut stretches = std::mem::take(&mut self.stretches);
+        stretches.clear();
+        if token.rule.is_some() {
+            token.paint_into(&mut stretches);
+        }
+        self.add(token.scope, Text { text, start: token.range.start }, &stretches);
+        self.stretches = stretches;
+    }
+
+    /// Takes the next tokens as [`Self::token`] would, up to one whose colours pass the work limit.
+    pub fn batch(&mut self, batch: &mut Batch) {
+        for lexeme in batch.lexemes() {
+            let (scope, text) =
+                (batch.scope, Text { text: batch.text(lexeme), start: lexeme.start });
+            let Some(stretches) = batch.stretches(lexeme) else { return };
+            self.add(scope, text, if lexeme.kind.rule().is_some() { stretches } else { &[] });
+        }
+    }
+
+    /// Unmatched input has no `stretches`.
+    fn add(&mut self, scope: Scope, token: Text, stretches: &[(Range<usize>, Option<Style>)]) {
+        let Self { table, unpaired, regions, .. } = self;
         let mut add = |mark| _ = reduce(table, unpaired, mark);
-        let (start, nesting) = (token.range.start, token.scope.nesting.into());
+        let (start, nesting) = (token.start, scope.nesting.into());
         Mark::steps(Kind::REGION, *regions, nesting, start..start).for_each(&mut add);
         *regions = nesting;
-        if token.rule.is_some() {
-            token.paint_into(stretches);
-            let facts = Facts {
-                role: Role::of(stretches.first().and_then(|(_, style)| *style)),
-                is_foreign: token.scope.is_foreign(),
-                is_long: token.range.len() > LONG_TOKEN,
-            };
-            table.scan(stretches, facts, Text { text, start }, add);
-        }
+        let facts = Facts {
+            role: Role::of(stretches.first().and_then(|(_, style)| *style)),
+            is_foreign: scope.is_foreign(),
+            is_long: token.text.len() > LONG_TOKEN,
+        };
+        table.scan(stretches, facts, token, add);
     }
 
     /// The offsets of the first few brackets that have no partner so far, for a caller that drops

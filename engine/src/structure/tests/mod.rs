@@ -27,5 +27,13 @@ fn streamed_report(source: &str, text: &str) -> Report {
     }
     let mut report = tokens.finish();
     check.into_iter().for_each(|check| check.finish(&mut report));
+
+    let (mut scan, mut check) = (lexer.scan(text), BracketCheck::new(lexer.grammar()));
+    while let Some(mut batch) = scan.next_batch() {
+        check.iter_mut().for_each(|check| check.batch(&mut batch));
+    }
+    let mut in_batches = scan.finish();
+    check.into_iter().for_each(|check| check.finish(&mut in_batches));
+    assert_eq!(in_batches, report);
     report
 }

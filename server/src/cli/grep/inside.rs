@@ -6,7 +6,7 @@ use derilex_engine::{TOKEN_TYPES, Token};
 
 use super::lines::{line_at, whole_lines};
 use super::search::Search;
-use crate::cli::lexing::TokenSink;
+use crate::cli::lexing::{Decided, TokenSink};
 use crate::cli::outcome::Failure;
 
 pub fn is_kind_of(label: &str, wanted: &str) -> bool {
@@ -57,10 +57,6 @@ impl<'a, 'p> Inside<'a, 'p> {
         self.labelled.drain(..self.labelled.partition_point(|range| range.end <= self.start));
         Ok(())
     }
-}
-
-impl TokenSink for Inside<'_, '_> {
-    const SHOWS_DIAGNOSTICS: bool = false;
 
     fn token(&mut self, token: &Token, text: &str) -> Result<(), Failure> {
         // A preview may have brought the token's start.
@@ -86,6 +82,14 @@ impl TokenSink for Inside<'_, '_> {
             }
         }
         Ok(())
+    }
+}
+
+impl TokenSink for Inside<'_, '_> {
+    const SHOWS_DIAGNOSTICS: bool = false;
+
+    fn take(&mut self, decided: Decided) -> Result<(), Failure> {
+        decided.tokens(|token, text| self.token(token, text))
     }
 
     fn pause(&mut self, preview: Option<&Token>, undecided: &str) -> Result<(), Failure> {

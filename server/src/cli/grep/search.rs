@@ -95,12 +95,15 @@ impl<'a> Search<'a> {
     pub fn block(&mut self, text: &str) -> Result<(), Failure> {
         // Counting up to each line costs more than counting the block, so only `-n` does it.
         let mut counted = 0;
-        for line in self.pattern.candidate_lines(text) {
+        let is_any_match_enough = !self.options.line_regexp && !self.lists_matches();
+        for (line, searched) in self.pattern.matching_lines(text) {
             if self.options.line_number {
                 self.number += count_line_breaks(&text[counted..line.start]);
                 counted = line.start;
             }
-            let is_match = self.find(text, line.clone()).map_err(|refusal| {
+            let found =
+                searched.and_then(|()| Ok(is_any_match_enough || self.find(text, line.clone())?));
+            let is_match = found.map_err(|refusal| {
                 self.number += count_line_breaks(&text[counted..line.start]);
                 self.refused(refusal)
             })?;
@@ -130,15 +133,18 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    fn lists_matches(&self) -> bool {
+        self.options.only_matching && !self.options.count
+    }
+
     fn refused(&self, refusal: Refusal) -> Failure {
         Failure::Message(format!("{}:{}: {refusal}", self.name, self.number))
     }
 
     /// Whether `stretch` of `text` has a match. Adds to `matches` those that are to be printed.
     fn find(&mut self, text: &str, stretch: Range<usize>) -> Result<bool, Refusal> {
-        let SearchOptions { only_matching, count, line_regexp, .. } = self.options;
+        let (line_regexp, lists_matches) = (self.options.line_regexp, self.lists_matches());
         let (start, text) = (stretch.start, &text[stretch]);
-        let lists_matches = only_matching && !count;
         if !line_regexp && !lists_matches {
             return self.pattern.occurs_in(text);
         }
