@@ -6,7 +6,7 @@ PEERS := $(CACHE)/peers
 BUILT := $(CACHE)/build/peer
 RE2C := $(CACHE)/re2c/re2c/data/bin/re2c
 LANGUAGES := c json python rust
-SUPPORT := $(wildcard flat/* peers/support/src/*)
+SUPPORT := $(LANGUAGES:%=flat/%.dlx) $(wildcard peers/support/src/*)
 
 # Each generator's ways to write a lexer, built by each compiler at hand. The fastest is the peer.
 COMPILERS := $(foreach name,gcc clang,$(if $(shell command -v $(name)),$(name)))
@@ -16,25 +16,32 @@ C_LEXERS := $(foreach language,$(LANGUAGES),$(foreach variant,$(VARIANTS),\
 
 FILES := $(addprefix $(CORPUS)/,$(LANGUAGES) json-line)
 SAMPLES := $(CORPUS)/javascript $(CORPUS)/shell
+WIDE := $(CORPUS)/c-cyrillic $(CORPUS)/python-chinese
+EMBEDDING := $(addprefix $(CORPUS)/,markdown html tsx)
 EXCERPTS := $(LANGUAGES:%=$(CORPUS)/%-excerpt)
 
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: scan open highlighters edit typing range memory start authoring worst value server
+.PHONY: scan count highlight grep open highlighters embedded edit typing range memory start
+.PHONY: authoring worst labels server
 
-scan: $(FILES) $(BUILT)/translate $(C_LEXERS)
+scan: $(FILES) $(WIDE) $(CORPUS)/javascript $(BUILT)/translate $(C_LEXERS)
+count: server $(CORPUS)/c $(BUILT)/translate
+highlight: count | bat
+grep: server $(CORPUS)/c | ripgrep
 open edit: $(EXCERPTS) $(BUILT)/tree-sitter
 highlighters: $(EXCERPTS) $(BUILT)/tree-sitter $(CACHE)/textmate/package-lock.json
+embedded: $(EMBEDDING) $(BUILT)/tree-sitter $(CACHE)/textmate/package-lock.json
 typing range: server $(FILES) $(EXCERPTS) $(CORPUS)/javascript
 memory: server $(FILES)
 start authoring: server $(EXCERPTS) $(SAMPLES)
 worst: server
-value:
+labels:
 
 server:
 	cd .. && cargo build --release --target-dir target -p derilex
 
-$(FILES) $(CORPUS)/json-excerpt $(SAMPLES):
+$(FILES) $(CORPUS)/json-excerpt $(SAMPLES) $(WIDE) $(EMBEDDING):
 	mkdir -p $(@D)
 	python3 corpus.py $(@F) $@
 
@@ -57,10 +64,16 @@ $(CACHE)/textmate/package-lock.json: peers/textmate/package.json
 $(RE2C):
 	python3 -m pip install -q --root-user-action=ignore --no-deps --target $(CACHE)/re2c re2c==4.0
 
-.PHONY: flex
-flex:
-	command -v flex > /dev/null || { apt-get update -q && apt-get install -qy flex; } \
-		|| { echo "bench/run: install flex, then run this again" >&2; exit 1; }
+# Packages, and the names that their commands may have. They take turns at apt.
+.PHONY: flex bat ripgrep
+flex: COMMANDS := flex
+bat: COMMANDS := bat batcat
+ripgrep: COMMANDS := rg
+flex bat ripgrep:
+	mkdir -p $(CACHE)
+	$(foreach name,$(COMMANDS),command -v $(name) > /dev/null ||) \
+		flock $(CACHE)/apt.lock sh -c 'apt-get update -q && apt-get install -qy $@' \
+		|| { echo "bench/run: install $@, then run this again" >&2; exit 1; }
 
 $(PEERS)/%/rules: $(BUILT)/translate
 	mkdir -p $(@D)

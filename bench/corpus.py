@@ -2,13 +2,17 @@
 
 import gzip
 import json
+import keyword
+import re
 import subprocess
 import sys
 import sysconfig
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from string import ascii_lowercase
 
 EXCERPT_BYTES = 1_000_000
 
@@ -71,15 +75,44 @@ def json_excerpt(folder: Path) -> bytes:
     return json.dumps(service, indent=2, separators=(",", ":"), ensure_ascii=False).encode()
 
 
+def cyrillic(word: str) -> str:
+    letters = "абвгдежзийклмнопрстуфхцчшщ"
+    table = str.maketrans(ascii_lowercase + ascii_lowercase.upper(), letters + letters.upper())
+    return word.translate(table)
+
+
+def chinese(word: str) -> str:
+    """A character for every two letters, from all over the main block."""
+    pairs = (word[at : at + 2].encode() for at in range(0, len(word), 2))
+    return "".join(chr(0x4E00 + zlib.crc32(pair) % 0x5200) for pair in pairs)
+
+
+def respelled(text: bytes, spell: Callable[[str], str], keywords: Iterable[str]) -> bytes:
+    """With each word of names, strings and comments in another script."""
+    kept = set(keywords)
+    words = re.compile(r"(?<![\\\w#'])[A-Za-z_]\w+\b(?!['\"])", re.ASCII)
+    return words.sub(lambda it: it[0] if it[0] in kept else spell(it[0]), text.decode()).encode()
+
+
+def c_keywords() -> list[str]:
+    rules = (Path(__file__).parent / "flat/c.dlx").read_text()
+    return re.findall(r"\w+", rules[rules.index("keyword") : rules.index("macro")])
+
+
 SOURCES: dict[str, Callable[[Path], bytes]] = {
     "c": c,
+    "c-cyrillic": lambda folder: respelled(c(folder), cyrillic, c_keywords()),
+    "html": lambda folder: npm_files(folder, "codemirror@5.2.0", "**/*.html"),
     "javascript": lambda folder: npm_files(folder, "acorn@8.19.2", "dist/acorn.js"),
     "json": indented_json,
     "json-excerpt": json_excerpt,
     "json-line": lambda folder: npm_files(folder, "@mdn/browser-compat-data@8.1.9", "data.json"),
+    "markdown": lambda folder: npm_files(folder, "fastify@5.2.1", "docs/**/*.md"),
     "python": python,
+    "python-chinese": lambda folder: respelled(python(folder), chinese, keyword.kwlist),
     "rust": rust,
     "shell": lambda folder: npm_files(folder, "bats@1.11.1", "lib*/bats-core/*"),
+    "tsx": lambda folder: npm_files(folder, "@blueprintjs/core@5.16.0", "src/**/*.tsx"),
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! The texts and grammars that are measured, and the places in them where letters are typed.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, anyhow};
 use derilex_engine::{Grammar, GrammarFile, GrammarSource, Lexer, Library, Position};
@@ -48,6 +48,17 @@ pub fn files() -> Result<Vec<File>> {
     load(&FILES, "")
 }
 
+/// Files whose names, strings and comments are in other scripts.
+pub fn wide_files() -> Result<Vec<File>> {
+    load(&[["C, Cyrillic", "c", "c-cyrillic"], ["Python, Chinese", "python", "python-chinese"]], "")
+}
+
+/// Files with one language inside another.
+pub fn embedding_files() -> Result<Vec<File>> {
+    let markdown = ["Markdown with fences", "markdown", "markdown"];
+    load(&[markdown, ["HTML with scripts", "html", "html"], ["TSX", "tsx", "tsx"]], "")
+}
+
 /// About 1 MB of each language, which tree-sitter parses without errors.
 pub fn excerpts() -> Result<Vec<File>> {
     load(&FILES[..4], "-excerpt")
@@ -59,7 +70,7 @@ pub fn head<'a>(text: &'a str, bytes: usize, end: &str) -> &'a str {
     fits.rfind(end).map_or(fits, |at| &fits[..at + end.len()])
 }
 
-/// Lets a grammar use the bundled ones. No text that is lexed in this process names a guest.
+/// Lets a grammar use the bundled ones, and a text name them.
 struct Bundled;
 
 impl Library for Bundled {
@@ -67,15 +78,23 @@ impl Library for Bundled {
         Some(GrammarSource::new(name, name, bundled(name).ok()?))
     }
 
-    fn guest(&self, _: &str) -> Option<Arc<Grammar>> {
-        None
+    fn guest(&self, tag: &str) -> Option<Arc<Grammar>> {
+        static ALL: OnceLock<Vec<Arc<Grammar>>> = OnceLock::new();
+        let all =
+            ALL.get_or_init(|| BUNDLED.iter().flat_map(|(_, source)| compile(source)).collect());
+        let serves = |grammar: &&Arc<Grammar>| grammar.languages().iter().any(|name| name == tag);
+        all.iter().find(serves).cloned()
     }
 }
 
 pub fn lexer(grammar: &str) -> Result<Lexer> {
+    Ok(Lexer::with_library(compile(grammar)?, Arc::new(Bundled)))
+}
+
+fn compile(grammar: &str) -> Result<Arc<Grammar>> {
     let file = GrammarFile::parse_with(&GrammarSource::new("", "bench", grammar), &Bundled);
     let grammar = file.grammar().ok_or_else(|| anyhow!("bad grammar: {:?}", file.diagnostics()))?;
-    Ok(Lexer::new(grammar.clone()))
+    Ok(grammar.clone())
 }
 
 pub fn bundled(language: &str) -> Result<&'static str> {

@@ -13,13 +13,17 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 
 use chart::Chart;
-use sections::{authoring, edit, memory, open, scan, start, typing, value, worst};
+use sections::{authoring, commands, edit, labels, memory, open, scan, start, typing, worst};
 
 fn run(section: &str, chart: &mut Chart) -> Result<()> {
     match section {
         "scan" => scan::run(chart),
+        "count" => commands::count(),
+        "highlight" => commands::highlight(),
+        "grep" => commands::grep(),
         "open" => open::against_tree_sitter(),
         "highlighters" => open::against_all(chart),
+        "embedded" => open::embedded(),
         "edit" => edit::run(),
         "typing" => typing::deltas(),
         "range" => typing::ranges(),
@@ -27,7 +31,7 @@ fn run(section: &str, chart: &mut Chart) -> Result<()> {
         "start" => start::run(),
         "authoring" => authoring::run(),
         "worst" => worst::run(),
-        "value" => value::run(),
+        "labels" => labels::run(),
         _ => bail!("there is no such section"),
     }
 }

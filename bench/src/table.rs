@@ -10,9 +10,8 @@ pub fn row(title: &str, cells: &[String]) {
     println!("| {} | {} |", title.replace('|', r"\|"), cells.join(" | "));
 }
 
-/// Ends a table with the target that its verdicts refer to.
-pub fn target(target: &str) {
-    println!("\nTarget: {target}\n");
+pub fn end() {
+    println!();
 }
 
 /// Three significant digits, or all of a whole number's.
@@ -38,16 +37,4 @@ pub fn size(bytes: usize) -> String {
 
 pub fn ratio(ratio: f64) -> String {
     format!("{}×", figure(ratio))
-}
-
-pub fn verdict(figure: &str, met: bool) -> String {
-    format!("{figure} {}", if met { "met" } else { "**missed**" })
-}
-
-pub fn at_least(target: f64, value: f64) -> String {
-    verdict(&ratio(value), value >= target)
-}
-
-pub fn at_most(target: f64, value: f64) -> String {
-    verdict(&ratio(value), value <= target)
 }

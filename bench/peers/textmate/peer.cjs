@@ -2,7 +2,7 @@
 // Arguments: the folder in which its packages are installed, a language and a file.
 "use strict";
 
-const { readFileSync } = require("node:fs");
+const { readdirSync, readFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join } = require("node:path");
 const { createInterface } = require("node:readline");
@@ -12,12 +12,15 @@ async function main() {
   const load = createRequire(join(folder, "package.json"));
   const oniguruma = load("vscode-oniguruma");
   const textmate = load("vscode-textmate");
-  const source = load(`./node_modules/tm-grammars/grammars/${language}.json`);
+  const grammars = join(folder, "node_modules/tm-grammars/grammars");
+  const sources = readdirSync(grammars).map((name) => load(join(grammars, name)));
+  const source = load(join(grammars, `${language}.json`));
 
   await oniguruma.loadWASM(readFileSync(load.resolve("vscode-oniguruma/release/onig.wasm")));
   const registry = new textmate.Registry({
     onigLib: Promise.resolve(oniguruma),
-    loadGrammar: async (/** @type {string} */ scope) => (scope === source.scopeName ? source : null),
+    loadGrammar: async (/** @type {string} */ scope) =>
+      [source, ...sources].find((one) => one.scopeName === scope),
   });
   const grammar = await registry.loadGrammar(source.scopeName);
   const lines = readFileSync(file, "utf8").split("\n");

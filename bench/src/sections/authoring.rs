@@ -8,7 +8,7 @@ use derilex_engine::Position;
 use crate::client::{Client, Project};
 use crate::corpus::{self, Sample};
 use crate::measure::median;
-use crate::table::{self, time, verdict};
+use crate::table::{self, time};
 
 const ROUNDS: usize = 15;
 
@@ -63,8 +63,8 @@ pub fn run() -> Result<()> {
     table::heading("From an edit in a grammar to a recoloured 100 KB, over the protocol", &columns);
     for sample in corpus::samples(100_000)? {
         let [colours, both] = medians(&sample).context(sample.language)?;
-        table::row(&sample.title, &[time(colours), verdict(&time(both), both < 0.05)]);
+        table::row(&sample.title, &[time(colours), time(both)]);
     }
-    table::target("under 50 ms for the largest bundled grammar.");
+    table::end();
     Ok(())
 }

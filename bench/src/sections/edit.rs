@@ -10,7 +10,7 @@ use super::open;
 use crate::corpus::{self, File, right};
 use crate::measure::median;
 use crate::peer::Peer;
-use crate::table::{self, at_least, time};
+use crate::table::{self, ratio, time};
 
 const ROUNDS: usize = 10;
 const PLACES_A_ROUND: usize = 20;
@@ -59,8 +59,8 @@ pub fn run() -> Result<()> {
     table::heading("A one-letter edit in 1 MB, in the engine", &columns);
     for file in corpus::excerpts()? {
         let [ours, theirs] = medians(&file).context(file.title)?;
-        table::row(file.title, &[time(ours), time(theirs), at_least(50.0, theirs / ours)]);
+        table::row(file.title, &[time(ours), time(theirs), ratio(theirs / ours)]);
     }
-    table::target("50 times faster than tree-sitter's re-parse.");
+    table::end();
     Ok(())
 }

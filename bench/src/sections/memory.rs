@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use crate::client::{Client, Project};
 use crate::corpus;
-use crate::table::{self, at_most, size};
+use crate::table::{self, ratio, size};
 
 /// A server that has loaded the grammar and coloured a one-letter text, and its resident bytes.
 pub fn idle_server(project: &Project, language: &str) -> Result<(Client, usize)> {
@@ -28,9 +28,9 @@ pub fn run() -> Result<()> {
         client.delta("document", &full.get("resultId")?)?;
         let multiple = |bytes: usize| bytes.saturating_sub(idle) as f64 / file.text.len() as f64;
         let [open, peak] = client.memory()?.map(multiple);
-        let cells = [size(file.text.len()), size(idle), at_most(3.0, open), at_most(8.0, peak)];
+        let cells = [size(file.text.len()), size(idle), ratio(open), ratio(peak)];
         table::row(file.title, &cells);
     }
-    table::target("at most 3 times the text, and 8 times at the peak of a full answer.");
+    table::end();
     Ok(())
 }

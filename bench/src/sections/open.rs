@@ -10,7 +10,7 @@ use crate::chart::{Chart, Row};
 use crate::corpus::{self, File};
 use crate::measure::{Contestant, megabytes_a_second, race};
 use crate::peer::Peer;
-use crate::table::{self, at_least, figure, ratio};
+use crate::table::{self, figure, ratio, size};
 
 const CONTESTANTS: [&str; 4] = ["derilex", "tree-sitter", "syntect", "vscode-textmate"];
 
@@ -45,36 +45,53 @@ pub fn against_tree_sitter() -> Result<()> {
     table::heading("Opening 1 MB with a bundled grammar, MB/s", &columns);
     for file in corpus::excerpts()? {
         let speeds = speeds(&file, 21, &mut [tree_sitter(&file)?])?;
-        let cells = [figure(speeds[0]), figure(speeds[1]), at_least(25.0, speeds[0] / speeds[1])];
+        let cells = [figure(speeds[0]), figure(speeds[1]), ratio(speeds[0] / speeds[1])];
         table::row(file.title, &cells);
     }
-    table::target("25 times tree-sitter's parse and highlight.");
+    table::end();
     Ok(())
 }
 
-/// Apart from the target's table, because a round takes ten times as long.
+fn textmate(file: &File) -> Result<Peer> {
+    let mut node = Command::new("node");
+    node.arg(corpus::repository("bench").join("peers/textmate/peer.cjs"));
+    node.arg(corpus::cache("textmate")).arg(file.language).arg(&file.path);
+    Peer::start("vscode-textmate", &mut node)
+}
+
+/// derilex's speed, then each peer's with how many times faster derilex is.
+fn cells(speeds: &[f64]) -> Vec<String> {
+    let beside = |&speed: &f64| format!("{} ({})", figure(speed), ratio(speeds[0] / speed));
+    [figure(speeds[0])].into_iter().chain(speeds[1..].iter().map(beside)).collect()
+}
+
+/// Apart from the table with tree-sitter alone, because a round takes ten times as long.
 pub fn against_all(chart: &mut Chart) -> Result<()> {
     let columns = [&["File"], &CONTESTANTS[..]].concat();
     table::heading("Highlighting 1 MB, MB/s, and how many times faster derilex is", &columns);
     let mut panels = Vec::new();
     for file in corpus::excerpts()? {
-        let mut node = Command::new("node");
-        node.arg(corpus::repository("bench").join("peers/textmate/peer.cjs"));
-        node.arg(corpus::cache("textmate")).arg(file.language).arg(&file.path);
-        let mut peers = [
-            tree_sitter(&file)?,
-            Peer::rust("syntect", &[], &file)?,
-            Peer::start("vscode-textmate", &mut node)?,
-        ];
+        let mut peers = [tree_sitter(&file)?, Peer::rust("syntect", &[], &file)?, textmate(&file)?];
         let speeds = speeds(&file, 3, &mut peers)?;
-        let beside = |&speed: &f64| format!("{} ({})", figure(speed), ratio(speeds[0] / speed));
-        let mut cells = vec![figure(speeds[0])];
-        cells.extend(speeds[1..].iter().map(beside));
-        table::row(file.title, &cells);
+        table::row(file.title, &cells(&speeds));
         panels.push((file.title, speeds));
     }
-    println!();
+    table::end();
     let title = "Opening and highlighting 1 MB, MB/s (more is better)";
     chart.0.push(Row { title, contestants: &CONTESTANTS, panels });
+    Ok(())
+}
+
+pub fn embedded() -> Result<()> {
+    let columns = ["File", "Size", "derilex", "tree-sitter", "vscode-textmate"];
+    table::heading(
+        "Opening one language inside another, MB/s, and how many times faster derilex is",
+        &columns,
+    );
+    for file in corpus::embedding_files()? {
+        let speeds = speeds(&file, 3, &mut [tree_sitter(&file)?, textmate(&file)?])?;
+        table::row(file.title, &[vec![size(file.text.len())], cells(&speeds)].concat());
+    }
+    table::end();
     Ok(())
 }

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use crate::client::{Client, Project};
 use crate::corpus::{self, Sample};
 use crate::measure::{Contestant, race};
-use crate::table::{self, at_most, time};
+use crate::table::{self, ratio, time};
 
 /// The system's own interpreter if there is one: it starts fastest. Never a wrapper script.
 fn interpreter() -> Result<String> {
@@ -55,9 +55,9 @@ pub fn run() -> Result<()> {
         ];
         let seconds = race(21, &mut contestants)?;
         let mut cells = vec![time(seconds[0])];
-        cells.extend(seconds[1..].iter().flat_map(|&s| [time(s), at_most(2.0, s / seconds[0])]));
+        cells.extend(seconds[1..].iter().flat_map(|&s| [time(s), ratio(s / seconds[0])]));
         table::row(&sample.title, &cells);
     }
-    table::target("no slower than twice `python3 -c pass`.");
+    table::end();
     Ok(())
 }

@@ -9,7 +9,7 @@ use derilex_engine::Position;
 use crate::client::{Client, Project};
 use crate::corpus::{self, head, position_after, right};
 use crate::measure::{Contestant, race};
-use crate::table::{self, at_most, time};
+use crate::table::{self, ratio, time};
 
 const UNIT_BYTES: usize = 100_000;
 const PLACES: usize = 101;
@@ -99,10 +99,10 @@ fn compare(title: &str, cases: &[Case], huge: usize, rounds: usize, player: Play
     for case in cases {
         let mut players = [player(case, &project, UNIT_BYTES)?, player(case, &project, huge)?];
         let seconds = race(rounds, &mut players).context(case.title)?;
-        let cells = [time(seconds[0]), time(seconds[1]), at_most(2.0, seconds[1] / seconds[0])];
+        let cells = [time(seconds[0]), time(seconds[1]), ratio(seconds[1] / seconds[0])];
         table::row(case.title, &cells);
     }
-    table::target("at most twice as long.");
+    table::end();
     Ok(())
 }
 

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use peer_support::flat_grammar;
 
-use super::{memory, open};
+use super::{labels, memory, open};
 use crate::client::Project;
 use crate::corpus;
 use crate::measure::median;
-use crate::table::{self, at_most, size, time};
+use crate::table::{self, ratio, size, time};
 
 const SIZES: [usize; 2] = [1_000_000, 10_000_000];
 const ROUNDS: usize = 5;
@@ -27,7 +27,7 @@ fn cases() -> Result<[Case; 6]> {
         case("`/* ` repeated, bundled C", corpus::bundled("c")?, "/* "),
         case("`/* ` repeated, flat C", flat_grammar("c")?, "/* "),
         case("`(a*)*b`, then `a`", "keyword = /(a*)*b/\nvariable = 'a'", "a"),
-        case("Labelled `(a|aa)*`", "string = ((number: 'a') | (keyword: 'aa'))*", "a"),
+        case("Labelled `(a|aa)*`", labels::LABELLED, "a"),
         case("A guard that fails at the end", "keyword = 'a' before /a*b/\nvariable = 'a'", "a"),
         case("All unmatched", "keyword = 'b'", "a"),
     ])
@@ -63,10 +63,10 @@ fn cells(case: &Case) -> Result<[String; 6]> {
     Ok([
         time(small_time),
         time(large_time),
-        at_most(12.0, large_time / small_time),
+        ratio(large_time / small_time),
         size(small_peak),
         size(large_peak),
-        at_most(12.0, large_peak as f64 / small_peak as f64),
+        ratio(large_peak as f64 / small_peak as f64),
     ])
 }
 
@@ -76,6 +76,6 @@ pub fn run() -> Result<()> {
     for case in cases()? {
         table::row(case.title, &cells(&case).context(case.title)?);
     }
-    table::target("at most 12 times the time and the memory.");
+    table::end();
     Ok(())
 }

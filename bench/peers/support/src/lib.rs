@@ -35,6 +35,12 @@ pub fn patterns(grammar: &str) -> Vec<String> {
     patterns
 }
 
+/// The label of each rule of a flat grammar.
+pub fn labels(grammar: &str) -> impl Iterator<Item = &str> {
+    let rules = grammar.lines().filter(|line| !line.starts_with(['#', ' ']));
+    rules.filter_map(|line| Some(line.split_once('=')?.0.trim_end()))
+}
+
 /// The processor time that `work` takes, which other programs disturb less than the time of day.
 pub fn processor_time<T>(work: impl FnOnce() -> T) -> Duration {
     let now = || {

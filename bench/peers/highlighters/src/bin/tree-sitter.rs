@@ -1,4 +1,5 @@
-//! tree-sitter with each grammar's own highlight query, and no injections or locals.
+//! tree-sitter with each grammar's own highlight query and no locals. Only Markdown and HTML have
+//! injections.
 
 use std::time::{Duration, Instant};
 
@@ -9,15 +10,45 @@ use tree_sitter_highlight::{HighlightConfiguration, HighlightEvent, Highlighter}
 
 const EXCERPT_BYTES: usize = 1_000_000;
 
-fn grammar(language: &str) -> Result<(Language, &'static str)> {
-    let (language, query) = match language {
-        "c" => (tree_sitter_c::LANGUAGE, tree_sitter_c::HIGHLIGHT_QUERY),
-        "json" => (tree_sitter_json::LANGUAGE, tree_sitter_json::HIGHLIGHTS_QUERY),
-        "python" => (tree_sitter_python::LANGUAGE, tree_sitter_python::HIGHLIGHTS_QUERY),
-        "rust" => (tree_sitter_rust::LANGUAGE, tree_sitter_rust::HIGHLIGHTS_QUERY),
+/// What can be injected, by each name that it goes by.
+const GUESTS: [&[&str]; 4] =
+    [&["markdown_inline"], &["javascript", "js", "cjs", "mjs"], &["css"], &["json"]];
+
+/// The grammar, its highlight queries and its injection query.
+fn grammar(language: &str) -> Result<(Language, Vec<&'static str>, &'static str)> {
+    use {tree_sitter_javascript as js, tree_sitter_md as md, tree_sitter_typescript as ts};
+    let (language, queries, injections) = match language {
+        "c" => (tree_sitter_c::LANGUAGE, vec![tree_sitter_c::HIGHLIGHT_QUERY], ""),
+        "css" => (tree_sitter_css::LANGUAGE, vec![tree_sitter_css::HIGHLIGHTS_QUERY], ""),
+        "html" => {
+            let queries = vec![tree_sitter_html::HIGHLIGHTS_QUERY];
+            (tree_sitter_html::LANGUAGE, queries, tree_sitter_html::INJECTIONS_QUERY)
+        }
+        "javascript" => (js::LANGUAGE, vec![js::HIGHLIGHT_QUERY], ""),
+        "json" => (tree_sitter_json::LANGUAGE, vec![tree_sitter_json::HIGHLIGHTS_QUERY], ""),
+        "markdown" => (md::LANGUAGE, vec![md::HIGHLIGHT_QUERY_BLOCK], md::INJECTION_QUERY_BLOCK),
+        "markdown_inline" => (md::INLINE_LANGUAGE, vec![md::HIGHLIGHT_QUERY_INLINE], ""),
+        "python" => (tree_sitter_python::LANGUAGE, vec![tree_sitter_python::HIGHLIGHTS_QUERY], ""),
+        "rust" => (tree_sitter_rust::LANGUAGE, vec![tree_sitter_rust::HIGHLIGHTS_QUERY], ""),
+        "tsx" => {
+            let queries = vec![js::HIGHLIGHT_QUERY, js::JSX_HIGHLIGHT_QUERY, ts::HIGHLIGHTS_QUERY];
+            (ts::LANGUAGE_TSX, queries, "")
+        }
         _ => bail!("no grammar for `{language}`"),
     };
-    Ok((language.into(), query))
+    Ok((language.into(), queries, injections))
+}
+
+fn configuration(name: &str) -> Result<HighlightConfiguration> {
+    let (language, queries, injections) = grammar(name)?;
+    // Without this, a fence's or a paragraph's punctuation is cut out of the injected text.
+    let whole = "@injection.content (#set! injection.include-children)";
+    let injections = injections.replace("@injection.content", whole);
+    let mut config =
+        HighlightConfiguration::new(language, name, &queries.join("\n"), &injections, "")?;
+    let names: Vec<String> = config.names().iter().map(|name| name.to_string()).collect();
+    config.configure(&names);
+    Ok(config)
 }
 
 fn parse(parser: &mut Parser, text: &str, old: Option<&Tree>) -> Tree {
@@ -28,10 +59,12 @@ fn parse(parser: &mut Parser, text: &str, old: Option<&Tree>) -> Tree {
 fn spans(
     highlighter: &mut Highlighter,
     config: &HighlightConfiguration,
+    guests: &[HighlightConfiguration],
     text: &str,
 ) -> Result<Vec<[u32; 3]>> {
     let (mut spans, mut colours) = (Vec::new(), Vec::new());
-    for event in highlighter.highlight(config, text.as_bytes(), None, None, |_| None)? {
+    let guest = |name: &str| guests.get(GUESTS.iter().position(|names| names.contains(&name))?);
+    for event in highlighter.highlight(config, text.as_bytes(), None, None, guest)? {
         match event? {
             HighlightEvent::HighlightStart(colour) => colours.push(colour.0 as u32),
             HighlightEvent::HighlightEnd => _ = colours.pop(),
@@ -43,14 +76,13 @@ fn spans(
     Ok(spans)
 }
 
-fn serve_highlights(language: Language, query: &str, text: &str) -> Result<()> {
-    let mut config = HighlightConfiguration::new(language, "peer", query, "", "")?;
-    let names: Vec<String> = config.names().iter().map(|name| name.to_string()).collect();
-    config.configure(&names);
+fn serve_highlights(name: &str, text: &str) -> Result<()> {
+    let config = configuration(name)?;
+    let guests = GUESTS.iter().map(|names| configuration(names[0])).collect::<Result<Vec<_>>>()?;
     let mut highlighter = Highlighter::new();
     serve(|_| {
         let mut found = Ok(Vec::new());
-        let time = processor_time(|| found = spans(&mut highlighter, &config, text));
+        let time = processor_time(|| found = spans(&mut highlighter, &config, &guests, text));
         ensure!(!found?.is_empty(), "tree-sitter left the text plain");
         Ok(time)
     })
@@ -116,11 +148,10 @@ fn print_excerpt(mut parser: Parser, text: &str, item_end: &str) {
 fn main() -> Result<()> {
     let [job, name, file] = arguments("highlight|edit|excerpt LANGUAGE FILE")?;
     let text = std::fs::read_to_string(file)?;
-    let (language, query) = grammar(&name)?;
     let mut parser = Parser::new();
-    parser.set_language(&language)?;
+    parser.set_language(&grammar(&name)?.0)?;
     match job.as_str() {
-        "highlight" => serve_highlights(language, query, &text)?,
+        "highlight" => serve_highlights(&name, &text)?,
         "edit" => serve_edits(parser, text)?,
         "excerpt" if name == "python" => print_excerpt(parser, &text, "\n\n\n"),
         "excerpt" => print_excerpt(parser, &text, "\n}\n"),
