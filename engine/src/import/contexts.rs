@@ -32,26 +32,10 @@ pub(super) struct Context {
 
 pub(super) fn contexts(graph: &Graph, regexes: &Regexes, arena: &mut Arena) -> Vec<Context> {
     let mut all = vec![Context::default(); graph.rules.len()];
-    spread_colours(graph, regexes, &mut all);
+    spread_colours(graph, &mut all);
     spread_contents(graph, &mut all);
     spread_line_breaks(graph, regexes, arena, &mut all);
     all
-}
-
-/// For each group of a rule's regex, the colour that the rule itself gives to the text inside it.
-pub(super) fn group_colours(rule: &Rule, which: usize, regex: &Regex) -> Vec<Option<Colours>> {
-    let mut colours = vec![None; regex.group_count() + 1];
-    for capture in &rule.captures[which] {
-        if let Some(own) = colours.get_mut(capture.group) {
-            *own = Colours::inside(capture.map.text("name"));
-        }
-    }
-    for (group, parent) in regex.parents().into_iter().enumerate() {
-        let around =
-            parent.map_or(Colours::inside(rule.map.text("name")), |parent| colours[parent]);
-        colours[group] = colours[group].or(around);
-    }
-    colours
 }
 
 pub(super) fn content_colour(rule: &Rule) -> Option<Colours> {
@@ -59,7 +43,7 @@ pub(super) fn content_colour(rule: &Rule) -> Option<Colours> {
     colour("contentName").or(colour("name"))
 }
 
-fn spread_colours(graph: &Graph, regexes: &Regexes, all: &mut [Context]) {
+fn spread_colours(graph: &Graph, all: &mut [Context]) {
     let mut due = vec![(ROOT, Colours::NONE)];
     while let Some((id, more)) = due.pop() {
         let (rule, colours) = (&graph.rules[id], all[id].colours.or(more));
@@ -68,19 +52,11 @@ fn spread_colours(graph: &Graph, regexes: &Regexes, all: &mut [Context]) {
         }
         let inside = content_colour(rule).unwrap_or(colours);
         due.extend(rule.children().map(|child| (child, inside)));
-        for (which, parsed) in regexes[id].iter().enumerate() {
-            let captures = &rule.captures[which];
-            let Some(parsed) =
-                parsed.as_ref().filter(|_| captures.iter().any(|it| it.patterns.is_some()))
-            else {
-                continue;
-            };
-            let own = group_colours(rule, which, &parsed.regex);
-            due.extend(
-                captures
-                    .iter()
-                    .filter_map(|it| Some((it.patterns?, own.get(it.group)?.unwrap_or(colours)))),
-            );
+        for capture in rule.captures.iter().flatten() {
+            let names =
+                [capture.map.text("contentName"), capture.map.text("name"), rule.map.text("name")];
+            let inside = names.into_iter().find_map(Colours::inside).unwrap_or(colours);
+            due.extend(capture.patterns.map(|patterns| (patterns, inside)));
         }
     }
 }

@@ -34,6 +34,11 @@ use crate::Diagnostic;
 use crate::grammar::error;
 use crate::limits::GRAMMAR_BYTES;
 
+/// Bytes of regexes up to which included grammars are copied.
+const COPIED_BYTES: usize = 1_000_000;
+/// A longer result takes too long to load, so fewer are copied if it comes to that.
+const QUICK_BYTES: usize = 5 << 19;
+
 type Fault = Box<Diagnostic>;
 
 fn invalid(place: Range<usize>, message: impl Into<String>) -> Fault {
@@ -118,10 +123,17 @@ impl<'a> Importer<'a> {
 
     /// An error points into the text of the grammar that was given to [`Importer::new`].
     pub fn import(mut self) -> Result<Import, Box<Diagnostic>> {
-        let mut graph = Graph::load(&self.grammar, &mut self.included)?;
-        injections::apply(&mut graph);
-        let mut output = modes::translate(&graph)?;
-        let text = print::print(&mut output);
+        let mut room = COPIED_BYTES;
+        let (graph, mut output, text) = loop {
+            let mut graph = Graph::load(&self.grammar, &mut self.included, room)?;
+            injections::apply(&mut graph);
+            let mut output = modes::translate(&graph)?;
+            let text = print::print(&mut output);
+            if text.len() <= QUICK_BYTES || graph.sources.len() == 1 {
+                break (graph, output, text);
+            }
+            room = graph.regex_bytes.min(room) / 3 * 2;
+        };
         if text.len() > GRAMMAR_BYTES {
             let message = format!(
                 "the result would pass the limit of {} MiB for a grammar",

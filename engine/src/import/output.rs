@@ -41,7 +41,7 @@ pub(super) enum Role {
     List,
     /// It is lexed in, as TextMate does.
     Entered,
-    /// It has one rule, which a move has found to match.
+    /// It is left after one token, which a move has found to match.
     Gated,
     /// It is the `main` of a used grammar.
     Language,

@@ -1,5 +1,6 @@
 //! The rules that a grammar can reach, with their includes resolved as vscode-textmate does.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,8 +10,6 @@ use super::source::{Entry, Map, Value};
 use super::{Fault, TextMateGrammar, invalid, over_limit};
 use crate::grammar::quote;
 
-/// Bytes of regexes up to which included grammars are copied, so that the result loads quickly.
-const COPIED_BYTES: usize = 1_000_000;
 /// Rules and includes in all.
 const PATTERNS: usize = 200_000;
 /// Grammars that are asked for.
@@ -137,6 +136,7 @@ pub(super) struct Graph {
     /// The first is the one that is imported.
     pub sources: Vec<TextMateGrammar>,
     pub rules: Vec<Rule>,
+    pub regex_bytes: usize,
     /// Their selectors, the places of those, and their rules.
     pub injections: Vec<(Arc<str>, Range<usize>, RuleId)>,
 }
@@ -157,10 +157,21 @@ struct Loader<'a, 'f> {
     /// The `patterns` of captures, by repository and contents, since generated grammars repeat them.
     capture_lists: FxHashMap<(usize, u64), RuleId>,
     pattern_count: usize,
+    /// The rules that have no patterns yet.
+    due: VecDeque<RuleId>,
+    loads_grammars: bool,
+    /// The scope names of the grammars that are included.
+    asked_for: FxHashSet<String>,
 }
 
 impl Graph {
-    pub fn load(grammar: &TextMateGrammar, included: &mut Included) -> Result<Self, Fault> {
+    /// Included grammars are copied, the nearest and smallest first, as long as all regexes together
+    /// have no more than `room` bytes.
+    pub fn load(
+        grammar: &TextMateGrammar,
+        included: &mut Included,
+        room: usize,
+    ) -> Result<Self, Fault> {
         let mut too_large = FxHashSet::default();
         let (mut graph, distances) = Loader::run(grammar, included, &too_large)?;
         let mut bytes = vec![0; graph.sources.len()];
@@ -172,7 +183,7 @@ impl Graph {
         order.sort_by_key(|&source| (distances[source], bytes[source]));
         let mut total = bytes[0];
         for source in order {
-            if total + bytes[source] > COPIED_BYTES {
+            if total + bytes[source] > room {
                 too_large.insert(graph.sources[source].scope_name().to_owned());
             } else {
                 total += bytes[source];
@@ -181,6 +192,7 @@ impl Graph {
         if !too_large.is_empty() {
             graph = Loader::run(grammar, included, &too_large)?.0;
         }
+        graph.regex_bytes = total;
         graph.drop_rules_without_patterns();
         graph.cut_circles();
         Ok(graph)
@@ -239,7 +251,7 @@ impl<'a, 'f> Loader<'a, 'f> {
         included: &'a mut Included<'f>,
         too_large: &'a FxHashSet<String>,
     ) -> Result<(Graph, Vec<usize>), Fault> {
-        let graph = Graph { sources: vec![], rules: vec![], injections: vec![] };
+        let graph = Graph { sources: vec![], rules: vec![], regex_bytes: 0, injections: vec![] };
         let (repositories, rule_repositories, roots, ids, capture_lists, pattern_count) =
             Default::default();
         let mut loader = Self {
@@ -252,6 +264,9 @@ impl<'a, 'f> Loader<'a, 'f> {
             ids,
             capture_lists,
             pattern_count,
+            due: VecDeque::new(),
+            loads_grammars: true,
+            asked_for: FxHashSet::from_iter([grammar.scope_name().to_owned()]),
         };
         loader.add_source(grammar.clone(), 0);
         loader.top_rule(0);
@@ -263,9 +278,17 @@ impl<'a, 'f> Loader<'a, 'f> {
                 .map(|map| loader.rule(0, loader.roots[0].0, map, "injected".into(), true));
             loader.graph.injections.extend(rule.map(|rule| (key.clone(), place.clone(), rule)));
         }
+        // vscode-textmate loads no grammar for an `include` that only a capture leads to.
+        while let Some(id) = loader.due.pop_front() {
+            loader.complete(id)?;
+        }
+        loader.loads_grammars = false;
         let mut id = 0;
         while id < loader.graph.rules.len() {
-            loader.complete(id)?;
+            loader.add_captures(id);
+            while let Some(id) = loader.due.pop_front() {
+                loader.complete(id)?;
+            }
             id += 1;
         }
         Ok((loader.graph, loader.roots.iter().map(|&(_, distance)| distance).collect()))
@@ -316,11 +339,12 @@ impl<'a, 'f> Loader<'a, 'f> {
                 is_dropped,
             });
             self.rule_repositories.push(repository);
+            self.due.push_back(self.graph.rules.len() - 1);
             self.graph.rules.len() - 1
         })
     }
 
-    /// Fills in its patterns and captures.
+    /// Fills in its patterns.
     fn complete(&mut self, id: RuleId) -> Result<(), Fault> {
         let Rule { source, map, kind, name, .. } = &self.graph.rules[id];
         let (source, map, kind, name) = (*source, map.clone(), *kind, name.clone());
@@ -361,14 +385,22 @@ impl<'a, 'f> Loader<'a, 'f> {
             };
             self.graph.rules[id].patterns.push(pattern);
         }
-        for (at, key) in self.graph.rules[id].regex_keys().iter().enumerate() {
-            let captures = map
-                .get(&format!("{key}Captures"))
-                .filter(|_| kind != Kind::Match)
-                .or(map.get("captures"));
-            self.graph.rules[id].captures[at] = self.captures(source, repository, &name, captures);
-        }
         Ok(())
+    }
+
+    fn add_captures(&mut self, id: RuleId) {
+        let Rule { source, map, kind, name, .. } = &self.graph.rules[id];
+        let (source, map, kind, name) = (*source, map.clone(), *kind, name.clone());
+        for (at, key) in self.graph.rules[id].regex_keys().iter().enumerate() {
+            let own = map.get(&format!("{key}Captures")).filter(|_| kind != Kind::Match);
+            let captures = self.captures(
+                source,
+                self.rule_repositories[id],
+                &name,
+                own.or(map.get("captures")),
+            );
+            self.graph.rules[id].captures[at] = captures;
+        }
     }
 
     fn captures(
@@ -407,6 +439,9 @@ impl<'a, 'f> Loader<'a, 'f> {
         let (source, repository) = match scope {
             "$base" => (0, self.roots[0].0),
             "$self" | "" => (source, repository),
+            _ if !self.loads_grammars && !self.asked_for.contains(scope) => {
+                return exactly(Target::Missing);
+            }
             _ => match self.source_with(scope, self.roots[source].1 + 1) {
                 Ok(source) => (source, self.roots[source].0),
                 Err(exists) => return self.stand_in(scope, name.is_none(), exists),
@@ -426,6 +461,7 @@ impl<'a, 'f> Loader<'a, 'f> {
 
     /// The error says whether the grammar exists.
     fn source_with(&mut self, scope: &str, distance: usize) -> Result<usize, bool> {
+        self.asked_for.insert(scope.to_owned());
         match self.graph.sources.iter().position(|it| it.scope_name() == scope) {
             Some(source) => Ok(source),
             None if self.too_large.contains(scope) => Err(true),

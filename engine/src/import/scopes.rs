@@ -112,6 +112,10 @@ impl Colours {
         Self(self.0 | other.0)
     }
 
+    pub fn is_certain(self) -> bool {
+        self.0.is_power_of_two()
+    }
+
     pub fn may_be_coloured(self) -> bool {
         self.0 & !Self::NONE.0 != 0
     }
@@ -144,9 +148,8 @@ impl Labels {
 
     /// One that restores `colours` inside a mode that has another.
     pub fn restoring(&mut self, colours: Colours) -> u32 {
-        let only = TOKEN_TYPES
-            .get(colours.0.trailing_zeros() as usize)
-            .filter(|_| colours.0.is_power_of_two());
+        let only =
+            TOKEN_TYPES.get(colours.0.trailing_zeros() as usize).filter(|_| colours.is_certain());
         self.plain(only.unwrap_or(&PUNCTUATION.1))
     }
 

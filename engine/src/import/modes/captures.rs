@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::{Purpose, Translator};
-use crate::import::contexts::group_colours;
 use crate::import::output::{Item, PARAMS, Role};
 use crate::import::regex::{Arena, Branch, Inexact, Mark, Re, Regex};
 use crate::import::rules::{Rule, RuleId, Target};
@@ -39,6 +38,22 @@ pub(super) fn references(
         references.insert(group, pattern);
     }
     (references, passed)
+}
+
+/// For each group of a rule's regex, the colour that the rule itself gives to the text inside it.
+fn group_colours(rule: &Rule, which: usize, regex: &Regex) -> Vec<Option<Colours>> {
+    let mut colours = vec![None; regex.group_count() + 1];
+    for capture in &rule.captures[which] {
+        if let Some(own) = colours.get_mut(capture.group) {
+            *own = Colours::inside(capture.map.text("name"));
+        }
+    }
+    for (group, parent) in regex.parents().into_iter().enumerate() {
+        let around =
+            parent.map_or(Colours::inside(rule.map.text("name")), |parent| colours[parent]);
+        colours[group] = colours[group].or(around);
+    }
+    colours
 }
 
 impl Translator<'_> {
@@ -84,6 +99,7 @@ impl Translator<'_> {
         translate: impl FnOnce(&mut Arena, Re) -> Option<Vec<Branch>>,
     ) -> Vec<Branch> {
         let Some(parsed) = &self.regexes[id][which] else { return vec![] };
+        self.last_gate = None;
         items.extend(parsed.regex.comments.iter().cloned().map(Item::Comment));
         self.out.arena.take_notes();
         let (mut references, passed) = self.references(id);
@@ -142,8 +158,9 @@ impl Translator<'_> {
                 } else if let Some(patterns) = capture.patterns {
                     let content =
                         self.label(id, capture.map.text("contentName"), around.unwrap_or(outside));
+                    // vscode-textmate starts from the rule's scopes here, not from the groups around.
                     marks[group]
-                        .push(Mark::Guest(self.guest(patterns, content.or(own).or(outer)) as u32));
+                        .push(Mark::Guest(self.guest(patterns, content.or(own).or(token)) as u32));
                     is_in_guest = true;
                 } else {
                     marks[group].extend(own.filter(|_| own != outer).map(Mark::Label));

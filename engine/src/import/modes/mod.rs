@@ -46,6 +46,8 @@ struct Translator<'a> {
     /// The regions that a move or a `push` enters, where an `embed` might have.
     pushed: FxHashSet<RuleId>,
     warned: FxHashSet<(usize, usize, String)>,
+    /// The rule, the move and the mode of the current regex's last gate.
+    last_gate: Option<(RuleId, Branch, ModeId)>,
 }
 
 pub(super) fn translate(graph: &Graph) -> Result<Output, Fault> {
@@ -54,7 +56,7 @@ pub(super) fn translate(graph: &Graph) -> Result<Output, Fault> {
     let contexts = contexts(graph, &regexes, &mut arena);
     let header = Header::new(&graph.sources[0]);
     let out = Output { arena, labels: Labels::default(), header, modes: vec![], warnings: vec![] };
-    let (modes, due, pushed, warned) = Default::default();
+    let (modes, due, pushed, warned, last_gate) = Default::default();
     let names = Names::new(graph);
     let mut translator = Translator {
         graph,
@@ -67,6 +69,7 @@ pub(super) fn translate(graph: &Graph) -> Result<Output, Fault> {
         due,
         pushed,
         warned,
+        last_gate,
     };
     translator.first_line();
     translator.mode(Purpose::Entry(ROOT));
@@ -270,8 +273,21 @@ impl Translator<'_> {
                         self.add_rule(id, 0, (label, branch, vec![]), items);
                     }
                 }
+                self.empty_match(id, items);
             }
             _ => self.begin(id, items),
+        }
+    }
+
+    /// vscode-textmate takes a `match` of the empty string for a loop, and breaks out of it.
+    fn empty_match(&mut self, id: RuleId, items: &mut Vec<Item>) {
+        let Some(parsed) = &self.regexes[id][0] else { return };
+        let branches = self.out.arena.branches_of_empty_match(parsed.re).unwrap_or_default();
+        let comment =
+            "Where that matches the empty string, TextMate skips the line and leaves the region.";
+        items.extend((!branches.is_empty()).then(|| Item::Comment(comment.into())));
+        for branch in branches {
+            self.add_rule(id, 0, (None, branch, vec![Action::Pop]), items);
         }
     }
 
@@ -292,11 +308,18 @@ impl Translator<'_> {
         if branch.gate == Cond::TRUE {
             return items.push(Item::Rule { label, branch, actions });
         }
-        let name = self.names.of_gate(self.graph, id);
-        let mode = self.add_mode(name, Role::Gated, id);
-        let enter = vec![Action::Push(Call { mode, passes: vec![true; params] })];
         let gate = Branch { behind: branch.behind, ahead: branch.gate, ..Branch::plain(Re::EMPTY) };
-        items.push(Item::Rule { label: None, branch: gate, actions: enter });
+        let mode = match self.last_gate {
+            Some((rule, known, mode)) if (rule, known) == (id, gate) => mode,
+            _ => {
+                let name = self.names.of_gate(self.graph, id);
+                let mode = self.add_mode(name, Role::Gated, id);
+                let enter = vec![Action::Push(Call { mode, passes: vec![true; params] })];
+                items.push(Item::Rule { label: None, branch: gate, actions: enter });
+                self.last_gate = Some((id, gate, mode));
+                mode
+            }
+        };
         match actions.first().cloned() {
             Some(Action::Push(call)) => actions[0] = Action::Switch(call),
             _ => actions.insert(0, Action::Pop),

@@ -85,7 +85,13 @@ impl Translator<'_> {
     fn terminator(&mut self, id: RuleId) -> Option<Branch> {
         let (context, end) = (&self.contexts[id], self.regexes[id][1].as_ref()?.re);
         let is_all_guest = context.language.is_some() && !context.lists_rules;
-        let branches = match self.graph.rules[id].kind {
+        // The colour around an `embed` does not reach into it, so it must be known. That around the
+        // imported grammar's own rules is taken to be none if it can be.
+        let rule = &self.graph.rules[id];
+        let keeps_colour =
+            content_colour(rule).is_some() || context.colours.is_certain() || rule.source == 0;
+        let branches = match rule.kind {
+            Kind::Lines if !keeps_colour && !is_all_guest => return None,
             Kind::Lines if context.lists_regions || context.language.is_some() => {
                 self.out.arena.branches_of_failure(end)
             }
@@ -107,8 +113,10 @@ impl Translator<'_> {
             Some(Colours::NONE) => {
                 around.or(context.colours).may_be_coloured().then(|| self.out.labels.plain("_"))
             }
-            // The colour around an `embed` does not reach into it.
-            None if is_embedded && context.colours.may_be_coloured() => {
+            None if is_embedded
+                && context.colours.is_certain()
+                && context.colours.may_be_coloured() =>
+            {
                 Some(self.out.labels.restoring(context.colours))
             }
             _ => self.label(id, content, around).or(label),

@@ -51,13 +51,18 @@ impl Lines {
 
     pub fn line(&mut self, statement: &str) {
         let (mut width, mut depth) = (self.indent.len(), 0);
+        let is_long = statement.len() > WIDTH + WIDTH / 4;
         self.text.push_str(self.indent);
         for (at, piece) in statement.split(BREAK).enumerate() {
             let (length, may_break) = (
                 piece.chars().count(),
                 depth > 0 || piece.starts_with("| ") || piece.starts_with("->"),
             );
-            if at > 0 && may_break && width + 1 + length > WIDTH {
+            if at > 0
+                && may_break
+                && width + 1 + length > WIDTH
+                && (depth > 0 || is_long || piece.starts_with("->"))
+            {
                 self.text.extend(["\n", self.indent, "   "]);
                 width = self.indent.len() + 3;
             }
@@ -80,6 +85,19 @@ impl Lines {
     pub fn finish(self) -> String {
         self.text
     }
+}
+
+/// In parentheses, if it has a long sequence that could not be broken without.
+pub fn breakable(expression: String) -> String {
+    let (mut depth, mut width) = (0, 0);
+    let is_too_wide = expression.split(BREAK).enumerate().any(|(at, piece)| {
+        let is_stuck = at > 0 && depth == 0 && !piece.starts_with("| ");
+        width = piece.len() + if depth == 0 && !is_stuck { 0 } else { width + 1 };
+        depth += piece.matches(OPEN).count();
+        depth -= piece.matches(CLOSE).count();
+        is_stuck && width > WIDTH - WIDTH / 4
+    });
+    if is_too_wide { format!("{OPEN}{expression}{CLOSE}") } else { expression }
 }
 
 /// Whether it can be written as itself.

@@ -66,9 +66,9 @@ pub(super) fn print(output: &mut Output) -> String {
         .for_each(|(label, style)| text.line(&format!("paint {label} as {style}")));
     text.gap();
     printer.shorthands().for_each(|line| text.line(line));
-    definitions
-        .iter()
-        .for_each(|(name, (expression, _))| text.line(&format!("let {name} = {expression}")));
+    definitions.iter().for_each(|(name, (expression, _))| {
+        text.line(&format!("let {name} = {}", layout::breakable(expression.clone())))
+    });
     text.gap();
     text.finish() + &body.finish()
 }
@@ -216,9 +216,13 @@ impl Printer<'_> {
     /// With a space before each part.
     fn branch(&mut self, Branch { behind, body, ahead, .. }: Branch) -> String {
         let is_at_edge = |cond| self.arena.condition(cond).next == Set::BREAK;
-        let (starts_line, ends_line) = (is_at_edge(behind), is_at_edge(ahead));
+        let starts_text = self.arena.condition(behind).at_start == Some(true);
+        let (starts_line, ends_line) = (is_at_edge(behind) && !starts_text, is_at_edge(ahead));
         let mut parts = Vec::from_iter(starts_line.then(|| "^".to_owned()));
-        parts.extend((body != Re::EMPTY).then(|| self.expression(body, Level::Either)));
+        // Guards apply to all alternatives, which parentheses show. A line breaks only inside those.
+        let least =
+            if (behind, ahead) == (Cond::TRUE, Cond::TRUE) { Level::Either } else { Level::Both };
+        parts.extend((body != Re::EMPTY).then(|| layout::breakable(self.expression(body, least))));
         parts.extend(ends_line.then(|| "$".to_owned()));
         self.guards(behind, Side::Behind, &mut parts);
         self.guards(ahead, Side::Ahead, &mut parts);
@@ -243,11 +247,14 @@ impl Printer<'_> {
         for guard in condition.guards {
             if guard.negated { unwanted.push(guard.re) } else { wanted.push(guard.re) }
         }
-        parts.extend(wanted.into_iter().map(|re| format!("{word} {}", self.guard(re, side))));
-        let unwanted = Vec::from_iter(unwanted.into_iter().map(|re| self.guard(re, side)));
         parts.extend(
-            (!unwanted.is_empty())
-                .then(|| format!("not {word} {}", unwanted.join(&format!("{BREAK}| ")))),
+            wanted
+                .into_iter()
+                .map(|re| format!("{word} {}", layout::breakable(self.guard(re, side)))),
         );
+        let unwanted = Vec::from_iter(unwanted.into_iter().map(|re| self.guard(re, side)));
+        parts.extend((!unwanted.is_empty()).then(|| {
+            format!("not {word} {}", layout::breakable(unwanted.join(&format!("{BREAK}| "))))
+        }));
     }
 }

@@ -48,7 +48,7 @@ impl Arena {
     }
 
     /// The same strings, for a look-ahead.
-    fn plain(&mut self, items: &[Re]) -> Re {
+    pub(super) fn plain(&mut self, items: &[Re]) -> Re {
         let re = self.seq(items);
         let re = self.without_marks(re);
         self.as_greedy(re)

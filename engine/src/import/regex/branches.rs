@@ -9,8 +9,8 @@ use super::{Arena, Inexact, TooHard};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     pub behind: Cond,
-    /// What must lie ahead of the token's start. Only a move can test that, so a rule with a gate
-    /// stands in a mode of its own. The gate implies that the rule matches.
+    /// What must lie ahead of the token's start. Only a move can test that, so the rules with one
+    /// gate stand in a mode of their own. The gate implies that one of them matches.
     pub gate: Cond,
     /// `Re::EMPTY` for a move.
     pub body: Re,
@@ -31,14 +31,17 @@ impl Arena {
         for alternative in self.separate_alternatives(re) {
             let re = self.in_line(alternative, takes_break);
             let re = self.bounded(re)?;
+            let re = self.with_first_alternatives(re, &[]);
             let re = self.without_backtracking(re, &[], true);
             let re = self.bounded(re)?;
             let re = self.with_conditions(re);
             let re = self.bounded(re)?;
+            let mut own = Vec::new();
             for (re, behind) in self.carry_noting(Side::Behind, re)? {
-                for branch in self.branches_ahead(re)? {
-                    self.add_branch(&mut branches, Branch { behind, ..branch });
-                }
+                own.extend(self.branches_ahead(re)?.into_iter().map(|it| Branch { behind, ..it }));
+            }
+            for branch in self.longest_first(own) {
+                self.add_branch(&mut branches, branch);
             }
         }
         Ok(branches)
@@ -98,13 +101,45 @@ impl Arena {
         let (ways, dropped) = self.carry_somehow(Side::Ahead, rest)?;
         if dropped {
             self.note(Inexact::LookAround);
-            // Whether there is a match can still be said exactly.
-            if let Ok(language) = self.language(Side::Ahead, rest) {
+            // Whether there is a match can still be said exactly, if that is short enough to read.
+            let room = 3 * self.facts(rest).size + 100;
+            if let Ok(language) = self.language(Side::Ahead, rest)
+                && self.facts(language).size <= room
+            {
                 let matches = self.cond(Side::Ahead, Condition::guard(false, language));
                 leading = self.both(Side::Ahead, leading, matches);
             }
         }
         Ok(if leading == Cond::FALSE { vec![] } else { self.gated(leading, ways) })
+    }
+
+    /// Whether `a` can apply where `b` has a longer match. If that is too hard to tell, it cannot.
+    fn hides(&mut self, a: Branch, b: Branch) -> bool {
+        let next = self.allowed_next(Side::Ahead, a.ahead);
+        match (a.body, b.body) {
+            _ if self.both(Side::Behind, a.behind, b.behind) == Cond::FALSE => false,
+            (_, Re::EMPTY) => false,
+            (Re::EMPTY, _) => true,
+            _ => self.cuts_short(a.body, next, b.body).unwrap_or(false),
+        }
+    }
+
+    /// Puts the branches of one alternative in an order in which the first that applies is the longest.
+    fn longest_first(&mut self, branches: Vec<Branch>) -> Vec<Branch> {
+        let mut ordered: Vec<Branch> = Vec::new();
+        for new in branches {
+            let shares_gate = |old: Branch| {
+                old.gate != Cond::TRUE && (old.gate, old.behind) == (new.gate, new.behind)
+            };
+            let at = match ordered.iter().rposition(|&old| shares_gate(old)) {
+                Some(at) => Some(at + 1),
+                None => {
+                    ordered.iter().position(|&old| self.hides(old, new) && !self.hides(new, old))
+                }
+            };
+            ordered.insert(at.unwrap_or(ordered.len()), new);
+        }
+        ordered
     }
 
     /// Parts the tokens from the moves. `leading` must hold at the start of each.
@@ -113,13 +148,10 @@ impl Arena {
         for (re, ahead) in ways {
             let body = self.non_empty(re);
             if body != Re::NOTHING {
-                let (body, ahead) = self.simplified_end(body, ahead);
-                let gate = self.gate(leading, body, ahead);
-                tokens.extend((gate != Cond::FALSE).then_some(Branch {
-                    gate,
-                    ahead,
-                    ..Branch::plain(body)
-                }));
+                // A sequence of many optional parts is better left with a match that is never used.
+                let is_bloated = self.facts(body).size > 3 * self.facts(re).size + 20;
+                let (body, ahead) = self.simplified_end(if is_bloated { re } else { body }, ahead);
+                tokens.push(Branch { ahead, ..Branch::plain(body) });
             }
             let facts = self.facts(re);
             if facts.maybe_empty {
@@ -135,17 +167,28 @@ impl Arena {
                 );
             }
         }
+        // If no order will do, a mode of their own lets the longest win.
+        let pairs = (0..tokens.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let has_no_order = pairs
+            .into_iter()
+            .any(|(a, b)| self.hides(tokens[a], tokens[b]) && self.hides(tokens[b], tokens[a]));
+        if leading != Cond::TRUE || has_no_order {
+            let gate = self.gate(leading, &tokens);
+            tokens.retain(|_| gate != Cond::FALSE);
+            tokens.iter_mut().for_each(|token| token.gate = gate);
+        }
         [tokens, moves].concat()
     }
 
-    fn gate(&mut self, leading: Cond, body: Re, ahead: Cond) -> Cond {
-        if leading == Cond::TRUE {
-            return leading;
-        }
-        let (text, end) =
-            (self.without_marks(body), self.language_of(Side::Ahead, ahead, Re::EMPTY));
-        let whole = self.seq(&[text, end]);
-        let matches = self.cond(Side::Ahead, Condition::guard(false, whole));
+    fn gate(&mut self, leading: Cond, tokens: &[Branch]) -> Cond {
+        let any_token = tokens.iter().fold(Re::NOTHING, |all, token| {
+            let text = self.without_marks(token.body);
+            let parts =
+                [self.non_empty(text), self.language_of(Side::Ahead, token.ahead, Re::EMPTY)];
+            let whole = self.seq(&parts);
+            self.alt_factored(all, whole)
+        });
+        let matches = self.cond(Side::Ahead, Condition::guard(false, any_token));
         self.both(Side::Ahead, leading, matches)
     }
 
@@ -192,6 +235,7 @@ impl Arena {
         if a.gate != b.gate || (a.body == Re::EMPTY) != (b.body == Re::EMPTY) {
             return None;
         }
+        let next = self.allowed_next(Side::Ahead, a.ahead);
         match (a.behind == b.behind, a.body == b.body, a.ahead == b.ahead) {
             (true, true, _) => {
                 Some(Branch { ahead: self.either(Side::Ahead, a.ahead, b.ahead)?, ..a })
@@ -199,18 +243,11 @@ impl Arena {
             (_, true, true) => {
                 Some(Branch { behind: self.either(Side::Behind, a.behind, b.behind)?, ..a })
             }
-            (true, _, true) if !self.can_cut_short(a.body, b.body, a.ahead) => {
+            (true, _, true) if self.cuts_short(a.body, next, b.body).is_ok_and(|cuts| !cuts) => {
                 let body = self.alt(&[a.body, b.body]);
                 Some(Branch { body: self.bounded(body).ok()?, ..a })
             }
             _ => None,
         }
-    }
-
-    /// Whether `a` may match, followed by `ahead`, at the start of a longer match of `b`.
-    fn can_cut_short(&mut self, a: Re, b: Re, ahead: Cond) -> bool {
-        let (first_a, first_b) = (self.first(Side::Ahead, a), self.first(Side::Ahead, b));
-        let _ = ahead;
-        self.sets.meet(first_a, first_b)
     }
 }

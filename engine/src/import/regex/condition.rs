@@ -85,6 +85,9 @@ impl Arena {
     /// Simplifies it, so that conditions that mean the same mostly are the same.
     pub(super) fn cond(&mut self, side: Side, condition: Condition) -> Cond {
         let (mut next, mut guards) = (condition.next, Vec::new());
+        if condition.at_start == Some(true) {
+            next = self.sets.and(next, Set::BREAK);
+        }
         for Guard { negated, re } in condition.guards {
             let re = self.shortest_deciding(side, re);
             if re == if negated { Re::EMPTY } else { Re::NOTHING } {
@@ -124,7 +127,8 @@ impl Arena {
             !guard.negated || self.sets.meet(first, possible)
         });
         let next = if possible == implied { Set::ALL } else { next };
-        self.intern_condition(Condition { next, guards, ..condition })
+        let at_start = condition.at_start.filter(|_| self.sets.has_break(possible));
+        self.intern_condition(Condition { next, guards, at_start, ..condition })
     }
 
     fn needed_first(&mut self, side: Side, re: Re) -> Set {
@@ -257,21 +261,11 @@ impl Arena {
         set: Set,
     ) -> Result<Vec<(Set, Cond)>, TooHard> {
         let Condition { next, guards, at_entry, at_start } = self.condition(cond).clone();
-        let mut parts = vec![self.sets.and(set, next)];
-        if at_entry == Some(true) || at_start == Some(true) || parts[0] == Set::NONE {
+        if at_entry == Some(true) || at_start == Some(true) {
             return Ok(vec![]);
         }
-        let mut leading = Vec::new();
-        guards.iter().for_each(|guard| self.leading_sets(side, guard.re, &mut leading));
-        leading.sort_unstable();
-        leading.dedup();
-        for by in leading {
-            self.spend(parts.len())?;
-            let halves = |part| [self.sets.and(part, by), self.sets.minus(part, by)];
-            parts = parts.into_iter().flat_map(halves).filter(|&it| it != Set::NONE).collect();
-        }
-        let mut steps: Vec<(Set, Cond)> = Vec::new();
-        for part in parts {
+        let (set, mut steps) = (self.sets.and(set, next), Vec::<(Set, Cond)>::new());
+        for part in self.partition(side, set, &Vec::from_iter(guards.iter().map(|it| it.re)))? {
             let (c, mut rest) = (self.sets.ranges(part)[0].0, Condition::TRUE);
             for guard in &guards {
                 rest.guards.push(Guard { re: self.derivative(side, guard.re, c)?, ..*guard });
@@ -287,6 +281,35 @@ impl Arena {
         Ok(steps)
     }
 
+    /// Splits `set` so that the characters of a part all give each of `expressions` one derivative.
+    pub(super) fn partition(
+        &mut self,
+        side: Side,
+        set: Set,
+        expressions: &[Re],
+    ) -> Result<Vec<Set>, TooHard> {
+        let (mut parts, mut leading) =
+            (Vec::from_iter((set != Set::NONE).then_some(set)), Vec::new());
+        expressions.iter().for_each(|&re| self.leading_sets(side, re, &mut leading));
+        leading.sort_unstable();
+        leading.dedup();
+        for by in leading {
+            self.spend(parts.len())?;
+            let halves = |part| [self.sets.and(part, by), self.sets.minus(part, by)];
+            parts = parts.into_iter().flat_map(halves).filter(|&it| it != Set::NONE).collect();
+        }
+        Ok(parts)
+    }
+
+    /// The characters with which it can hold.
+    pub(super) fn allowed_next(&mut self, side: Side, cond: Cond) -> Set {
+        let Condition { next, guards, .. } = self.condition(cond).clone();
+        guards.iter().filter(|guard| !guard.negated).fold(next, |next, guard| {
+            let first = self.needed_first(side, guard.re);
+            self.sets.and(next, first)
+        })
+    }
+
     fn leading_sets(&mut self, side: Side, re: Re, sets: &mut Vec<Set>) {
         self.work += 1;
         let parts = match self.node(re) {
@@ -300,7 +323,7 @@ impl Arena {
     }
 
     /// Brzozowski's, of an expression without assertions.
-    fn derivative(&mut self, side: Side, re: Re, c: u32) -> Result<Re, TooHard> {
+    pub(super) fn derivative(&mut self, side: Side, re: Re, c: u32) -> Result<Re, TooHard> {
         self.spend(1)?;
         let first = self.first(side, re);
         let derivative = match self.node(re) {

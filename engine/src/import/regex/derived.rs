@@ -82,6 +82,22 @@ impl Arena {
         self.branches(re, false)
     }
 
+    /// Rules that take the rest of the line where `re` matches the empty string.
+    pub fn branches_of_empty_match(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+        if !self.facts(re).maybe_empty {
+            return Ok(vec![]);
+        }
+        let (re, mut places) = (self.without_break(re), Vec::new());
+        for branch in self.branches(re, false)?.into_iter().filter(|it| it.body == Re::EMPTY) {
+            let guards =
+                [self.assert(Side::Behind, branch.behind), self.assert(Side::Ahead, branch.ahead)];
+            places.push(self.seq(&guards));
+        }
+        let parts = [self.alt(&places), self.run_of(Set::IN_LINE)];
+        let re = self.seq(&parts);
+        self.branches(re, false)
+    }
+
     /// Whether it ends in `.*`.
     pub fn fills_line(&mut self, re: Re) -> bool {
         self.final_run(re) == Set::IN_LINE

@@ -142,13 +142,10 @@ impl Arena {
     pub(super) fn language_of(&mut self, side: Side, cond: Cond, also: Re) -> Re {
         let also = self.cond(side, Condition::guard(false, also));
         let cond = self.both(side, cond, also);
-        let mut condition = self.condition(cond).clone();
+        let condition = self.condition(cond).clone();
         if condition.at_entry == Some(true) {
             self.note(Inexact::Entry);
             return Re::NOTHING;
-        }
-        if condition.at_start == Some(true) {
-            condition.next = self.sets.and(condition.next, Set::BREAK);
         }
         if let Some(re) = self.as_one_match(&condition) {
             return re;

@@ -1,7 +1,7 @@
 //! Oniguruma's regexes as expressions and guards.
 //!
 //! A regex is parsed (`parse`), confined to its line (`line_breaks`), and rid of what depends on
-//! backtracking (`backtracking`). Its look-arounds become conditions (`look`), which are carried to
+//! backtracking (`backtracking`, `order`). Its look-arounds become conditions (`look`), which are carried to
 //! its edges (`carry`). What comes out is a list of `branches`, one for each rule.
 
 mod backtracking;
@@ -14,6 +14,7 @@ mod dialect;
 mod line_breaks;
 mod look;
 mod node;
+mod order;
 mod parse;
 pub mod sets;
 
@@ -49,6 +50,7 @@ pub enum Inexact {
     LookAround,
     Entry,
     Lazy,
+    Order,
     Atomic,
     BackReference,
     Recursion,
@@ -63,9 +65,10 @@ impl Inexact {
             Self::LookAround => "a look-around in the middle of the match is only partly checked",
             Self::Entry => r"a `\G` inside a look-behind never holds",
             Self::Lazy => "a lazy repetition stops at the first match of what directly follows it",
+            Self::Order => "the longest alternative is taken, where TextMate takes the first",
             Self::Atomic => "an atomic group or possessive repetition can give text back",
             Self::BackReference => "a back-reference matches whatever its group could",
-            Self::Recursion => "a group that calls itself is followed two levels deep",
+            Self::Recursion => "a group that calls itself is followed only a few levels deep",
             Self::Conditional => "a conditional group takes either of its branches",
             Self::KeepOut => r"the text before `\K` is part of the token",
             Self::CaptureInLookAround => "a capture inside a look-around has no colour",

@@ -27,6 +27,8 @@ pub struct Regex {
     pub references: Vec<usize>,
     pub comments: Vec<String>,
     has_reference_in_class: bool,
+    /// How many times `\g` stands in it.
+    calls: usize,
 }
 
 pub enum Unreadable {
@@ -60,8 +62,10 @@ impl Regex {
             error => Unreadable::Unsupported(format!("this regex ({error})")),
         })?;
         let (mut groups, mut references, mut due) = (Vec::new(), Vec::new(), vec![&tree.expr]);
+        let mut calls = 0;
         while let Some(expr) = due.pop() {
             match expr {
+                Expr::SubroutineCall(_) => calls += 1,
                 Expr::Group(body) => groups.push(body.clone()),
                 Expr::Backref { group, .. } => references.push(*group),
                 _ => {}
@@ -72,7 +76,15 @@ impl Regex {
         references.dedup();
         let numbers =
             groups.iter().zip(1..).map(|(body, number)| (Arc::as_ptr(body), number)).collect();
-        Ok(Self { root: tree.expr, groups, numbers, references, comments, has_reference_in_class })
+        Ok(Self {
+            root: tree.expr,
+            groups,
+            numbers,
+            references,
+            comments,
+            has_reference_in_class,
+            calls,
+        })
     }
 
     pub fn group_count(&self) -> usize {
@@ -217,7 +229,9 @@ impl Builder<'_> {
 
     fn group(&mut self, number: usize, marked: bool) -> Result<Re, Unreadable> {
         let Some(body) = self.regex.group(number) else { return Ok(Re::NOTHING) };
-        if self.open.iter().filter(|&&open| open == number).count() > 2 {
+        // With one call in the regex, each further level only adds as much again.
+        let levels = if self.regex.calls == 1 { 6 } else { 2 };
+        if self.open.iter().filter(|&&open| open == number).count() > levels {
             self.arena.note(Inexact::Recursion);
             return Ok(Re::NOTHING);
         }
