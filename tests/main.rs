@@ -5,6 +5,7 @@ mod compatibility;
 mod docs;
 mod examples;
 mod export;
+mod import;
 mod languages;
 mod limits;
 mod patterns;

@@ -1,13 +1,43 @@
-// Grammars that other extensions list under `contributes.derilexGrammars`.
+// Grammars that other extensions list: ours under `contributes.derilexGrammars`, and TextMate's.
 
 import * as path from "node:path";
 import * as vscode from "vscode";
 
-/** One string field of each entry of a contribution point. Another's manifest may hold anything. */
+export interface TextMateGrammar {
+  file: string;
+  scope: string;
+  extension: string;
+  language: string | undefined;
+  /** For that language's files. */
+  globs: string[];
+}
+
+/** Another's manifest may hold anything. */
+function entries(extension: vscode.Extension<unknown>, point: string): Record<string, unknown>[] {
+  const listed = (extension.packageJSON as { contributes?: Record<string, unknown> }).contributes?.[point];
+  return Array.isArray(listed) ? listed.map((entry) => (entry ?? {}) as Record<string, unknown>) : [];
+}
+
+function strings(values: unknown): string[] {
+  return Array.isArray(values) ? values.filter((value) => typeof value === "string") : [];
+}
+
+/** One string field of each entry of a contribution point. */
 function contributed(extension: vscode.Extension<unknown>, point: string, field: string): string[] {
-  const entries = (extension.packageJSON as { contributes?: Record<string, unknown> }).contributes?.[point];
-  if (!Array.isArray(entries)) return [];
-  return entries.map((entry) => (entry as Record<string, unknown> | null)?.[field]).filter((value) => typeof value === "string");
+  return strings(entries(extension, point).map((entry) => entry[field]));
+}
+
+export function textMateGrammars(): TextMateGrammar[] {
+  const local = vscode.extensions.all.filter(({ extensionUri }) => extensionUri.scheme === "file");
+  return local.flatMap((extension) =>
+    entries(extension, "grammars").flatMap(({ path: file, scopeName: scope, language }) => {
+      if (typeof file !== "string" || typeof scope !== "string") return [];
+      const own = entries(extension, "languages").filter(({ id }) => id === language);
+      const globs = own.flatMap((it) => [...strings(it["extensions"]).map((end) => `*${end}`), ...strings(it["filenames"])]);
+      const [id] = strings([language]);
+      return [{ file: path.resolve(extension.extensionPath, file), scope, extension: extension.id, language: id, globs }];
+    }),
+  );
 }
 
 function grammarsOf(extension: vscode.Extension<unknown>): string[] {

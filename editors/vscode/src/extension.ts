@@ -6,6 +6,7 @@ import * as lsp from "vscode-languageclient/node";
 import * as brackets from "./brackets";
 import { Documents } from "./documents";
 import * as grammars from "./grammars";
+import { importGrammar } from "./import";
 import * as inspect from "./inspect";
 import { Installer } from "./install";
 import { colourFences } from "./markdown/editor";
@@ -81,6 +82,7 @@ export function activate(context: vscode.ExtensionContext): { extendMarkdownIt(m
     editorCommand("choose", (client, { document }) => grammars.choose(client, documents, document)),
     editorCommand("install", (_, { document }) => installer.installFor(document)),
     command("new", () => grammars.create(settings.binary(context.extensionPath))),
+    command("import", () => importGrammar(settings.binary(context.extensionPath), log)),
     command("restart", () => server.restart()),
     vscode.commands.registerCommand("derilex.log", () => {
       log.show();

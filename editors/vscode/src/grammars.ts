@@ -40,7 +40,7 @@ export async function choose(
   else await documents.choose(document, picked.choice);
 }
 
-async function projectFolder(): Promise<string | undefined> {
+export async function projectFolder(): Promise<string | undefined> {
   const uri = vscode.window.activeTextEditor?.document.uri;
   const folders = vscode.workspace.workspaceFolders ?? [];
   if (folders.length === 0) {
@@ -58,7 +58,11 @@ export async function create(binary: string): Promise<void> {
   const name = cwd && (await vscode.window.showInputBox({ prompt: "Name of the language", placeHolder: "toy" }));
   if (!name) return;
   const { stdout } = await run(binary, ["new", "--", name], cwd);
-  await vscode.window.showTextDocument(vscode.Uri.file(path.resolve(cwd, stdout.trim())), {
+  await openBeside(path.resolve(cwd, stdout.trim()));
+}
+
+export async function openBeside(file: string): Promise<void> {
+  await vscode.window.showTextDocument(vscode.Uri.file(file), {
     viewColumn: vscode.window.activeTextEditor ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active,
     preview: false,
   });

@@ -24,6 +24,7 @@ mod regex;
 mod rules;
 mod scopes;
 mod source;
+mod surplus;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -32,7 +33,6 @@ use self::rules::{Graph, Included};
 use self::source::{Map, Value};
 use crate::Diagnostic;
 use crate::grammar::error;
-use crate::limits::GRAMMAR_BYTES;
 
 /// Bytes of regexes up to which included grammars are copied.
 const COPIED_BYTES: usize = 1_000_000;
@@ -124,22 +124,19 @@ impl<'a> Importer<'a> {
     /// An error points into the text of the grammar that was given to [`Importer::new`].
     pub fn import(mut self) -> Result<Import, Box<Diagnostic>> {
         let mut room = COPIED_BYTES;
-        let (graph, mut output, text) = loop {
+        let (graph, mut output, mut printed) = loop {
             let mut graph = Graph::load(&self.grammar, &mut self.included, room)?;
             injections::apply(&mut graph);
             let mut output = modes::translate(&graph)?;
-            let text = print::print(&mut output);
-            if text.len() <= QUICK_BYTES || graph.sources.len() == 1 {
-                break (graph, output, text);
+            let printed = print::print(&mut output);
+            if printed.text.len() <= QUICK_BYTES || graph.sources.len() == 1 {
+                break (graph, output, printed);
             }
             room = graph.regex_bytes.min(room) / 3 * 2;
         };
-        if text.len() > GRAMMAR_BYTES {
-            let message = format!(
-                "the result would pass the limit of {} MiB for a grammar",
-                GRAMMAR_BYTES >> 20
-            );
-            return Err(over_limit(0..0, message));
+        let not_loaded = |cause| over_limit(0..0, format!("the result would not load ({cause})"));
+        if surplus::remove(&mut output.modes, &printed).map_err(not_loaded)? {
+            printed = print::print(&mut output);
         }
         let warnings = output.warnings.into_iter().map(|(source, diagnostic)| {
             let TextMateGrammar { file, text, .. } = &graph.sources[source];
@@ -147,7 +144,7 @@ impl<'a> Importer<'a> {
         });
         Ok(Import {
             name: output.header.languages.swap_remove(0),
-            text,
+            text: printed.text,
             warnings: warnings.collect(),
         })
     }

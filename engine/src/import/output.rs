@@ -2,6 +2,7 @@
 
 use super::header::Header;
 use super::regex::{Arena, Branch};
+use super::rules::RuleId;
 use super::scopes::Labels;
 use crate::Diagnostic;
 
@@ -52,6 +53,8 @@ pub(super) enum Item {
     Include(ModeId),
     /// A move if the branch's body is empty. Without a label it is `_`.
     Rule {
+        /// The TextMate rule that it is a part of.
+        origin: RuleId,
         label: Option<u32>,
         branch: Branch,
         actions: Vec<Action>,

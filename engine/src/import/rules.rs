@@ -124,7 +124,11 @@ impl Included<'_> {
         let (find, (_, known)) = (self.find_language.as_mut()?, self.found.get_mut(scope)?);
         let is_variety =
             |part: &&str| ["basic", "derivative", "comments", "embedded"].contains(part);
-        let tag = scope.rsplit('.').find(|part| !is_variety(part))?;
+        let ([_, tag] | ["text", _, tag]) =
+            Vec::from_iter(scope.split('.').filter(|part| !is_variety(part)))[..]
+        else {
+            return None;
+        };
         let is_name = |name: &String| {
             !name.is_empty() && name.chars().all(|c| c == '_' || c.is_alphanumeric())
         };

@@ -33,6 +33,7 @@ impl Translator<'_> {
         let end = end.filter(|_| self.graph.rules[id].kind == Kind::Region);
         let branches = self.out.arena.branches_up_to(guest, end, &openers, is_by_line);
         items.extend(branches.into_iter().map(|branch| Item::Rule {
+            origin: id,
             label: None,
             branch,
             actions: vec![],

@@ -306,7 +306,7 @@ impl Translator<'_> {
             (label, branch.body) = (Some(whole), body);
         }
         if branch.gate == Cond::TRUE {
-            return items.push(Item::Rule { label, branch, actions });
+            return items.push(Item::Rule { origin: id, label, branch, actions });
         }
         let gate = Branch { behind: branch.behind, ahead: branch.gate, ..Branch::plain(Re::EMPTY) };
         let mode = match self.last_gate {
@@ -315,7 +315,7 @@ impl Translator<'_> {
                 let name = self.names.of_gate(self.graph, id);
                 let mode = self.add_mode(name, Role::Gated, id);
                 let enter = vec![Action::Push(Call { mode, passes: vec![true; params] })];
-                items.push(Item::Rule { label: None, branch: gate, actions: enter });
+                items.push(Item::Rule { origin: id, label: None, branch: gate, actions: enter });
                 self.last_gate = Some((id, gate, mode));
                 mode
             }
@@ -326,6 +326,6 @@ impl Translator<'_> {
         }
         let branch = Branch { ahead: branch.ahead, ..Branch::plain(branch.body) };
         self.out.modes[mode].params = params;
-        self.out.modes[mode].items.push(Item::Rule { label, branch, actions });
+        self.out.modes[mode].items.push(Item::Rule { origin: id, label, branch, actions });
     }
 }

@@ -160,6 +160,7 @@ impl Translator<'_> {
         };
         let moves = self.out.arena.branches_after_break(end.re).unwrap_or_default();
         items.extend(moves.into_iter().map(|branch| Item::Rule {
+            origin: id,
             label: None,
             branch,
             actions: vec![Action::Pop],

@@ -82,6 +82,11 @@ impl Lines {
         self.text.push('\n');
     }
 
+    /// Where the next statement will start.
+    pub fn offset(&self) -> usize {
+        self.text.len() + self.indent.len()
+    }
+
     pub fn finish(self) -> String {
         self.text
     }

@@ -17,16 +17,22 @@ const PREAMBLE: &str = "\
 It puts no squiggle on a document. To turn them on, remove a mode's `else skip`, which passes over
 text that no rule matches, or its `unclosed ok`; or end a rule in `-> error \"MESSAGE\"`.";
 
-pub(super) fn print(output: &mut Output) -> String {
+pub(super) struct Printed {
+    pub text: String,
+    /// By the offset of each rule, its mode and its place among that one's items.
+    pub rules: BTreeMap<usize, (ModeId, usize)>,
+}
+
+pub(super) fn print(output: &mut Output) -> Printed {
     remove_empty_includes(&mut output.modes);
     let Output { arena, labels, header, modes, .. } = output;
     let order = used_modes(arena, modes);
     let lets = lets::choose(arena, modes, &order);
     let mut printer = Printer::new(arena, labels, modes, &lets);
 
-    let mut body = Lines::default();
+    let (mut body, mut rules) = (Lines::default(), Vec::new());
     for &mode in order.iter().filter(|&&mode| modes[mode].role != Role::Language) {
-        printer.mode(mode, &mut body);
+        printer.mode(mode, &mut body, &mut rules);
     }
     let mut definitions =
         Vec::from_iter(lets.iter().map(|(re, name)| (name, printer.definition(*re))));
@@ -70,7 +76,8 @@ pub(super) fn print(output: &mut Output) -> String {
         text.line(&format!("let {name} = {}", layout::breakable(expression.clone())))
     });
     text.gap();
-    text.finish() + &body.finish()
+    let rules = rules.into_iter().map(|(offset, place)| (text.offset() + offset, place)).collect();
+    Printed { text: text.finish() + &body.finish(), rules }
 }
 
 /// A mode with only comments is not worth a block, so they go where it is first included.
@@ -138,7 +145,7 @@ fn used_modes(arena: &Arena, modes: &[Mode]) -> Vec<ModeId> {
 }
 
 impl Printer<'_> {
-    fn mode(&mut self, id: ModeId, out: &mut Lines) {
+    fn mode(&mut self, id: ModeId, out: &mut Lines, rules: &mut Vec<(usize, (ModeId, usize))>) {
         let mode = &self.modes[id];
         out.gap();
         if id != MAIN {
@@ -153,12 +160,13 @@ impl Printer<'_> {
         if mode.role == Role::Entered {
             out.line("first wins");
         }
-        for item in &mode.items {
+        for (at, item) in mode.items.iter().enumerate() {
             match item {
                 Item::Comment(comment) => out.comment(comment),
                 Item::Include(other) => out.line(&format!("include {}", self.modes[*other].name)),
-                Item::Rule { label, branch, actions } => {
-                    out.line(&self.rule(*label, *branch, actions))
+                Item::Rule { label, branch, actions, .. } => {
+                    rules.push((out.offset(), (id, at)));
+                    out.line(&self.rule(*label, *branch, actions));
                 }
             }
         }

@@ -34,6 +34,7 @@ impl Arena {
             let re = self.with_first_alternatives(re, &[]);
             let re = self.without_backtracking(re, &[], true);
             let re = self.bounded(re)?;
+            let re = self.with_final_word_end(re);
             let re = self.with_conditions(re);
             let re = self.bounded(re)?;
             let mut own = Vec::new();

@@ -46,8 +46,25 @@ impl Arena {
         re: Re,
         effort: Effort,
     ) -> Result<(Ways, bool), TooHard> {
+        if let Some(known) = self.carried.get(&(side, re, effort)) {
+            return known.clone();
+        }
+        let result = self.carry_afresh(side, re, effort);
+        // A failure for want of the caller's budget says nothing about `re`.
+        if self.spend(0).is_ok() {
+            self.carried.insert((side, re, effort), result.clone());
+        }
+        result
+    }
+
+    fn carry_afresh(
+        &mut self,
+        side: Side,
+        re: Re,
+        effort: Effort,
+    ) -> Result<(Ways, bool), TooHard> {
         let size = self.facts(re).size as usize;
-        let ways = self.within_budget(20_000 + 400 * size, |arena| {
+        let ways = self.within_budget(10_000 + 150 * size, |arena| {
             let mut carrier =
                 Carrier { arena, side, effort, known: <_>::default(), depth: 0, dropped: false };
             let ways = carrier.through(Cond::TRUE, re)?;

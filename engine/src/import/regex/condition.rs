@@ -260,7 +260,11 @@ impl Arena {
         cond: Cond,
         set: Set,
     ) -> Result<Vec<(Set, Cond)>, TooHard> {
-        let Condition { next, guards, at_entry, at_start } = self.condition(cond).clone();
+        if let Some(known) = self.steps.get(&(side, cond, set)) {
+            return Ok(known.clone());
+        }
+        let (key, Condition { next, guards, at_entry, at_start }) =
+            ((side, cond, set), self.condition(cond).clone());
         if at_entry == Some(true) || at_start == Some(true) {
             return Ok(vec![]);
         }
@@ -278,6 +282,7 @@ impl Arena {
         }
         // Where a longest match is wanted, what is decided is the better guess.
         steps.sort_by_key(|&(_, rest)| rest != Cond::TRUE);
+        self.steps.insert(key, steps.clone());
         Ok(steps)
     }
 
@@ -326,8 +331,12 @@ impl Arena {
     pub(super) fn derivative(&mut self, side: Side, re: Re, c: u32) -> Result<Re, TooHard> {
         self.spend(1)?;
         let first = self.first(side, re);
+        if !self.sets.has(first, c) {
+            return Ok(Re::NOTHING);
+        } else if let Some(&known) = self.derivatives.get(&(side, re, c)) {
+            return Ok(known);
+        }
         let derivative = match self.node(re) {
-            _ if !self.sets.has(first, c) => Re::NOTHING,
             Node::Set(_) | Node::Newline => Re::EMPTY,
             Node::Seq(items) => {
                 let (items, mut ways) = (side.order(items.to_vec()), Vec::new());
@@ -362,6 +371,6 @@ impl Arena {
             }
             _ => return Err(TooHard),
         };
-        self.bounded(derivative)
+        self.bounded(derivative).inspect(|&it| _ = self.derivatives.insert((side, re, c), it))
     }
 }

@@ -43,6 +43,24 @@ impl Arena {
         }
     }
 
+    /// The longest match of `[\w-]+\b` ends with a word's character, never before one.
+    pub(super) fn with_final_word_end(&mut self, re: Re) -> Re {
+        let (mut items, word) = (self.items(re), self.sets.word());
+        let Some((Node::Boundary(true), &last)) =
+            items.pop().map(|it| self.node(it)).zip(items.last())
+        else {
+            return re;
+        };
+        let run = self.final_run(last);
+        if run == word || !self.sets.is_within(word, run) {
+            return re;
+        }
+        let others = self.sets.not(word);
+        items.push(self.assertion(Side::Behind, Condition::next(word)));
+        items.push(self.assertion(Side::Ahead, Condition::next(others)));
+        self.seq(&items)
+    }
+
     /// Whether the nearest character of `items` is one of a word, if that is certain.
     fn is_word<'a>(&mut self, side: Side, items: impl Iterator<Item = &'a Re>) -> Option<bool> {
         let (word, mut nearest) = (self.sets.word(), Set::NONE);
@@ -97,7 +115,7 @@ impl Arena {
     /// `re`, whose assertions all look to `side`.
     pub(super) fn language(&mut self, side: Side, re: Re) -> Result<Re, TooHard> {
         let re = self.without_marks(re);
-        self.within_budget(100_000 + 2000 * self.facts(re).size as usize, |arena| {
+        self.within_budget(50_000 + 1000 * self.facts(re).size as usize, |arena| {
             arena.language_before(side, re, Re::EMPTY)
         })
     }

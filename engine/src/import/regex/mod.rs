@@ -23,6 +23,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 pub use self::branches::Branch;
+use self::carry::{Effort, Ways};
 use self::condition::Condition;
 pub use self::condition::{Cond, Side};
 pub use self::line_breaks::{Answer, Spot};
@@ -36,7 +37,7 @@ const DEPTH: u32 = 100;
 /// Nodes in an expression, counted as a tree.
 const SIZE: u32 = 600_000;
 /// Steps for all the regexes of one import. A step is about one node that is built or visited.
-const WORK: usize = 400_000_000;
+const WORK: usize = 200_000_000;
 /// Ranges in all the sets of one import.
 const RANGES: usize = 40_000_000;
 
@@ -85,6 +86,9 @@ pub struct Arena {
     condition_ids: FxHashMap<Condition, Cond>,
     firsts: FxHashMap<(Side, Re), Set>,
     shortened: FxHashMap<(Side, Re), Re>,
+    derivatives: FxHashMap<(Side, Re, u32), Re>,
+    steps: FxHashMap<(Side, Cond, Set), Vec<(Set, Cond)>>,
+    carried: FxHashMap<(Side, Re, Effort), Result<(Ways, bool), TooHard>>,
     notes: BTreeSet<Inexact>,
     work: usize,
     work_limit: usize,
@@ -101,6 +105,9 @@ impl Arena {
             condition_ids,
             firsts,
             shortened,
+            derivatives: FxHashMap::default(),
+            steps: FxHashMap::default(),
+            carried: FxHashMap::default(),
             notes,
             work: 0,
             work_limit: WORK,
