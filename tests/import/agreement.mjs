@@ -7,7 +7,7 @@ import { CACHE, GRAMMAR_FOLDER, digest, grammarFile, grammarWithScope, grammars,
 import { compare, derilex, kindsInDerilex, kindsInTextMate, loadTextMate } from "./kinds.mjs";
 
 /** Small grammars, which between them have every kind of rule. Each must reach 99%. */
-const SLICE = "awk bicep clojure css elixir erlang fish gherkin go hcl json lua make nix python rust toml xml yaml zig";
+const SLICE = "awk bicep clojure cmake css dart fish gherkin hcl json kotlin lua make nix python rust toml xml yaml zig";
 const SLICE_PACKAGES = ["shiki"];
 
 // vscode-textmate's answers are kept for as long as nothing changes that they depend on.

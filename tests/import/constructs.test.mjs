@@ -21,6 +21,7 @@ const ESCAPE = { name: "constant.language", match: r`\\\n` };
 const CASES = [
   ["the first rule wins", "abc bc", [keyword("ab"), { name: "string", match: "[a-c]+" }]],
   ["the first alternative wins", "int <= x:a-b x:a", [keyword("in|int"), keyword("<(?:=|= x)"), keyword(r`:(?:a|a-b)\b`)]],
+  ["an alternative that takes no text", "1, a-, b", [keyword(r`[0-9-](\b|,)`)]],
   ["word boundaries", "if iffy a-b- x_if defined? defined?x", [keyword(r`\b(if|defined\?)\b`), { name: "string", match: r`\ba[\w-]*\b` }]],
   ["an optional part with a guard", "1px 2pxx 3% 4", [{ ...groups(r`\d+(?:(%)|(px)\b)?`, "keyword", "keyword"), name: "constant.numeric" }]],
   ["a leading look-ahead", "unless unlessx foo otherwise", [keyword(r`\b(?!(?:unless|otherwise|whenever|until|forever)\b)[a-z]+`)]],
@@ -31,6 +32,7 @@ const CASES = [
   ["an escape before the last quote", r`"a\\" + "b"`, [{ name: "string", match: r`"(\\.|[^"])*"` }]],
   ["a back-reference", `"a'b" 'c" d`, [{ name: "string", match: r`(["'])[^ ]*?\1` }]],
   ["classes", "é1 ]-a +,- AbC", [keyword("[[:alpha:]&&[^a-zA-Z]]"), { name: "string", match: r`[]\h]|[+--]` }]],
+  ["escapes of letters that mean nothing", "p q", [keyword(r`[\p\d]|\q`)]],
   ["flags", "SELECT Select aB Ab c", [keyword("(?x) (?i: sel ect ) # a comment (\n"), keyword("a(?i)b|c")]],
   ["a class stops at the line break", "a\nb \"c\nd\"", [keyword(r`a\s*b`), { name: "string", match: `"[^"]*` }]],
   ["a line break is white space", "def\ndefx def y", [keyword(r`def\s+`)]],
@@ -54,6 +56,10 @@ const CASES = [
   ["injections", `1 "2 %" # %`, {
     patterns: [string('"', '"'), { name: "comment", begin: "#", end: "$" }],
     injections: { "L:source.case - comment": { patterns: [keyword("%")] } },
+  }],
+  ["an injection with a rule that is left out", "<%>", {
+    patterns: [NUMBER],
+    injections: { "source.case": { patterns: [string("<", ">", { include: "source.missing" }), keyword("%")] } },
   }],
 ];
 

@@ -31,8 +31,10 @@ pub(super) fn apply(graph: &mut Graph) {
             scopes.extend(names.flat_map(str::split_whitespace).map(str::to_owned));
             scopes.drain(1..scopes.len().saturating_sub(SCOPES).max(1));
         }
-        for (words, injected) in
-            injections.iter().filter(|_| id == ROOT || rule.is_region()).collect::<Vec<_>>()
+        for (words, injected) in injections
+            .iter()
+            .filter(|_| id == ROOT || rule.is_region() && !rule.is_dropped)
+            .collect::<Vec<_>>()
         {
             let pattern = Pattern { target: Target::Rule(*injected), include: None, inexact: None };
             match (Selector { words, scopes: &scopes }).goes_first() {
@@ -52,6 +54,7 @@ pub(super) fn apply(graph: &mut Graph) {
             }
         }
     }
+    graph.cut_circles();
 }
 
 fn words(selector: &str) -> Vec<String> {

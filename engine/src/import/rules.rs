@@ -227,7 +227,7 @@ impl Graph {
     }
 
     /// A list that includes itself gains nothing by that.
-    fn cut_circles(&mut self) {
+    pub fn cut_circles(&mut self) {
         let (mut seen, mut is_open) =
             (vec![false; self.rules.len()], vec![false; self.rules.len()]);
         for start in 0..self.rules.len() {

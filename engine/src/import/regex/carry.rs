@@ -14,6 +14,9 @@ use super::{Arena, Inexact, TooHard};
 /// An expression for each condition that can be left over at the far edge, the preferred first.
 pub(super) type Ways = Vec<(Re, Cond)>;
 
+/// The ways, and whether a condition was dropped.
+pub(super) type Carried = Result<(Ways, bool), TooHard>;
+
 /// Which conditions are carried through text. The others are dropped unless the first character
 /// refutes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,14 +41,8 @@ pub(super) struct Carrier<'a> {
 }
 
 impl Arena {
-    /// Also says whether a condition was dropped. It fails if the result would be much larger than
-    /// `re`, since somebody is to read it.
-    pub(super) fn carry(
-        &mut self,
-        side: Side,
-        re: Re,
-        effort: Effort,
-    ) -> Result<(Ways, bool), TooHard> {
+    /// It fails if the result would be much larger than `re`, since somebody is to read it.
+    pub(super) fn carry(&mut self, side: Side, re: Re, effort: Effort) -> Carried {
         if let Some(known) = self.carried.get(&(side, re, effort)) {
             return known.clone();
         }
@@ -57,12 +54,7 @@ impl Arena {
         result
     }
 
-    fn carry_afresh(
-        &mut self,
-        side: Side,
-        re: Re,
-        effort: Effort,
-    ) -> Result<(Ways, bool), TooHard> {
+    fn carry_afresh(&mut self, side: Side, re: Re, effort: Effort) -> Carried {
         let size = self.facts(re).size as usize;
         let ways = self.within_budget(10_000 + 150 * size, |arena| {
             let mut carrier =
@@ -79,7 +71,7 @@ impl Arena {
     }
 
     /// With the greatest effort that succeeds.
-    pub(super) fn carry_somehow(&mut self, side: Side, re: Re) -> Result<(Ways, bool), TooHard> {
+    pub(super) fn carry_somehow(&mut self, side: Side, re: Re) -> Carried {
         self.carry(side, re, Effort::Everything)
             .or_else(|_| self.carry(side, re, Effort::OneCharacter))
             .or_else(|_| self.carry(side, re, Effort::Nothing))

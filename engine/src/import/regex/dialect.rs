@@ -109,6 +109,7 @@ fn escape(text: &str, in_class: bool, out: &mut String) -> usize {
         Some(c) => {
             let is_itself =
                 c.is_ascii_alphabetic() && !ESCAPES.contains(c) || in_class && "89NOgZ".contains(c);
+            let is_itself = is_itself || matches!(c, 'p' | 'P') && !text[1..].starts_with('{');
             out.extend((!is_itself).then_some('\\').into_iter().chain([c]));
             return c.len_utf8();
         }

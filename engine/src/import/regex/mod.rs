@@ -23,7 +23,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 pub use self::branches::Branch;
-use self::carry::{Effort, Ways};
+use self::carry::{Carried, Effort};
 use self::condition::Condition;
 pub use self::condition::{Cond, Side};
 pub use self::line_breaks::{Answer, Spot};
@@ -88,7 +88,7 @@ pub struct Arena {
     shortened: FxHashMap<(Side, Re), Re>,
     derivatives: FxHashMap<(Side, Re, u32), Re>,
     steps: FxHashMap<(Side, Cond, Set), Vec<(Set, Cond)>>,
-    carried: FxHashMap<(Side, Re, Effort), Result<(Ways, bool), TooHard>>,
+    carried: FxHashMap<(Side, Re, Effort), Carried>,
     notes: BTreeSet<Inexact>,
     work: usize,
     work_limit: usize,

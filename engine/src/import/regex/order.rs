@@ -83,6 +83,14 @@ impl Arena {
             }
             rivals[cut.longer].extend((more != Set::NONE).then_some(items[cut.shorter]));
         });
+        // An alternative that only looks around is shorter than any that takes text.
+        let looks =
+            Vec::from_iter((0..items.len()).filter(|&at| !self.holds(items[at], holds::TEXT)));
+        for at in looks.into_iter().take(FOLLOWING).filter(|_| self.facts(rest).always_empty) {
+            let longer =
+                (at + 1..items.len()).filter(|&later| self.holds(items[later], holds::TEXT));
+            longer.for_each(|later| rivals[later].push(items[at]));
+        }
         let is_decided = self.facts(rest).always_empty || !self.holds(rest, holds::TEXT);
         let checks = rivals.into_iter().map(|rivals| {
             if !is_decided && !rivals.is_empty() {
