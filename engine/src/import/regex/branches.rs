@@ -6,6 +6,9 @@ use super::node::{Node, Re, holds};
 use super::sets::Set;
 use super::{Arena, Inexact, TooHard};
 
+/// Branches that a new one is compared with, so that a regex with thousands stays linear.
+const JOINED: usize = 64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     pub behind: Cond,
@@ -229,11 +232,14 @@ impl Arena {
             branches.pop();
             new = Some(joined);
         }
-        branches.extend(new.filter(|new| !branches.contains(new)));
+        branches
+            .extend(new.filter(|new| !branches.iter().rev().take(JOINED).any(|old| old == new)));
     }
 
     fn joined(&mut self, a: Branch, b: Branch) -> Option<Branch> {
-        if a.gate != b.gate || (a.body == Re::EMPTY) != (b.body == Re::EMPTY) {
+        let is_full = self.alternatives(a.body).len() >= JOINED
+            && self.facts(a.body).size > 8 * self.facts(b.body).size;
+        if is_full || a.gate != b.gate || (a.body == Re::EMPTY) != (b.body == Re::EMPTY) {
             return None;
         }
         let next = self.allowed_next(Side::Ahead, a.ahead);
