@@ -6,7 +6,7 @@ import path from "node:path";
 import { after, afterEach, test } from "node:test";
 import { unzipSync } from "fflate";
 import { linkTo, Playground } from "./browser.mjs";
-import { DEEPEST, derilex, folderWith, jsonLines, MISTAKES, NEEDS_RELEASE, TEXTMATE } from "./support.mjs";
+import { DEEPEST, derilex, folderWith, jsonLines, NEEDS_RELEASE, TEXTMATE, TO_EXPORT } from "./support.mjs";
 
 const playground = await Playground.start();
 const { page } = playground;
@@ -84,16 +84,16 @@ test("every bundled grammar is an example, and Back undoes choosing one", async 
 });
 
 test("the downloads are the command line's exports", async () => {
-  await playground.open({ grammar: MISTAKES });
+  await playground.open({ grammar: TO_EXPORT });
   await see("#grammar-editor", "language recipe");
   await page.click("#export-open");
   const download = async (target) => {
     const [file] = await Promise.all([page.waitForEvent("download"), page.click(`#export [value=${target}]`)]);
     return [file.suggestedFilename(), fs.readFileSync(await file.path())];
   };
-  const cwd = folderWith({ "recipe.dlx": MISTAKES });
+  const cwd = folderWith({ "recipe.dlx": TO_EXPORT });
   const exported = (...args) => Buffer.from(derilex(["export", "recipe.dlx", "--to", ...args], { cwd }).stdout);
-  assert.deepEqual(await download("dlx"), ["recipe.dlx", Buffer.from(MISTAKES)]);
+  assert.deepEqual(await download("dlx"), ["recipe.dlx", Buffer.from(TO_EXPORT)]);
   assert.deepEqual(await download("textmate"), ["recipe.tmLanguage.json", exported("textmate")]);
   assert.deepEqual(await download("pygments"), ["pygments_recipe.py", exported("pygments")]);
   const [name, vsix] = await download("vscode");
@@ -175,7 +175,7 @@ test("a copied link holds the whole state, and its text stays text", async () =>
 });
 
 test("a damaged or oversized link is refused by name", async () => {
-  await page.goto(playground.site.address + linkTo({ text: MISTAKES }).slice(0, -30));
+  await page.goto(playground.site.address + linkTo({ text: TEXTMATE }).slice(0, -30));
   await see("#notice", "damaged");
   await playground.open({ text: "a".repeat(5 << 20) });
   await see("#notice", "more than 4 MiB");

@@ -45,7 +45,8 @@ export function inCodeUnits(text, item) {
   return item.captures ? { ...convert(item), captures: item.captures.map(convert) } : convert(item);
 }
 
-export const MISTAKES = read("editors/web/playground/examples/mistakes.txt");
+/** Small, since an unoptimised export is slow. */
+export const TO_EXPORT = 'language recipe\nfiles "*.recipe"\nkeyword = "mix"\nelse skip\n';
 
 /** A grammar that nests as deeply as is allowed: 256 levels, each of several nodes. */
 export const DEEPEST = `string = ${'(string: "a" | "b" '.repeat(256)}"c"${")".repeat(256)}\n`;

@@ -5,11 +5,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { strFromU8, unzipSync } from "fflate";
-import { DEEPEST, derilex, folderWith, importBuilt, inCodeUnits, jsonLines, MISTAKES, read, TEXTMATE } from "./support.mjs";
+import { DEEPEST, derilex, folderWith, importBuilt, inCodeUnits, jsonLines, read, TEXTMATE, TO_EXPORT } from "./support.mjs";
 
 const { load } = await importBuilt("tools.js");
 const tools = await load();
 
+const MISTAKES = read("editors/web/playground/examples/mistakes.txt");
 const ROVER = read("editors/sample/.derilex/rover.dlx");
 
 const summary = ({ line, column, severity, code, message, witness }) => ({ line, column, severity, code, message, witness });
@@ -87,8 +88,8 @@ test("the papers' lexers give a value or name a limit, at their deepest", () => 
 });
 
 test("exports are the command line's, byte for byte", () => {
-  const options = withGrammar(MISTAKES);
-  tools.add("toy", MISTAKES);
+  const options = withGrammar(TO_EXPORT);
+  tools.add("toy", TO_EXPORT);
   for (const target of ["textmate", "pygments"]) {
     assert.equal(tools.export("toy", target).files[0].text, derilex(["export", "toy.dlx", "--to", target], options).stdout);
   }
