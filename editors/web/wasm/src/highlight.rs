@@ -14,13 +14,13 @@ fn without_mark(text: &str) -> &str {
 pub fn html(lexer: &Lexer, text: &str) -> String {
     let text = without_mark(text);
     let mut renderer = Renderer::new(Format::HtmlFragment);
-    let (mut html, mut lexed) = (String::with_capacity(4 * text.len().min(1 << 20)), 0);
+    let mut html = String::with_capacity(4 * text.len().min(1 << 20));
     renderer.begin(None, &mut html);
-    for token in lexer.tokens(text) {
-        renderer.token(&token, &text[token.range.clone()], &mut html);
-        lexed = token.range.end;
+    let mut scan = lexer.scan(text);
+    while let Some(mut batch) = scan.next_batch() {
+        renderer.batch(&mut batch, &mut html);
     }
-    renderer.unlexed(&text[lexed..], &mut html);
+    renderer.unlexed(&text[renderer.lexed()..], &mut html);
     renderer.finish(&mut html);
     html
 }
