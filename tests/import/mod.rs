@@ -114,6 +114,16 @@ fn an_approximation_is_a_warning_and_a_comment() {
 }
 
 #[test]
+fn a_short_approximation_goes_before_an_unreadable_translation() {
+    let project = Project::new();
+    project.write("a.yaml", "patterns:\n  - name: keyword\n    match: \\bfrom\\b.*?\\bas\\b\n");
+    let run = project.run(&["import", "a.yaml"]);
+    run.says(0, "a lazy repetition goes on to the last match");
+    let rule = r#"keyword = "from" /[^\w\r\n](.*[^\w\r\n])?/ "as" not after /\w/ not before /\w/"#;
+    assert!(run.stdout.ends_with(&format!("\n{rule}\nelse skip\n")), "{}", run.stdout);
+}
+
+#[test]
 fn an_included_grammar_is_copied_or_else_used() {
     let project = Project::new();
     project.write("page.json", including("source.rover"));

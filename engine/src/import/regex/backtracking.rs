@@ -11,39 +11,48 @@ const STOP_SIZE: u32 = 60;
 /// Items of what follows that are looked at.
 const FOLLOWING: usize = 40;
 
+/// What becomes of a lazy repetition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Laziness {
+    Exact,
+    /// Near enough, where the exact form is too long to read.
+    Short,
+    /// Inside a look-around it only matters whether there is a match.
+    Ignored,
+}
+
 impl Arena {
-    /// `rest` is what the regex has after `re`. Inside a look-around it only matters whether there is
-    /// a match, and not `which_match` is taken.
-    pub(super) fn without_backtracking(&mut self, re: Re, rest: &[Re], which_match: bool) -> Re {
+    /// `rest` is what the regex has after `re`.
+    pub(super) fn without_backtracking(&mut self, re: Re, rest: &[Re], laziness: Laziness) -> Re {
         match self.node(re) {
             _ if !self.holds(re, holds::BACKTRACKING) => re,
             Node::Seq(items) => {
                 let items = Vec::from_iter((0..items.len()).map(|at| {
                     let rest = items[at + 1..].iter().chain(rest).take(FOLLOWING);
-                    self.without_backtracking(
-                        items[at],
-                        &Vec::from_iter(rest.copied()),
-                        which_match,
-                    )
+                    self.without_backtracking(items[at], &Vec::from_iter(rest.copied()), laziness)
                 }));
                 self.seq(&items)
             }
             Node::Look { .. } => {
-                self.map(re, |arena, body| arena.without_backtracking(body, &[], false))
+                self.map(re, |arena, body| arena.without_backtracking(body, &[], Laziness::Ignored))
             }
             Node::Lazy { body, min, max } => {
-                let body = self.without_backtracking(body, rest, which_match);
-                if which_match {
-                    self.lazily(body, min, max, rest)
+                let body = self.without_backtracking(body, rest, laziness);
+                if laziness != Laziness::Ignored {
+                    self.lazily(body, min, max, rest, laziness)
                 } else {
                     self.repeat(body, min, max)
                 }
             }
             Node::Atomic(body) => {
-                let body = self.without_backtracking(body, &[], true);
+                let body = self.without_backtracking(
+                    body,
+                    &[],
+                    if laziness == Laziness::Short { laziness } else { Laziness::Exact },
+                );
                 self.atomically(body, rest)
             }
-            _ => self.map(re, |arena, child| arena.without_backtracking(child, rest, which_match)),
+            _ => self.map(re, |arena, child| arena.without_backtracking(child, rest, laziness)),
         }
     }
 
@@ -67,7 +76,14 @@ impl Arena {
     }
 
     /// No round starts where the rest matches.
-    fn lazily(&mut self, body: Re, min: u32, max: Option<u32>, rest: &[Re]) -> Re {
+    fn lazily(
+        &mut self,
+        body: Re,
+        min: u32,
+        max: Option<u32>,
+        rest: &[Re],
+        laziness: Laziness,
+    ) -> Re {
         let (rest, own) = (self.plain(rest), self.first(Side::Ahead, body));
         let next = self.possible_next(rest);
         if !self.sets.meet(own, next) {
@@ -86,11 +102,36 @@ impl Arena {
             self.note(Inexact::Lazy);
         }
         let stop = self.seq(&items[..count]);
+        if let Some(short) =
+            self.short_form(body, min, max, stop).filter(|_| laziness == Laziness::Short)
+        {
+            self.note(if self.holds(stop, holds::LOOK) {
+                Inexact::Greedy
+            } else {
+                Inexact::Overlap
+            });
+            return short;
+        }
         let goes_on = self.look(Side::Ahead, true, stop);
         let round = self.seq(&[goes_on, body]);
         let rounds =
             [self.repeat(body, min, Some(min)), self.repeat(round, 0, max.map(|max| max - min))];
         self.seq(&rounds)
+    }
+
+    /// A run that holds no `stop`; or, if that is a whole word, any run.
+    fn short_form(&mut self, body: Re, min: u32, max: Option<u32>, stop: Re) -> Option<Re> {
+        let mut text = self.items(stop);
+        text.retain(|&item| self.node(item) != Node::Boundary(true));
+        let (text, run) = (self.seq(&text), self.repeat(body, min, max));
+        self.as_set(body)
+            .filter(|_| self.facts(text).holds == holds::TEXT && !self.facts(text).maybe_empty)?;
+        if text != stop {
+            return Some(run);
+        }
+        let any = self.run_of(Set::ALL);
+        let with_stop = self.seq(&[any, stop, any]);
+        self.as_set(stop).is_none().then(|| self.minus(run, with_stop))
     }
 
     /// Whether it can take any amount of something other than space.

@@ -1,5 +1,6 @@
 //! A regex as rules: expressions without assertions, each with its guards.
 
+use super::backtracking::Laziness;
 use super::carry::{Effort, Ways};
 use super::condition::{Cond, Condition, Guard, Side};
 use super::node::{Node, Re, holds};
@@ -35,20 +36,52 @@ impl Arena {
             let re = self.in_line(alternative, takes_break);
             let re = self.bounded(re)?;
             let re = self.with_first_alternatives(re, &[]);
-            let re = self.without_backtracking(re, &[], true);
-            let re = self.bounded(re)?;
-            let re = self.with_final_word_end(re);
-            let re = self.with_conditions(re);
-            let re = self.bounded(re)?;
-            let mut own = Vec::new();
-            for (re, behind) in self.carry_noting(Side::Behind, re)? {
-                own.extend(self.branches_ahead(re)?.into_iter().map(|it| Branch { behind, ..it }));
-            }
-            for branch in self.longest_first(own) {
+            for branch in self.readable_branches(re)? {
                 self.add_branch(&mut branches, branch);
             }
         }
         Ok(branches)
+    }
+
+    /// The exact ones, unless those are several times as long as the regex and others are much shorter.
+    fn readable_branches(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+        let earlier_notes = self.notes.clone();
+        let exact = self.branches_of_alternative(re, Laziness::Exact);
+        let size = exact.as_ref().map_or(usize::MAX, |exact| self.size_of(exact));
+        if !self.holds(re, holds::BACKTRACKING) || size <= 3 * self.facts(re).size as usize + 30 {
+            return exact;
+        }
+        let exact_notes = std::mem::replace(&mut self.notes, earlier_notes);
+        match self.branches_of_alternative(re, Laziness::Short) {
+            Ok(short) if self.size_of(&short) < size / 3 * 2 => Ok(short),
+            _ => {
+                self.notes = exact_notes;
+                exact
+            }
+        }
+    }
+
+    fn size_of(&self, branches: &[Branch]) -> usize {
+        let conditions = branches.iter().flat_map(|it| [it.behind, it.gate, it.ahead]);
+        let guards = conditions.flat_map(|cond| &self.condition(cond).guards).map(|guard| guard.re);
+        guards.chain(branches.iter().map(|it| it.body)).map(|re| self.facts(re).size as usize).sum()
+    }
+
+    fn branches_of_alternative(
+        &mut self,
+        re: Re,
+        laziness: Laziness,
+    ) -> Result<Vec<Branch>, TooHard> {
+        let re = self.without_backtracking(re, &[], laziness);
+        let re = self.bounded(re)?;
+        let re = self.with_final_word_end(re);
+        let re = self.with_conditions(re);
+        let re = self.bounded(re)?;
+        let mut branches = Vec::new();
+        for (re, behind) in self.carry_noting(Side::Behind, re)? {
+            branches.extend(self.branches_ahead(re)?.into_iter().map(|it| Branch { behind, ..it }));
+        }
+        Ok(self.longest_first(branches))
     }
 
     /// The moves that stand for a match of `re` between a line's break and the next line.

@@ -1,6 +1,7 @@
 //! Rules that are not a regex's own matches: where it fails, where it is about to match, and the
 //! text up to there.
 
+use super::backtracking::Laziness;
 use super::condition::{Cond, Condition, Side};
 use super::node::{Mark, Node, Re, holds};
 use super::sets::Set;
@@ -45,7 +46,7 @@ impl Arena {
     pub fn line_that_holds(&mut self, re: Re) -> Result<Re, TooHard> {
         let re = self.searched(re);
         let re = self.in_line(re, false);
-        let re = self.without_backtracking(re, &[], false);
+        let re = self.without_backtracking(re, &[], Laziness::Ignored);
         let re = self.with_conditions(re);
         let re = self.bounded(re)?;
         let mut all = Re::NOTHING;
