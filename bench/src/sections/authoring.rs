@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use derilex_engine::Position;
 
 use crate::client::{Client, Project};
@@ -11,23 +11,25 @@ use crate::measure::median;
 use crate::table::{self, time};
 
 const ROUNDS: usize = 15;
+const WORDS_TRIED: usize = 100;
 
-/// A word or comma of the document that a new first rule would take.
-fn word(sample: &Sample) -> Result<&str> {
+/// A word or comma of the document that a new first rule would take. There is none if the grammar
+/// leaves its first mode at once.
+fn word(sample: &Sample) -> Result<Option<&str>> {
     let lexer = corpus::lexer(sample.grammar)?;
     let tokens = lexer.tokens(&sample.text).map(|token| &sample.text[token.range]);
-    for word in tokens.filter(|&word| word == "," || word.chars().all(char::is_alphabetic)) {
-        let lexer = corpus::lexer(&format!("link = '{word}'\n{}", sample.grammar))?;
-        if lexer.tokens(&sample.text).any(|token| token.label == Some("link")) {
-            return Ok(word);
+    let words = tokens.filter(|&word| word == "," || word.chars().all(char::is_alphabetic));
+    for word in words.take(WORDS_TRIED) {
+        let lexer = corpus::lexer(&format!("first_rule = '{word}'\n{}", sample.grammar))?;
+        if lexer.tokens(&sample.text).any(|token| token.label == Some("first_rule")) {
+            return Ok(Some(word));
         }
     }
-    bail!("the document has no word to recolour")
+    Ok(None)
 }
 
 /// The seconds until the document's colours have arrived, and until the diagnostics have too.
-fn medians(sample: &Sample) -> Result<[f64; 2]> {
-    let word = word(sample)?;
+fn medians(sample: &Sample, word: &str) -> Result<[f64; 2]> {
     let project = Project::new()?;
     let grammar = format!("\n\n{}", sample.grammar);
     let name = project.add_grammar(sample.language, &grammar)?;
@@ -62,7 +64,8 @@ pub fn run() -> Result<()> {
     let columns = ["Grammar", "Colours", "Colours and diagnostics"];
     table::heading("From an edit in a grammar to a recoloured 100 KB, over the protocol", &columns);
     for sample in corpus::samples(100_000)? {
-        let [colours, both] = medians(&sample).context(sample.language)?;
+        let Some(word) = word(&sample)? else { continue };
+        let [colours, both] = medians(&sample, word).context(sample.language)?;
         table::row(&sample.title, &[time(colours), time(both)]);
     }
     table::end();
