@@ -213,7 +213,7 @@ test("the deepest grammar fits on a worker's stack", NEEDS_RELEASE, async () => 
   await playground.open({ grammar: DEEPEST, text: `${"b".repeat(256)}c` });
   await see("#why", '"bbbb');
   await see("#text-editor .dlx-string", "bc");
-  await see("#grammar-status", "ok");
+  await see("#grammar-problems", "analysis-budget");
 });
 
 test("the keyboard reaches everything, and no editor traps it", async () => {

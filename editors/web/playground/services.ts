@@ -19,6 +19,12 @@ import { clipped, clippedDiagnostic, LISTED, MESSAGE_CHARS, PROSE_CHARS } from "
 const NAME = "playground";
 const COMPLETIONS = 2000;
 
+export interface GrammarVersions {
+  current: string;
+  /** For a new worker, which has not seen it. */
+  lastWorking: string | undefined;
+}
+
 export interface Colours {
   spans: Span[];
   diagnostics: Diagnostic[];
@@ -40,7 +46,7 @@ export class Services {
   }
 
   /** Colours the visible parts of a text by `grammar`, or of a grammar's own text if that is `null`. */
-  colour(grammar: string | null, text: string, visible: Range[]): Colours {
+  colour(grammar: GrammarVersions | null, text: string, visible: Range[]): Colours {
     const document = this.#document(grammar, text);
     return {
       spans: visible.flatMap(({ start, end }) => document?.spans(start, end) ?? []),
@@ -49,7 +55,7 @@ export class Services {
     };
   }
 
-  explain(grammar: string, text: string, offset: number) {
+  explain(grammar: GrammarVersions, text: string, offset: number) {
     const document = this.#document(grammar, text);
     const found = document && this.#tools.explain(document, offset);
     if (!found) return null;
@@ -120,12 +126,12 @@ export class Services {
     return html.replace(/(?<=<code>).*\n/, "");
   }
 
-  #document(grammar: string | null, text: string): Document | undefined {
-    if (grammar !== null && grammar !== this.#grammar?.source) {
-      this.#grammar = { source: grammar, isBroken: !this.#add(grammar) };
+  #document(grammar: GrammarVersions | null, text: string): Document | undefined {
+    if (grammar !== null && grammar.current !== this.#grammar?.source) {
+      this.#grammar = { source: grammar.current, isBroken: !this.#add(grammar.current) };
     }
     if (!this.#open) {
-      if (this.#grammar?.isBroken) return undefined;
+      if (this.#grammar?.isBroken && !(grammar?.lastWorking && this.#add(grammar.lastWorking))) return undefined;
       this.#open = { document: this.#tools.open(text, grammar === null ? "derilex" : NAME), text };
     } else if (text !== this.#open.text) {
       const { start, end, inserted } = difference(this.#open.text, text);

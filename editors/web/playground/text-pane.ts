@@ -4,6 +4,7 @@ import { button, byId, element, engineHtml, messageOf, setText } from "./dom.js"
 import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
 import { showProblems } from "./findings.js";
+import type { GrammarVersions } from "./services.js";
 import { Tabs } from "./tabs.js";
 
 export class TextPane {
@@ -14,6 +15,7 @@ export class TextPane {
   private readonly why = byId("why");
   private readonly problems = { body: byId("text-problems"), count: byId("text-problem-count") };
   private areProblemsCurrent = false;
+  private lastWorking: string | undefined;
 
   constructor(
     private readonly grammar: Editor,
@@ -41,9 +43,15 @@ export class TextPane {
     this.editor.appendLine(text);
   }
 
+  private versions(): GrammarVersions {
+    return { current: this.grammar.text, lastWorking: this.lastWorking };
+  }
+
   private async colour(): Promise<void> {
-    const colours = await this.engine.ask("colour", this.grammar.text, this.editor.text, this.editor.visible).catch(this.fail);
+    const grammar = this.versions();
+    const colours = await this.engine.ask("colour", grammar, this.editor.text, this.editor.visible).catch(this.fail);
     if (!colours) return;
+    if (!colours.isStale) this.lastWorking = grammar.current;
     this.editor.showColours(colours.spans);
     setText(this.status, colours.isStale ? "waiting for a grammar without errors" : "", "muted");
     // Scrolling must not take the focus from the list, or close a squiggle's tooltip.
@@ -53,7 +61,7 @@ export class TextPane {
   }
 
   private async explain(): Promise<void> {
-    const found = await this.engine.ask("explain", this.grammar.text, this.editor.text, this.editor.cursor).catch(this.fail);
+    const found = await this.engine.ask("explain", this.versions(), this.editor.text, this.editor.cursor).catch(this.fail);
     if (found === undefined) return;
     this.editor.mark(found?.token);
     this.grammar.mark(found?.ownRule);
