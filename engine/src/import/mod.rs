@@ -127,10 +127,17 @@ impl<'a> Importer<'a> {
         let (graph, mut output, mut printed) = loop {
             let mut graph = Graph::load(&self.grammar, &mut self.included, room)?;
             injections::apply(&mut graph);
-            let mut output = modes::translate(&graph)?;
-            let printed = print::print(&mut output);
-            if printed.text.len() <= QUICK_BYTES || graph.sources.len() == 1 {
-                break (graph, output, printed);
+            let is_alone = graph.sources.len() == 1;
+            match modes::translate(&graph) {
+                Ok(mut output) => {
+                    let printed = print::print(&mut output);
+                    if printed.text.len() <= QUICK_BYTES || is_alone {
+                        break (graph, output, printed);
+                    }
+                }
+                Err(error) if is_alone || error.code != "import-limit" => return Err(error),
+                // The work may have gone into the grammars that are copied.
+                Err(_) => {}
             }
             room = graph.regex_bytes.min(room) / 3 * 2;
         };

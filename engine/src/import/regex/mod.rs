@@ -37,7 +37,7 @@ const DEPTH: u32 = 100;
 /// Nodes in an expression, counted as a tree.
 const SIZE: u32 = 600_000;
 /// Steps for all the regexes of one import. A step is about one node that is built or visited.
-const WORK: usize = 200_000_000;
+const WORK: usize = 400_000_000;
 /// Ranges in all the sets of one import.
 const RANGES: usize = 40_000_000;
 
