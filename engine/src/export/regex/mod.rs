@@ -28,6 +28,7 @@ pub(super) use automata::Automata;
 pub(super) use dfa::{DEAD, Dfa, State};
 pub(super) use fingerprint::{Id, fingerprint};
 pub(super) use matcher::{Found, Subject};
+pub(super) use order::goes_on_after;
 pub(super) use pattern::{Anchor, Capture, Kind, Mark, Pattern};
 pub(super) use print::Printer;
 pub(super) use work::Work;

@@ -168,7 +168,7 @@ impl Automata {
 }
 
 /// Whether `longer` accepts a text that has a proper prefix which `shorter` accepts.
-fn goes_on_after(longer: &Dfa, shorter: &Dfa) -> bool {
+pub fn goes_on_after(longer: &Dfa, shorter: &Dfa) -> bool {
     let mut pending = vec![(longer.start, shorter.start)];
     let mut seen = rustc_hash::FxHashSet::default();
     while let Some((long, short)) = pending.pop() {

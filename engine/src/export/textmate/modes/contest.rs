@@ -61,7 +61,13 @@ impl Tables {
                 candidates.push(Candidate { token, ..competitor.candidate.clone() });
             }
         }
-        let cuts = cuts(automata, &whole);
+        let enters = |one: &Competitor| {
+            let mut actions = self.translator.grammar[one.rule].actions.iter();
+            one.acts && actions.any(|action| action.target().is_some())
+        };
+        let openers = owners.iter().zip(&candidates).filter(|(owner, _)| enters(owner));
+        let openers = Vec::from_iter(openers.map(|(_, candidate)| candidate.token.clone()));
+        let cuts = cuts(automata, &whole, &openers);
         let ranked = self.ranker.rank(automata, &candidates);
         for one in competitors.iter().filter(|one| one.candidate.token.may_hold_newline()) {
             let has_region = self.translator.grammar[one.rule].expr.has_region();

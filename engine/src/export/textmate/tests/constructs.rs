@@ -186,6 +186,11 @@ fn these_get_a_warning_on_the_rule_with_a_witness() {
 fn the_likelier_colour_is_chosen_where_the_next_line_decides() {
     for (source, text) in [
         ("string = '<' ('\\' any | /[^>\\\\\\n]/)* '>'", "<a\\\n b> c\n"),
+        (
+            "string = '<' ('\\' any | /[^>\\\\\\n]/)* '>'\nstring = '<' -> push s\n\
+             mode s as string {\n _ = '>' -> pop\n else skip\n}",
+            "<\\\n a\n b> c\n",
+        ),
         ("heading = '---' /.*/ before /\\n\\+/", "--- a\n+\n"),
         ("heading = /[a-z]+/ before /\\n=/", "a\nb\n"),
     ] {

@@ -8,7 +8,9 @@ use std::collections::BTreeSet;
 use super::ahead::Ahead;
 use super::lines::{ORDINARY_LINES, across_lines, is_blank, survives};
 use super::ranking::Candidate;
-use crate::export::regex::{Automata, DEAD, Dfa, Kind, NEWLINE, Pattern, State, sets};
+use crate::export::regex::{
+    Automata, DEAD, Dfa, Kind, NEWLINE, Pattern, State, goes_on_after, sets,
+};
 
 /// The most ways in which one rule may be cut. Those with the smallest regexes are kept.
 const CUTS_OF_A_RULE: usize = 6;
@@ -39,14 +41,14 @@ pub struct Cut {
     pub before: Pattern,
 }
 
-/// The cuts, in the order in which to try them.
-pub fn cuts(automata: &mut Automata, candidates: &[Candidate]) -> Vec<Cut> {
+/// The cuts, in the order in which to try them. `openers` matches the tokens that enter a mode.
+pub fn cuts(automata: &mut Automata, candidates: &[Candidate], openers: &[Pattern]) -> Vec<Cut> {
     let mut pieces = vec![];
     for (index, candidate) in candidates.iter().enumerate() {
         let mut own = across_lines(automata, &candidate.token);
         own.retain(|(head, tail)| {
             head.size().max(tail.size()) < HEAD_SIZE
-                && is_promising(automata, head, tail, &candidate.ahead)
+                && is_promising(automata, head, tail, &candidate.ahead, openers)
         });
         if own.len() > CUTS_OF_A_RULE {
             own.sort_by_key(|(head, tail)| head.size() + tail.size());
@@ -80,13 +82,21 @@ pub fn cuts(automata: &mut Automata, candidates: &[Candidate]) -> Vec<Cut> {
 
 /// Whether to colour a line as the start of this token before the token is known to match. That is
 /// a good bet if the line is blank, or if ordinary lines do not spoil the token. After a backslash,
-/// it is enough that the token can go on through the text of one such line.
-fn is_promising(automata: &mut Automata, head: &Pattern, tail: &Pattern, ahead: &Ahead) -> bool {
+/// it is enough that the token can go on through the text of one such line, unless a shorter token
+/// would enter a mode, which is then made for the lines that follow.
+fn is_promising(
+    automata: &mut Automata,
+    head: &Pattern,
+    tail: &Pattern,
+    ahead: &Ahead,
+    openers: &[Pattern],
+) -> bool {
     let cannot_fail = tail.nullable() || matches!(tail.kind(), Kind::Until(_));
     if cannot_fail && ahead.regex.is_empty() || is_blank(automata, head) {
         return true;
     }
-    let is_continued = ends_with_a_mark(automata, head);
+    let is_continued = ends_with_a_mark(automata, head)
+        && !openers.iter().any(|opener| goes_on_after(&automata.dfa(head), &automata.dfa(opener)));
     let (tail, guard) = (automata.dfa(tail), &ahead.language);
     if tail.is_last(tail.start) {
         return ORDINARY_LINES.iter().all(|line| survives(automata, guard, guard.start, line));
