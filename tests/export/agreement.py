@@ -173,6 +173,9 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
             outcome.faults.append(f"{subject.name}: {engine} differs on {wrong.total()} characters")
         elif not sliced and share < floor:
             outcome.faults.append(f"{subject.name}: {engine} agrees on less than {floor}%")
+    if subject.name in SLOW:
+        # In a Node that has run these, Shiki's JavaScript engine gets the SQL grammars wrong.
+        colours.node_for.cache_clear()
     return outcome
 
 
