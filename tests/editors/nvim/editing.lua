@@ -16,6 +16,20 @@ tests['colours follow keys, undo and astral characters'] = function()
   t.expect_painted(1, 'number:7')
 end
 
+tests['an answer that comes after the buffer was opened again is dropped'] = function()
+  t.open_toy('let\n')
+  t.expect_painted(1, 'keyword:let')
+  t.wait_for_answers()
+  -- Leaving Insert mode asks for a delta. The server answers while Neovim handles no event.
+  t.keys('A 1<Esc>')
+  vim.uv.sleep(200)
+  local document = require('derilex.document')
+  local open = document.get(vim.api.nvim_get_current_buf())
+  document.close(open.buf)
+  document.open(open.buf, open.client, open.uri, '')
+  t.expect_painted(1, 'keyword:let number:1')
+end
+
 for format, ending in pairs({ dos = '\r\n', mac = '\r' }) do
   tests['line endings of the format ' .. format] = function()
     vim.o.fileformats = 'unix,dos,mac'

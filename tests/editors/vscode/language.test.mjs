@@ -170,8 +170,14 @@ test("a language from a grammar", (t) =>
       code.write("nested/a.blocks", "-- new\n");
       await code.open("nested/a.blocks");
       await code.expectPainted("a.blocks", 1, "comment:-- new");
-      await code.run("Git: Open Changes");
       const side = (name) => code.page.locator(`.monaco-diff-editor .${name}-in-monaco-diff-editor`);
+      // The command does nothing until the git extension has noticed the change.
+      await expect(undefined, async () => {
+        if (await side("original").isVisible()) return;
+        await code.run("Git: Refresh");
+        await code.run("Git: Open Changes");
+        await side("original").waitFor({ timeout: 5000 });
+      });
       await code.expectPainted(side("modified"), 1, "comment:-- new");
       await code.expectPainted(side("original"), 3, "variable:outer");
     },

@@ -58,6 +58,42 @@ function M.hide_carriage_returns(client)
   end
 end
 
+--- Neovim applies an answer with tokens even if it has cancelled the request, or has closed the
+--- document and opened it again. A delta then meets other tokens than the server had in mind, or none.
+---@param client vim.lsp.Client
+function M.drop_unwanted_tokens(client)
+  local request, notify = client.rpc.request, client.rpc.notify
+  --- The document of each request whose answer is wanted.
+  ---@type table<integer, string>
+  local wanted = {}
+  client.rpc.request = function(method, params, callback, ...)
+    if not method:find('semanticTokens/full', 1, true) then
+      return request(method, params, callback, ...)
+    end
+    local is_sent, id
+    is_sent, id = request(method, params, function(...)
+      if wanted[id] then
+        wanted[id] = nil
+        callback(...)
+      end
+    end, ...)
+    if id then
+      wanted[id] = params.textDocument.uri
+    end
+    return is_sent, id
+  end
+  client.rpc.notify = function(method, params)
+    if method == '$/cancelRequest' then
+      wanted[params.id] = nil
+    elseif method == 'textDocument/didClose' then
+      for id, uri in pairs(wanted) do
+        wanted[id] = uri ~= params.textDocument.uri and uri or nil
+      end
+    end
+    return notify(method, params)
+  end
+end
+
 --- Whether `attach` can set the wait. Later versions have another interface for semantic tokens.
 M.CONTROLS_TOKENS = vim.fn.has('nvim-0.12') == 0
 

@@ -69,6 +69,7 @@ end
 local function on_init(ready)
   client, settings_sent = ready, nil
   quirks.hide_carriage_returns(ready)
+  quirks.drop_unwanted_tokens(ready)
   quirks.offer_authoring_in_grammars_only(ready)
   M.configure()
   M.hooks.started()
