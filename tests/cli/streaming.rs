@@ -142,6 +142,26 @@ fn the_output_does_not_depend_on_how_the_input_arrives() {
 }
 
 #[test]
+fn threads_find_in_a_large_file_what_one_finds_in_a_pipe() {
+    let (project, random) = (Project::new(), &mut fastrand::Rng::with_seed(1));
+    let pieces = ["\r", "\n", "\r\n", "é", "😀", "日本", "a", "b", " ", "abab abab"];
+    let text = random_text(&pieces, 1_000_000, random) + &"b".repeat(300_000) + "é😀a\nlast é😀a";
+    let middle = text.floor_char_boundary(text.len() / 2);
+    let damaged = [&text.as_bytes()[..middle], b"\xff", &text.as_bytes()[middle..]].concat();
+    for bytes in [text.as_bytes(), &damaged] {
+        project.write("a", bytes);
+        for args in
+            [&["-n", "'é😀a'"][..], &["-c", "'b'"], &["-on", "/😀é[ab]+/"], &["-xn", "'日本é'"]]
+        {
+            let piped = project.run_with_input(&[&["grep"], args].concat(), bytes);
+            let read = project.run(&[&["grep"], args, &["a"]].concat());
+            assert!(read.code == 0 && read.stdout == piped.stdout, "{args:?}");
+            assert_eq!(read.stderr, piped.stderr.replace("<stdin>", "a"));
+        }
+    }
+}
+
+#[test]
 fn diagnostics_name_their_lines_long_after_the_text_is_gone() {
     let project = Project::with_grammar(TOY);
     let filler = format!("/*{}*/\r\n", "é".repeat(500)).repeat(1000);

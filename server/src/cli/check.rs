@@ -13,7 +13,7 @@ use serde::Serialize;
 use self::against::{Cause, Findings};
 use super::load::{self, Loader};
 use super::messages;
-use super::outcome::{Failure, Outcome, Status};
+use super::outcome::{Failure, Outcome, Status, worst_of};
 use super::output::{Format, output};
 use super::position::Locator;
 use super::source::Source;
@@ -34,19 +34,8 @@ pub struct Args {
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    let (mut loader, mut outcome) = (Loader::new(), Ok(Status::Clean));
-    for path in &args.grammars {
-        match check(path, &args, &mut loader) {
-            Ok(Status::Clean) => {}
-            Ok(Status::Findings) => outcome = outcome.map(|_| Status::Findings),
-            Err(failure @ Failure::Output(_)) => return Err(failure),
-            Err(failure) => {
-                failure.report();
-                outcome = Err(Failure::Reported);
-            }
-        }
-    }
-    outcome
+    let mut loader = Loader::new();
+    worst_of(args.grammars.iter().map(|path| check(path, &args, &mut loader)))
 }
 
 fn check(path: &Path, args: &Args, loader: &mut Loader) -> Outcome {

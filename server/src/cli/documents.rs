@@ -7,7 +7,7 @@ use derilex_engine::Lexer;
 
 use super::load::{self, GrammarOption};
 use super::messages;
-use super::outcome::{Failure, Outcome, Status};
+use super::outcome::{Failure, Outcome, Status, worst_of};
 use super::read::EncodingOption;
 use super::source::{is_stdin, name_of};
 use super::walk::{Entry, WalkOptions, is_folder};
@@ -42,7 +42,7 @@ pub fn are_several(paths: &[PathBuf]) -> bool {
 }
 
 impl DocumentOptions {
-    /// Visits each text file. The result is the worst of theirs: one failure does not stop the rest.
+    /// Visits each text file. The result is the [worst](worst_of) of theirs.
     pub fn each_text(
         &self,
         paths: &[PathBuf],
@@ -90,19 +90,7 @@ impl DocumentOptions {
     }
 
     fn each_entry(&self, paths: &[PathBuf], mut visit: impl FnMut(&Entry) -> Outcome) -> Outcome {
-        let mut worst = Ok(Status::Clean);
-        for entry in self.walk.files(paths) {
-            match entry.and_then(|entry| visit(&entry)) {
-                Ok(Status::Clean) => {}
-                Ok(Status::Findings) => worst = worst.and(Ok(Status::Findings)),
-                Err(failure @ Failure::Output(_)) => return Err(failure),
-                Err(failure) => {
-                    failure.report();
-                    worst = Err(Failure::Reported);
-                }
-            }
-        }
-        worst
+        worst_of(self.walk.files(paths).map(|entry| visit(&entry?)))
     }
 
     /// `None` for a binary file in a folder.
@@ -120,15 +108,30 @@ impl DocumentOptions {
 impl Document {
     /// Gives `visit` all of the text. Warns if the encoding had to be guessed.
     pub fn read(self, mut visit: impl FnMut(Input) -> Result<(), Failure>) -> Result<(), Failure> {
-        self.reader.for_each(|event| match event {
-            Event::Text(text) => visit(Input::Text(text)),
-            Event::Pause => visit(Input::Pause),
-            Event::Warning(warning) => {
-                messages::note("warning", &format!("{} {warning}", self.name));
-                Ok(())
-            }
-            Event::Failure(error) => Err(unreadable(&self.name, error)),
+        self.reader.for_each(|event| input_of(&self.name, event)?.map_or(Ok(()), &mut visit))
+    }
+
+    /// The same, as [`Reader::for_each_parallel`] does it.
+    pub fn read_parallel<T, W: FnMut(&str) -> T>(
+        self,
+        new_worker: impl Fn() -> W + Sync,
+        mut visit: impl FnMut(Input, Option<T>) -> Result<(), Failure> + Send,
+    ) -> Result<(), Failure> {
+        self.reader.for_each_parallel(new_worker, |event, done| {
+            input_of(&self.name, event)?.map_or(Ok(()), |input| visit(input, done))
         })
+    }
+}
+
+fn input_of<'a>(name: &str, event: Event<'a>) -> Result<Option<Input<'a>>, Failure> {
+    match event {
+        Event::Text(text) => Ok(Some(Input::Text(text))),
+        Event::Pause => Ok(Some(Input::Pause)),
+        Event::Warning(warning) => {
+            messages::note("warning", &format!("{name} {warning}"));
+            Ok(None)
+        }
+        Event::Failure(error) => Err(unreadable(name, error)),
     }
 }
 

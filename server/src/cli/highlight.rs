@@ -10,8 +10,9 @@ use derilex_engine::render::{self, Renderer};
 use super::documents::{DocumentOptions, are_several};
 use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome, Status};
-use super::output::{BLOCK_BYTES, output};
+use super::output::output;
 use super::source::name_of;
+use super::threaded_output::ThreadedOutput;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -69,15 +70,15 @@ pub(super) fn run(args: Args) -> Outcome {
     let mut printer = Printer {
         has_several: are_several(&args.files),
         renderer: Renderer::new(format),
-        rendered: String::new(),
+        out: ThreadedOutput::default(),
     };
     let outcome = args.documents.each_with_grammar(&args.files, |document, lexer| {
         let name = printer.has_several.then_some(&*document.name);
-        printer.renderer.begin(name, &mut printer.rendered);
+        printer.renderer.begin(name, &mut printer.out.text);
         lexing::lex(document, lexer, &mut printer)
     });
     if !matches!(outcome, Err(Failure::Output(_))) {
-        printer.renderer.finish(&mut printer.rendered);
+        printer.renderer.finish(&mut printer.out.text);
         printer.flush()?;
     }
     outcome
@@ -93,8 +94,7 @@ fn uses_colour(args: &Args) -> bool {
 
 struct Printer {
     renderer: Renderer,
-    /// Not printed yet.
-    rendered: String,
+    out: ThreadedOutput,
     has_several: bool,
 }
 
@@ -103,31 +103,32 @@ impl TokenSink for Printer {
 
     fn take(&mut self, decided: Decided) -> Result<(), Failure> {
         decided.batches(|batch| {
-            self.renderer.batch(batch, &mut self.rendered);
-            if self.rendered.len() >= BLOCK_BYTES { self.flush() } else { Ok(()) }
+            self.renderer.batch(batch, &mut self.out.text);
+            Ok(self.out.send_if_large()?)
         })
     }
 
     fn pause(&mut self, preview: Option<&Token>, undecided: &str) -> Result<(), Failure> {
-        self.renderer.undecided(preview, undecided, &mut self.rendered);
+        self.renderer.undecided(preview, undecided, &mut self.out.text);
         Ok(())
     }
 
     fn unlexed(&mut self, text: &str) {
-        self.renderer.unlexed(text, &mut self.rendered);
+        self.renderer.unlexed(text, &mut self.out.text);
+    }
+
+    fn after_piece(&mut self) -> Result<(), Failure> {
+        Ok(self.out.send_if_large()?)
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
-        let mut out = io::stdout().lock();
-        out.write_all(self.rendered.as_bytes())?;
-        self.rendered.clear();
-        Ok(out.flush()?)
+        Ok(self.out.flush()?)
     }
 
     fn end(&mut self) -> Result<(), Failure> {
         // So that diagnostics come after the end of the page.
         if !self.has_several {
-            self.renderer.finish(&mut self.rendered);
+            self.renderer.finish(&mut self.out.text);
         }
         self.flush()
     }

@@ -25,6 +25,11 @@ pub trait TokenSink {
 
     fn unlexed(&mut self, _text: &str) {}
 
+    /// A piece of the input has been taken, and another or a pause will follow.
+    fn after_piece(&mut self) -> Result<(), Failure> {
+        self.flush()
+    }
+
     /// Prints what it has.
     fn flush(&mut self) -> Result<(), Failure>;
 
@@ -106,7 +111,7 @@ impl<S: TokenSink> Lexing<'_, S> {
             self.stream.push(text);
             self.take_tokens()?;
         }
-        self.sink.flush()?;
+        self.sink.after_piece()?;
         // `lex` shows why.
         if self.stream.is_halted() && !S::TAKES_UNLEXED { Err(Failure::Reported) } else { Ok(()) }
     }

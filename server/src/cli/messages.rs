@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::Write;
 use std::ops::Range;
 
-pub use derilex_engine::render::visible;
+use derilex_engine::render::visible;
 use derilex_engine::{Diagnostic, Severity};
 use unicode_width::UnicodeWidthStr;
 

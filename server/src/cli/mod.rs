@@ -23,6 +23,7 @@ mod output;
 mod position;
 mod read;
 mod source;
+mod threaded_output;
 mod walk;
 
 use std::process::ExitCode;

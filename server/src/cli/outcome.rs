@@ -41,3 +41,20 @@ impl Failure {
         FAILED
     }
 }
+
+/// Reports each failure and goes on, unless nothing more can be written.
+pub fn worst_of(outcomes: impl Iterator<Item = Outcome>) -> Outcome {
+    let mut worst = Ok(Status::Clean);
+    for outcome in outcomes {
+        match outcome {
+            Ok(Status::Clean) => {}
+            Ok(Status::Findings) => worst = worst.and(Ok(Status::Findings)),
+            Err(failure @ Failure::Output(_)) => return Err(failure),
+            Err(failure) => {
+                failure.report();
+                worst = Err(Failure::Reported);
+            }
+        }
+    }
+    worst
+}

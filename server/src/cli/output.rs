@@ -1,15 +1,15 @@
 //! Standard output.
 
-use std::io::{self, BufWriter, StdoutLock};
+use std::io::{self, BufWriter, Stdout};
 
 /// How much output is gathered for one write.
-pub const BLOCK_BYTES: usize = 64 << 10;
+const BLOCK_BYTES: usize = 64 << 10;
 
-pub type Output = BufWriter<StdoutLock<'static>>;
+pub type Output = BufWriter<Stdout>;
 
 /// Standard output, buffered. Flush it, or a failed write goes unnoticed.
 pub fn output() -> Output {
-    BufWriter::with_capacity(BLOCK_BYTES, io::stdout().lock())
+    BufWriter::with_capacity(BLOCK_BYTES, io::stdout())
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::decode::Supply;
 
 /// Large enough that system calls cost little, and small enough to stay in the processor's cache.
-const BLOCK_BYTES: usize = 128 << 10;
+pub const BLOCK_BYTES: usize = 128 << 10;
 /// Blocks that are read from a pipe ahead of their use.
 const QUEUED_BLOCKS: usize = 4;
 /// How long what has come from a pipe may wait for more, which makes for better guesses and less work.

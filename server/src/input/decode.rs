@@ -12,6 +12,8 @@ use super::error::{Kind, ReadError};
 use super::guess::{self, CONVINCING_RUNS, LEGACY_BYTES, START_BYTES};
 
 const UTF_32_MARKS: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
+/// The most bytes of a UTF-8 character that are not all of it.
+pub const LONGEST_CUT: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub struct Options {
@@ -118,6 +120,19 @@ impl Decoder {
         Ok(Piece { text: unchanged.unwrap_or(&self.buffer), used: mark + used, warning })
     }
 
+    /// Whether it would give valid UTF-8 that follows the `unused` bytes as it is.
+    pub fn expects_utf8(&self, unused: &[u8]) -> bool {
+        matches!(self.state, State::Utf8 { .. }) && cut_length(unused) == unused.len()
+    }
+
+    /// In place of [`Self::decode`], for such text.
+    pub fn pass(&mut self, text: &str) {
+        if let State::Utf8 { good_runs } = &mut self.state {
+            count_good_runs(text.as_bytes(), good_runs);
+        }
+        self.offset += text.len() as u64;
+    }
+
     /// Chooses the first state, and returns the length of the byte-order mark.
     fn start(&mut self, start: &[u8], warning: &mut Option<String>) -> Result<usize, ReadError> {
         if UTF_32_MARKS.iter().any(|mark| start.starts_with(mark)) {
@@ -162,12 +177,10 @@ impl Decoder {
             }
             return (None, used);
         }
-        let cut = (1..=3.min(bytes.len())).find(|n| is_cut_character(&bytes[bytes.len() - n..]));
-        let bytes = &bytes[..bytes.len() - cut.filter(|_| supply != Supply::Ended).unwrap_or(0)];
-        // This validates with vector instructions, which `str::from_utf8` does not.
-        let valid = UTF_8.decode_without_bom_handling_and_without_replacement(bytes);
-        match (&mut self.state, valid) {
-            (State::Utf8 { good_runs }, Some(Cow::Borrowed(text))) => {
+        let bytes =
+            &bytes[..bytes.len() - if supply == Supply::Ended { 0 } else { cut_length(bytes) }];
+        match (&mut self.state, as_utf8(bytes)) {
+            (State::Utf8 { good_runs }, Some(text)) => {
                 count_good_runs(bytes, good_runs);
                 return (Some(text), bytes.len());
             }
@@ -175,7 +188,7 @@ impl Decoder {
                 return self.meet_bad_byte(bytes, good_runs, supply, warning);
             }
             (State::Windows1252, _) => push_windows_1252(bytes, &mut self.buffer),
-            (_, Some(Cow::Borrowed(text))) => return (Some(text), bytes.len()),
+            (_, Some(text)) => return (Some(text), bytes.len()),
             _ => self.buffer.push_str(&String::from_utf8_lossy(bytes)),
         }
         (None, bytes.len())
@@ -213,6 +226,20 @@ impl Decoder {
         *warning = Some(format!("is not valid UTF-8 at byte {at}; {outcome}"));
         self.advance(bytes, supply, warning)
     }
+}
+
+/// This validates with vector instructions, which `str::from_utf8` does not.
+pub fn as_utf8(bytes: &[u8]) -> Option<&str> {
+    match UTF_8.decode_without_bom_handling_and_without_replacement(bytes)? {
+        Cow::Borrowed(text) => Some(text),
+        Cow::Owned(_) => None,
+    }
+}
+
+/// How many bytes at the end start a character in UTF-8 and do not finish it.
+pub fn cut_length(bytes: &[u8]) -> usize {
+    let is_cut = |length: &usize| is_cut_character(&bytes[bytes.len() - length..]);
+    (1..=LONGEST_CUT.min(bytes.len())).find(is_cut).unwrap_or(0)
 }
 
 /// Whether `bytes` are the start of one character in UTF-8, and not all of it.

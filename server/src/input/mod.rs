@@ -5,6 +5,7 @@ mod bytes;
 mod decode;
 mod error;
 mod guess;
+mod parallel;
 mod reader;
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,12 @@
 //! Reads a text of any length in pieces.
 
+use std::io::{Seek, SeekFrom};
 use std::path::Path;
 
 use super::bytes::ByteSource;
 use super::decode::{Decoder, Options, Supply};
 use super::error::ReadError;
+use super::parallel::{self, Block};
 
 /// The most of a first line that is waited for.
 const FIRST_LINE_BYTES: usize = 4096;
@@ -59,14 +61,49 @@ impl Reader {
 
     /// Gives `visit` all of the text, unless it fails. An [`Event::Failure`] is the last event.
     pub fn for_each<E>(mut self, mut visit: impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
+        self.give_read_ahead(&mut visit)?;
+        self.read_rest(&mut visit)
+    }
+
+    /// The same, but several threads may read a large file. Each makes a worker, and an
+    /// [`Event::Text`] that one of them has read comes with its worker's result for that text.
+    pub fn for_each_parallel<T, E: Send, W: FnMut(&str) -> T>(
+        mut self,
+        new_worker: impl Fn() -> W + Sync,
+        mut visit: impl FnMut(Event, Option<T>) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        self.give_read_ahead(&mut |event| visit(event, None))?;
+        if let ByteSource::File(file) = &mut self.source
+            && !self.has_ended
+            && self.decoder.expects_utf8(&self.bytes)
+            && let Ok(start) = file.stream_position()
+        {
+            let end =
+                parallel::each_block(file, start, new_worker, |Block { text, cut }, done| {
+                    self.decoder.pass(text);
+                    cut.clone_into(&mut self.bytes);
+                    visit(Event::Text(text), Some(done))
+                })?;
+            if let Err(error) = file.seek(SeekFrom::Start(end)) {
+                return visit(Event::Failure(error.into()), None);
+            }
+        }
+        self.read_rest(&mut |event| visit(event, None))
+    }
+
+    fn give_read_ahead<E>(
+        &mut self,
+        visit: &mut impl FnMut(Event) -> Result<(), E>,
+    ) -> Result<(), E> {
         let ReadAhead { text, warning, is_paused } = std::mem::take(&mut self.ahead);
         warning.iter().try_for_each(|warning| visit(Event::Warning(warning)))?;
         visit(Event::Text(&text))?;
-        if is_paused {
-            visit(Event::Pause)?;
-        }
+        if is_paused { visit(Event::Pause) } else { Ok(()) }
+    }
+
+    fn read_rest<E>(&mut self, visit: &mut impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
         while !self.has_ended {
-            self.read_block(&mut visit)?;
+            self.read_block(visit)?;
         }
         Ok(())
     }

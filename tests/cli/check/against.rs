@@ -78,9 +78,12 @@ fn it_lexes_the_files_that_the_grammar_would_get() {
     project.write("src/tsconfig.json", "// another grammar's");
     project.write("../elsewhere/a.toy", "1");
     project.write("draft.dlx", "files '*.json'\n_ = any");
+    project.write("by-first-line/marked", "\u{feff}1 1");
+    project.write("by-first-line/utf-16", b"\xff\xfe1\0 \x001\0");
     for (grammar, folder, expected) in [
         ("json", "src", "against 1 file: ok"),
         ("toy", "../elsewhere", "against 1 file: ok"),
+        ("toy", "by-first-line", "against 2 files: ok"),
         ("draft.dlx", ".", "against 2 files: ok\n"),
     ] {
         let run = project.run(&["check", grammar, "--against", folder]);

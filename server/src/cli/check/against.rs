@@ -1,8 +1,6 @@
 //! `derilex check --against`: lexes real files with a grammar, and sums up what it met there.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,7 +13,8 @@ use crate::cli::position::Locator;
 use crate::cli::read::EncodingOption;
 use crate::cli::source::Source;
 use crate::cli::walk::{Entry, WalkOptions};
-use crate::discovery::{Build, Candidate, Claim, FIRST_LINE_CHARS, Origin, Subject, paths};
+use crate::discovery::{Build, Candidate, Claim, Origin, Subject, paths};
+use crate::input::Reader;
 
 /// Places that are named for each cause, beside the one that is shown.
 const MORE_PLACES: usize = 3;
@@ -73,7 +72,7 @@ pub fn run(
     let mut causes = HashMap::new();
     for entry in options.walk.files(&options.against) {
         let read = entry.and_then(|Entry { path, is_named }| {
-            if !is_named && !serves(grammar, &path, loader) {
+            if !is_named && !serves(grammar, &path, options, loader) {
                 return Ok(None);
             }
             Ok(Some((options.encoding.read(&path, is_named)?, loader.scope_of(&path))))
@@ -110,7 +109,7 @@ pub fn run(
 
 /// Whether `grammar` is the one that `file` would get. Where it is not among that folder's
 /// grammars, it is taken to come first.
-fn serves(grammar: &Candidate, file: &Path, loader: &mut Loader) -> bool {
+fn serves(grammar: &Candidate, file: &Path, options: &Options, loader: &mut Loader) -> bool {
     let scope = loader.scope_of(file);
     let is_it = |claim: &Claim| claim.text.home.is_same_file(&grammar.text.home);
     let mut claims = scope.claims();
@@ -119,11 +118,9 @@ fn serves(grammar: &Candidate, file: &Path, loader: &mut Loader) -> bool {
         claims.insert(0, Claim { text: candidate.text.clone(), candidate });
     }
     let first_line = || {
-        let mut start = Vec::new();
-        let bytes = 4 * FIRST_LINE_CHARS as u64;
+        let read = Reader::open(Some(file), options.encoding.options(false));
         // A file that cannot be read has no first line, and so is not this grammar's.
-        let _ = File::open(file).and_then(|file| file.take(bytes).read_to_end(&mut start));
-        String::from_utf8_lossy(&start).into_owned()
+        read.and_then(|mut reader| Ok(reader.first_line()?.to_owned())).unwrap_or_default()
     };
     let subject = Subject { path: Some(&paths::absolute(file)), language: "", excluded: &[] };
     scope.choose_among(claims, &subject, first_line).as_ref().is_some_and(is_it)

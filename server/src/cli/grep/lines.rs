@@ -18,32 +18,35 @@ pub fn line_at(text: &str, start: usize) -> (Range<usize>, usize) {
     (start..end, end + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 })
 }
 
-/// Copies only the lines that span two pieces.
+/// The lines of a piece of text that are whole, whatever stands before and after it.
+pub fn inner_lines(piece: &str) -> &str {
+    match whole_lines(piece) {
+        0 => "",
+        whole => &piece[line_at(piece, 0).1..whole],
+    }
+}
+
+/// Puts together the lines that are no piece's [`inner_lines`].
 #[derive(Default)]
-pub struct Lines {
+pub struct OuterLines {
     rest: String,
 }
 
-impl Lines {
-    /// Gives `visit` the lines that `piece` completes, in blocks.
+impl OuterLines {
+    /// Gives `visit` what `piece` completes before its inner lines.
     pub fn push<E>(
         &mut self,
-        mut piece: &str,
-        mut visit: impl FnMut(&str) -> Result<(), E>,
+        piece: &str,
+        visit: impl FnOnce(&str) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut whole = whole_lines(piece);
-        if whole == 0 && self.rest.ends_with('\r') && !piece.is_empty() {
+        let whole = whole_lines(piece);
+        if whole > 0 {
+            self.rest.push_str(&piece[..line_at(piece, 0).1]);
+        }
+        if whole > 0 || self.rest.ends_with('\r') && !piece.is_empty() {
             visit(&self.rest)?;
             self.rest.clear();
         }
-        if whole > 0 && !self.rest.is_empty() {
-            let (_, next) = line_at(piece, 0);
-            self.rest.push_str(&piece[..next]);
-            visit(&self.rest)?;
-            self.rest.clear();
-            (piece, whole) = (&piece[next..], whole - next);
-        }
-        visit(&piece[..whole])?;
         self.rest.push_str(&piece[whole..]);
         Ok(())
     }
@@ -59,17 +62,18 @@ fn blocks_end_after_whole_line_breaks() {
     let random = &mut fastrand::Rng::with_seed(1);
     for _ in 0..2000 {
         let text: String = (0..16).map(|_| ['\r', '\n', 'a'][random.usize(..3)]).collect();
-        let (mut lines, mut given, mut at) = (Lines::default(), String::new(), 0);
+        let (mut lines, mut given, mut at) = (OuterLines::default(), String::new(), 0);
         while at < text.len() {
             let end = text.len().min(at + random.usize(..5));
-            let visit = |block: &str| {
+            let mut visit = |block: &str| {
                 given.push_str(block);
                 let is_whole = given.len() == whole_lines(&text[..text.len().min(given.len() + 1)])
                     || given.is_empty()
                     || given.ends_with('\n');
                 if is_whole { Ok(()) } else { Err(given.clone()) }
             };
-            assert_eq!(lines.push(&text[at..end], visit), Ok(()), "{text:?}");
+            assert_eq!(lines.push(&text[at..end], &mut visit), Ok(()), "{text:?}");
+            assert_eq!(visit(inner_lines(&text[at..end])), Ok(()), "{text:?}");
             assert_eq!(given.len(), whole_lines(&text[..end]), "{text:?} at {end}");
             at = end;
         }

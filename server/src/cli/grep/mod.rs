@@ -1,6 +1,7 @@
 //! `derilex grep`: the lines in which an expression matches. Lines end at LF, CRLF or CR, and no
 //! match holds a line break.
 
+mod found;
 mod inside;
 mod lines;
 mod search;
@@ -8,8 +9,11 @@ mod search;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use derilex_engine::Pattern;
+
+use self::found::Found;
 use self::inside::{Inside, is_kind_of};
-use self::lines::Lines;
+use self::lines::{OuterLines, inner_lines};
 use self::search::{Search, SearchOptions};
 use super::documents::{DocumentOptions, Input, are_several};
 use super::outcome::{Failure, Outcome, Status};
@@ -43,17 +47,24 @@ pub(super) fn run(args: Args) -> Outcome {
 }
 
 fn search_all(args: &Args, search: &mut Search) -> Outcome {
+    // Threads that shared a pattern would each build its automaton again for every block.
+    let new_worker = || {
+        let pattern = Pattern::parse(&args.expression).ok();
+        let wants_numbers = args.options.line_number;
+        move |text: &str| Some(Found::new(pattern.as_ref()?, inner_lines(text), wants_numbers))
+    };
     args.documents.each_text(&args.files, |document| {
         search.begin(&document.name);
-        let mut lines = Lines::default();
-        document.read(|input| {
+        let mut outer = OuterLines::default();
+        document.read_parallel(new_worker, |input, found| {
             if let Input::Text(text) = input {
-                lines.push(text, |block| search.block(block))?;
-                search.check_line_length(lines.rest().len())?;
+                outer.push(text, |lines| search.block(lines, None))?;
+                search.block(inner_lines(text), found.flatten())?;
+                search.check_line_length(outer.rest().len())?;
             }
             search.flush()
         })?;
-        search.block(lines.rest())?;
+        search.block(outer.rest(), None)?;
         search.end()?;
         Ok(Status::Clean)
     })
