@@ -38,10 +38,13 @@
 //! | Lex a text that arrives in pieces | [`Stream`] |
 //! | Keep an editor's semantic tokens up to date | [`Document`] |
 //! | Write HTML or terminal colours | [`render`] |
-//! | Find brackets, folds and an outline | [`structure`] |
 //! | Match or search with one expression | [`Pattern`] |
+//! | Write a grammar for other engines, or read a TextMate one | The modules `export` and `import`, each behind the Cargo feature of its name |
 //!
 //! A [`Lexer`] builds its automaton as texts need it, so keep one for all texts in a language.
+//!
+//! What these pages show is stable. Items that are hidden from them serve derilex's own server and
+//! web package, and can change in any release.
 
 mod analysis;
 mod budget;
@@ -62,14 +65,19 @@ pub mod properties;
 mod reference;
 mod regex;
 pub mod render;
+#[doc(hidden)]
 pub mod structure;
 mod style;
 
-pub use analysis::{Explanation, RuleWins, check, describe};
+#[doc(hidden)]
+pub use analysis::RuleWins;
+pub use analysis::{Explanation, check, describe};
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};
 pub use lexer::{Batch, Capture, LabelId, Lexeme, Lexer, Report, Scan, Stream, Token, Tokens};
-pub use navigation::{Completion, Fold, ItemKind, Location, OutlineItem, RenameError, SharedName};
+pub use navigation::{Completion, Fold, ItemKind, OutlineItem, RenameError};
+#[doc(hidden)]
+pub use navigation::{Location, SharedName};
 pub use pattern::{Algorithm, Match, Pattern, Refusal, Step};
 pub use style::{Style, TOKEN_MODIFIERS, TOKEN_TYPES};

@@ -5,6 +5,7 @@ pub const DOCUMENT_BYTES: usize = 256 << 20;
 /// Bytes in a grammar file.
 pub const GRAMMAR_BYTES: usize = 4 << 20;
 /// Globs of one grammar that are used.
+#[doc(hidden)]
 pub const GLOBS: usize = 1000;
 /// Groups and operators inside one another.
 pub(crate) const NESTING: usize = 256;

@@ -118,6 +118,7 @@ impl Document {
     }
 
     /// The grammar of its lexer.
+    #[doc(hidden)]
     pub fn grammar(&self) -> Option<&Arc<Grammar>> {
         self.lexer().map(Lexer::grammar)
     }
@@ -131,6 +132,7 @@ impl Document {
     }
 
     /// The first line without its break, cut to `chars` characters.
+    #[doc(hidden)]
     pub fn first_line(&self, chars: usize) -> String {
         self.rope.chars().take(chars).take_while(|c| !matches!(c, '\n' | '\r')).collect()
     }

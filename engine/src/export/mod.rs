@@ -52,6 +52,7 @@ impl Exporter {
         Self { guests: Arc::new(Guests::of(&self.grammar, names, find)), ..self }
     }
 
+    #[doc(hidden)]
     pub fn grammar(&self) -> &Arc<Grammar> {
         &self.grammar
     }
@@ -76,6 +77,7 @@ impl Exporter {
     }
 
     /// The id by which VS Code knows the extension.
+    #[doc(hidden)]
     pub fn vscode_id(&self, package: &Package) -> String {
         format!("{}.{}", package.publisher, vscode::name(&self.grammar))
     }

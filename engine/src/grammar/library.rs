@@ -36,7 +36,7 @@ impl GrammarSource {
     }
 }
 
-/// Finds grammars by name.
+/// Finds grammars by name. Any method that is added later will have a default.
 pub trait Library: Send + Sync {
     /// What `use NAME` means in the grammar whose id is `from`. It is never that grammar itself.
     fn used(&self, name: &str, from: &str) -> Option<GrammarSource>;

@@ -38,6 +38,7 @@ impl SharedName {
 
 impl GrammarFile {
     /// Like [`GrammarFile::definitions`], and also into used grammars.
+    #[doc(hidden)]
     pub fn definition_locations(&self, offset: usize) -> Vec<Location> {
         let index = self.index();
         let here = |range| Location { grammar: None, range };
@@ -58,6 +59,7 @@ impl GrammarFile {
     }
 
     /// The `let` or mode at `offset`, wherever it is defined.
+    #[doc(hidden)]
     pub fn shared_name(&self, offset: usize) -> Option<SharedName> {
         let Occurrence { span, symbol, .. } = self.index().occurrence_at(offset)?;
         let grammar = match *symbol {
@@ -70,6 +72,7 @@ impl GrammarFile {
     }
 
     /// Every place in this file that has `shared`, in text order.
+    #[doc(hidden)]
     pub fn references_to(&self, shared: &SharedName, with_declaration: bool) -> Vec<Range<usize>> {
         let all = self.occurrences_of_shared(shared);
         all.filter(|it| with_declaration || !it.declares).map(|it| it.span.clone()).collect()
@@ -77,6 +80,7 @@ impl GrammarFile {
 
     /// The edits, in text order, that change `shared` in this file. The grammar that defines it
     /// decides whether `new_name` will do, so an error from any file must stop the whole renaming.
+    #[doc(hidden)]
     pub fn rename_shared(
         &self,
         shared: &SharedName,

@@ -45,6 +45,7 @@ impl GrammarFile {
 
     /// After `use`, the part of the name before `offset`. Only the caller knows the grammars to
     /// offer.
+    #[doc(hidden)]
     pub fn grammar_name_range(&self, offset: usize) -> Option<Range<usize>> {
         self.wanted_at(offset).filter(|it| matches!(it.1, Wanted::Grammar)).map(|(word, _)| word)
     }

@@ -75,8 +75,8 @@ impl GrammarFile {
         self.renameable(offset).map(|found| found.span.clone())
     }
 
-    /// The edits, in text order, that change the name at `offset` everywhere in this file. For one
-    /// that other grammars can have too, see [`GrammarFile::rename_shared`].
+    /// The edits, in text order, that change the name at `offset` everywhere in this file.
+    /// Grammars that use this one are not looked at.
     pub fn rename(&self, offset: usize, new_name: &str) -> Result<Vec<Edit>, RenameError> {
         let Occurrence { span, symbol, .. } = self.renameable(offset)?;
         let edits = Vec::from_iter(

@@ -59,6 +59,7 @@ impl LineLexer {
 
 impl Pattern {
     /// Whether `text` has a match, which may be empty.
+    #[doc(hidden)]
     pub fn occurs_in(&self, text: &str) -> Result<bool, Refusal> {
         match &self.prefilter {
             Some(literals) if literals.find(text.as_bytes()).is_none() => Ok(false),
@@ -70,6 +71,7 @@ impl Pattern {
 
     /// The lines of `text` in which it [occurs](Self::occurs_in), without their breaks, and those
     /// that it refuses to search. Lines end at LF, CRLF or CR.
+    #[doc(hidden)]
     pub fn matching_lines(
         &self,
         text: &str,

@@ -27,6 +27,7 @@ mod renderer;
 #[cfg(test)]
 mod tests;
 
+#[doc(hidden)]
 pub use self::escape::visible;
 pub use self::html::stylesheet;
 pub use self::renderer::{Format, Renderer};

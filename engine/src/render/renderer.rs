@@ -118,6 +118,7 @@ impl Renderer {
 
     /// Writes those lines of a [`Stream`](crate::Stream)'s undecided `text` whose look is certain
     /// already, given its `preview`. The tokens that hold them will not write them again.
+    #[doc(hidden)]
     pub fn undecided(&mut self, preview: Option<&Token>, text: &str, out: &mut String) {
         let (known, rest) = text.split_at(preview.map_or(0, |token| token.range.len()));
         // A terminal's line breaks have no colour, so it does not matter which token takes them.

@@ -176,12 +176,14 @@ impl<'a> Stream<'a> {
     }
 
     /// The end of the text that is in memory, and its offset.
+    #[doc(hidden)]
     pub fn held(&self) -> (usize, &str) {
         (self.base, &self.window)
     }
 
     /// The next token as far as it has come, if its label is certain and it can have no captures.
     /// So a line break can be shown although more white space may follow it.
+    #[doc(hidden)]
     pub fn preview(&self) -> Option<Token<'a>> {
         let (scope, kind, end) = match self.unmatched {
             _ if self.has_ended || self.is_halted() => return None,
@@ -207,6 +209,7 @@ impl<'a> Stream<'a> {
 
     /// Each offset before the undecided text at which a diagnostic may turn out to start. A caller
     /// that shows source lines must save theirs before they are no longer [held](Self::held).
+    #[doc(hidden)]
     pub fn diagnostic_starts(&self) -> impl Iterator<Item = usize> {
         self.ledger.starts()
     }
