@@ -217,6 +217,18 @@ impl Grammar {
     pub fn files(&self) -> &[String] {
         &self.header.files
     }
+
+    /// The modes that can replace `mode`: by the `switch` of one of its rules, then by its `else`.
+    pub(crate) fn switches_from(&self, mode: ModeId) -> impl Iterator<Item = &Target> {
+        let actions = self[mode].rules.iter().flat_map(|&rule| &self[rule].actions);
+        let switches = actions.filter(|action| matches!(action, Action::Switch(_)));
+        switches.filter_map(Action::target).chain(self[mode].otherwise.target())
+    }
+
+    /// The modes that lex `(in …)` groups.
+    pub(crate) fn group_guests(&self) -> impl Iterator<Item = &Target> {
+        self.labels.iter().filter_map(|label| label.guest.as_ref()?.target())
+    }
 }
 
 impl Label {
@@ -328,6 +340,16 @@ impl Action {
         match self {
             Self::Push(target) | Self::Switch(target) => Some(target),
             Self::Pop => None,
+        }
+    }
+}
+
+impl Otherwise {
+    /// The mode that `else switch` enters.
+    pub fn target(&self) -> Option<&Target> {
+        match self {
+            Self::Switch(target) => Some(target),
+            Self::Unmatched | Self::Pop => None,
         }
     }
 }

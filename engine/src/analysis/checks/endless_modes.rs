@@ -85,10 +85,9 @@ impl Checker<'_> {
         }
         let may_stay_open = may_stay_open(grammar);
         for (mode, spans) in pushes.into_iter().filter(|it| !may_stay_open[it.0.0 as usize]) {
-            let actions = || grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
-            let switches = actions().any(|action| matches!(action, Action::Switch(_)))
-                || matches!(grammar[mode].otherwise, Otherwise::Switch(_));
-            let why = if actions().any(|action| *action == Action::Pop) {
+            let mut actions = grammar[mode].rules.iter().flat_map(|&rule| &grammar[rule].actions);
+            let switches = grammar.switches_from(mode).next().is_some();
+            let why = if actions.any(|action| *action == Action::Pop) {
                 "no rule that pops it can ever win"
             } else if switches {
                 "`switch` only replaces it, and nothing that it leads to has a `pop`"
@@ -173,12 +172,7 @@ fn may_stay_open(grammar: &Grammar) -> Vec<bool> {
     let (mut switched_from, mut pending) = (vec![vec![]; grammar.modes.len()], Vec::new());
     for (at, mode) in grammar.modes.iter().enumerate() {
         pending.extend((mode.unclosed == Unclosed::Ok).then_some(at));
-        for action in mode.rules.iter().flat_map(|&rule| &grammar[rule].actions) {
-            if let Action::Switch(target) = action {
-                switched_from[target.mode.0 as usize].push(at);
-            }
-        }
-        if let Otherwise::Switch(target) = &mode.otherwise {
+        for target in grammar.switches_from(ModeId(at as u32)) {
             switched_from[target.mode.0 as usize].push(at);
         }
     }

@@ -1,7 +1,7 @@
 //! Where each rule competes. By `include`, one rule can be listed in several modes.
 
 use crate::Grammar;
-use crate::grammar::{ModeId, Otherwise, Rule, RuleId};
+use crate::grammar::{ModeId, Rule, RuleId};
 
 /// A rule, by its place among those of a mode.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,12 +24,8 @@ pub(in crate::analysis) fn listings(grammar: &Grammar) -> Vec<Vec<Listing>> {
     let mut entered = vec![false; grammar.modes.len()];
     entered[ModeId::MAIN.0 as usize] = true;
     let by_rules = grammar.rules.iter().flat_map(Rule::targets);
-    let by_groups = grammar.labels.iter().filter_map(|label| label.guest.as_ref()?.target());
-    let by_else = grammar.modes.iter().filter_map(|mode| match &mode.otherwise {
-        Otherwise::Switch(target) => Some(target),
-        _ => None,
-    });
-    for target in by_rules.chain(by_groups).chain(by_else) {
+    let by_else = grammar.modes.iter().filter_map(|mode| mode.otherwise.target());
+    for target in by_rules.chain(grammar.group_guests()).chain(by_else) {
         entered[target.mode.0 as usize] = true;
     }
     let mut listings = vec![Vec::new(); grammar.rules.len()];

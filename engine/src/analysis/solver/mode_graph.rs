@@ -2,7 +2,7 @@
 //! win, so what is impossible here is impossible in every text.
 
 use crate::Grammar;
-use crate::grammar::{Action, Guest, ModeId, Otherwise, Rule, RuleKind, Target};
+use crate::grammar::{Action, ModeId, Otherwise, Rule, RuleKind, Target};
 
 /// A height that stands for all from there up.
 const UNCOUNTED: u32 = 16;
@@ -50,9 +50,8 @@ impl Heights {
 impl ModeGraph {
     pub fn new(grammar: &Grammar) -> Self {
         let mut graph = Self { modes: vec![Node::default(); grammar.modes.len()] };
-        let guests = grammar.labels.iter().filter_map(|label| label.guest.as_ref());
-        let guests = guests.filter_map(Guest::target).map(|target| target.mode);
-        graph.spread(grammar, guests.map(|mode| (mode, Heights::BOTTOM)).collect());
+        let guests = grammar.group_guests().map(|target| (target.mode, Heights::BOTTOM));
+        graph.spread(grammar, guests.collect());
         graph.modes.iter_mut().for_each(|node| node.in_group_region = node.heights.is_some());
         graph.spread(grammar, vec![(ModeId::MAIN, Heights::BOTTOM)]);
         graph.spread(grammar, graph.unused_modes(grammar));

@@ -152,7 +152,6 @@ fn calls_by_callee<'a>(grammar: &'a Grammar) -> FxHashMap<ModeId, Vec<Call<'a>>>
             add(Some(id), None, target);
         }
     }
-    let guests = grammar.labels.iter().filter_map(|label| label.guest.as_ref()?.target());
-    guests.for_each(|target| add(None, None, target));
+    grammar.group_guests().for_each(|target| add(None, None, target));
     calls
 }

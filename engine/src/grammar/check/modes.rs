@@ -265,9 +265,7 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        if let Otherwise::Switch(target) = &self.modes[mode].otherwise {
-            named.push(target.mode);
-        }
+        named.extend(self.modes[mode].otherwise.target().map(|target| target.mode));
         let named = named.into_iter().map(|other| other.0 as usize);
         named.filter(|&other| other < self.index.modes.len()).collect()
     }

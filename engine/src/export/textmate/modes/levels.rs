@@ -9,7 +9,7 @@ use super::needs::reader_of_params;
 use super::steps::{Frame, Stack, Step};
 use super::variants::{Environment, Variant};
 use crate::export::textmate::tokens::Value;
-use crate::grammar::{Action, Grammar, ModeId, Otherwise, RuleId};
+use crate::grammar::{Action, Grammar, ModeId, RuleId};
 use crate::regex::LabelId;
 
 /// The most frames that one node stands for.
@@ -153,12 +153,8 @@ impl Layout<'_> {
 /// The rules of a mode, and of those that it can switch to.
 fn rules_until_pop(grammar: &Grammar, mode: ModeId) -> impl Iterator<Item = RuleId> {
     let (mut modes, mut next) = (vec![mode], 0);
-    while let Some(mode) = modes.get(next).map(|&mode| &grammar[mode]) {
-        let actions = mode.rules.iter().flat_map(|&rule| &grammar[rule].actions);
-        let switches = actions
-            .filter_map(|action| if let Action::Switch(to) = action { Some(to) } else { None });
-        let otherwise = if let Otherwise::Switch(to) = &mode.otherwise { Some(to) } else { None };
-        for target in switches.chain(otherwise) {
+    while let Some(&mode) = modes.get(next) {
+        for target in grammar.switches_from(mode) {
             modes.extend(Some(target.mode).filter(|mode| !modes.contains(mode)));
         }
         next += 1;

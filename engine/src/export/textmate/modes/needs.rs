@@ -1,7 +1,7 @@
 //! Which of a token's labelled groups its rule passes on, and how the receiving mode uses them.
 
 use crate::export::regex::{Kind, Mark, Pattern};
-use crate::grammar::{Action, Argument, Grammar, Guest, ModeId, Otherwise, Rule, Target};
+use crate::grammar::{Action, Argument, Grammar, Guest, ModeId, Rule, Target};
 use crate::regex::LabelId;
 
 /// What an action needs to know of a labelled group.
@@ -99,16 +99,10 @@ fn only_ends_with_params(grammar: &Grammar, mode: ModeId) -> bool {
 
 /// For a mode that does not match its parameters itself: the one that it passes them to by `switch`.
 pub fn reader_of_params(grammar: &Grammar, mode: ModeId) -> Option<&Target> {
-    let rules = || grammar[mode].rules.iter().map(|&rule| &grammar[rule]);
-    let switches = rules().flat_map(|rule| &rule.actions).filter_map(|action| match action {
-        Action::Switch(target) => Some(target),
-        _ => None,
-    });
-    let otherwise =
-        if let Otherwise::Switch(target) = &grammar[mode].otherwise { Some(target) } else { None };
+    let mut rules = grammar[mode].rules.iter().map(|&rule| &grammar[rule]);
     let passes_on = |target: &&Target| {
         let is_known = |argument| matches!(argument, &Argument::Param(_) | &Argument::Literal(_));
         target.mode != mode && !target.arguments.is_empty() && target.arguments.iter().all(is_known)
     };
-    switches.chain(otherwise).find(passes_on).filter(|_| !rules().any(reads_params))
+    grammar.switches_from(mode).find(passes_on).filter(|_| !rules.any(reads_params))
 }

@@ -13,7 +13,7 @@ use crate::Style;
 use crate::export::regex::{Automata, DEAD, Pattern};
 use crate::export::textmate::causes::Cause;
 use crate::export::textmate::tokens::{Ahead, BEHIND_SIZE, Extent};
-use crate::grammar::{ModeId, Otherwise, RuleId, RuleKind};
+use crate::grammar::{ModeId, RuleId, RuleKind};
 use crate::regex::LabelId;
 
 /// The steps of one stack, past which no more moves are followed.
@@ -125,19 +125,15 @@ impl Machine {
                 stack.at_start |= match &rule.guards.behind {
                     None => mid_line && rule.guards.at_line_start,
                     Some(behind) if mid_line || behind.has_param() => true,
-                    Some(_) => (self
-                        .tables
-                        .translator
-                        .behinds(id, &rule.guards, &values, BEHIND_SIZE)
-                        .iter())
-                    .any(|(one, _)| one.at_line_start != one.at_text_start),
+                    Some(_) => {
+                        let translator = &mut self.tables.translator;
+                        let behinds = translator.behinds(id, &rule.guards, &values, BEHIND_SIZE);
+                        behinds.iter().any(|(one, _)| one.at_line_start != one.at_text_start)
+                    }
                 };
                 entered.extend(rule.targets().filter(|_| rule.kind == RuleKind::Move));
             }
-            if let Otherwise::Switch(target) = &grammar[mode].otherwise {
-                entered.push(target);
-            }
-            for target in entered {
+            for target in entered.into_iter().chain(grammar[mode].otherwise.target()) {
                 modes.extend(Some(target.mode).filter(|mode| !modes.contains(mode)));
             }
             next += 1;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::translate::FEW_VALUES;
 use crate::export::regex::sets;
-use crate::grammar::{Argument, Grammar, Guest, Otherwise};
+use crate::grammar::{Argument, Grammar};
 use crate::regex::{CharSet, ExprKind};
 
 /// The sets that the alphabet must keep whole: those written, and one for each character of a text
@@ -53,20 +53,10 @@ pub fn distinct_sets(grammar: &Grammar) -> Vec<CharSet> {
 
 /// Every argument that the grammar passes, to a mode, a guest or a terminator.
 fn arguments(grammar: &Grammar) -> impl Iterator<Item = &Argument> {
-    fn of_guest(guest: &Guest) -> &[Argument] {
-        match guest {
-            Guest::Mode(target) => &target.arguments,
-            Guest::Language(_) => &[],
-        }
-    }
     let of_rules = grammar.rules.iter().flat_map(|rule| {
         let terminator = rule.embed.iter().flat_map(|embed| &embed.arguments);
         rule.targets().flat_map(|target| &target.arguments).chain(terminator)
     });
-    let of_modes = grammar.modes.iter().flat_map(|mode| match &mode.otherwise {
-        Otherwise::Switch(target) => &target.arguments[..],
-        _ => &[],
-    });
-    let of_groups = grammar.labels.iter().flat_map(|label| &label.guest).flat_map(of_guest);
-    of_rules.chain(of_modes).chain(of_groups)
+    let by_else = grammar.modes.iter().filter_map(|mode| mode.otherwise.target());
+    of_rules.chain(by_else.chain(grammar.group_guests()).flat_map(|target| &target.arguments))
 }

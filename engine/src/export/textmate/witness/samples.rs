@@ -59,9 +59,7 @@ impl<'a> Sampler<'a> {
                 homes.entry(rule).or_default().push(mode);
                 exits.extend(grammar[rule].targets().map(|target| (target.mode, Some(rule))));
             }
-            if let Otherwise::Switch(target) = &grammar[mode].otherwise {
-                exits.push((target.mode, None));
-            }
+            exits.extend(grammar[mode].otherwise.target().map(|target| (target.mode, None)));
             for (target, rule) in exits.into_iter().filter(|(target, _)| seen.insert(*target)) {
                 entrances.insert(target, (mode, rule));
                 pending.push_back(target);
