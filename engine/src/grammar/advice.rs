@@ -5,6 +5,10 @@ const ACTION: &str = "an action follows a rule's `->`, as in `tag = \"<\" -> pus
 const EMBED: &str = "a region is `tag = \"<script>\" -> embed GUEST until \"</script\"`, where GUEST \
                      is a mode, a used grammar or `language(LABEL)`";
 const GROUP_REGION: &str = "a guest lexes a group's text with `(in GUEST: EXPR)`";
+pub(super) const NAMED_GUEST: &str =
+    "the grammar that a group's text names is a guest: `embed language(LABEL) until …`";
+pub(super) const COMMENTS: &str =
+    "each kind of comment has a line: `comments \"#\"` or `comments \"/*\" \"*/\"`";
 const GUARDS: &str =
     "the guards are `before E`, `after E` and `at entry`, each also with `not`, and `$`";
 const SEVERAL_GUARDS: &str = "guards follow one another with nothing between, and all must hold; for \
@@ -39,9 +43,7 @@ pub(super) fn for_statement(word: &str) -> Option<&'static str> {
         "first_wins" | "firstwins" | "longest" => FIRST_WINS,
         "unclosed" => "the forms are `unclosed \"MESSAGE\"` and `unclosed ok`",
         "firstline" | "first_line" | "shebang" => FIRST_LINE,
-        "comments" => {
-            "each kind of comment has a line: `comments \"#\"` or `comments \"/*\" \"*/\"`"
-        }
+        "comments" => COMMENTS,
         "brackets" => "the form is `brackets \"(\" \")\"`",
         "quotes" => "the form is `quotes '\"'`",
         "test" => {

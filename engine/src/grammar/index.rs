@@ -96,7 +96,7 @@ pub(crate) struct GroupSource {
     pub expr: Expr,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol {
     /// An index into [`SourceIndex::lets`].
     Let(usize),

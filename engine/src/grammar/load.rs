@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::lines::line_of;
 use super::problems::{Problems, error, quote};
 use super::syntax::{Span, StatementKind};
 use super::{GrammarFile, GrammarSource, Library, UseSource, parse, within_size_limit};
@@ -101,11 +102,4 @@ impl<'a> Loader<'a> {
             }
         }
     }
-}
-
-/// Counted from 1.
-pub(crate) fn line_of(text: &str, offset: usize) -> usize {
-    let before = &text.as_bytes()[..offset];
-    let breaks = memchr::memchr2_iter(b'\n', b'\r', before);
-    1 + breaks.filter(|&at| !before[at..].starts_with(b"\r\n")).count()
 }

@@ -3,9 +3,9 @@
 
 use super::Checker;
 use super::globs;
-use crate::grammar::Header;
 use crate::grammar::problems::error;
 use crate::grammar::syntax::{Statement, StatementKind, Text};
+use crate::grammar::{Header, advice};
 
 impl Checker<'_> {
     pub(super) fn header(&mut self, stem: &str) -> Header {
@@ -32,16 +32,14 @@ impl Checker<'_> {
                 StatementKind::Comments(texts) => match &self.delimiters(texts)[..] {
                     [open] => header.comments.push((open.clone(), None)),
                     [open, close] => header.comments.push((open.clone(), Some(close.clone()))),
-                    _ => self.wrong_form(
-                        statement,
-                        r##"each kind of comment has a line: `comments "#"` or `comments "/*" "*/"`"##,
-                    ),
+                    _ => self.wrong_form(statement, advice::COMMENTS),
                 },
                 StatementKind::Brackets(texts) => {
                     let delimiters = self.delimiters(texts);
                     let (pairs, odd) = delimiters.as_chunks::<2>();
                     if !odd.is_empty() || pairs.iter().any(|[open, close]| open == close) {
-                        let form = r#"brackets come in pairs that differ, as in `brackets "(" ")"`"#;
+                        let form =
+                            r#"brackets come in pairs that differ, as in `brackets "(" ")"`"#;
                         self.wrong_form(statement, form);
                     }
                     header.brackets.extend(pairs.iter().cloned().map(Into::into));

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use crate::grammar::advice;
-use crate::grammar::parse::line_break;
+use crate::grammar::lines::line_break;
 use crate::grammar::problems::{Annotate, error, quote, warning};
 use crate::grammar::synonyms::{modifier_for, styles_for_scope, type_for};
 use crate::grammar::syntax::{Span, StatementKind};
@@ -84,7 +84,7 @@ impl Checker<'_> {
             unused.sort_unstable_by_key(|(_, (name, ..))| name.start);
             for (_, (name, line, _)) in unused {
                 let diagnostic = self.unused("unused-paint", name);
-                self.problems.add(diagnostic.fix("Remove it", self.extent(line), ""));
+                self.problems.add(self.offer_removal(diagnostic, line));
             }
         }
         // A label may be painted or passed in the text that a syntax error hid.

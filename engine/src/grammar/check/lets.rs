@@ -173,17 +173,4 @@ impl Checker<'_> {
         };
         self.problems.add(diagnostic);
     }
-
-    pub(super) fn warn_of_unused_lets(&mut self) {
-        let mut used = vec![false; self.index.lets.len()];
-        for occurrence in self.index.occurrences.iter().filter(|it| !it.declares) {
-            if let Symbol::Let(id) = occurrence.symbol {
-                used[id] = true;
-            }
-        }
-        for (unused, _) in self.index.lets.iter().zip(used).filter(|(_, used)| !used) {
-            let diagnostic = self.unused("unused-let", &unused.name);
-            self.problems.add(diagnostic.fix("Remove it", self.extent(&unused.span), ""));
-        }
-    }
 }

@@ -169,22 +169,6 @@ impl<'a> Checker<'a> {
             self.problems.add(error(code, part.clone(), message).suggest(nearest));
         }
     }
-
-    pub(super) fn warn_of_unused_uses(&mut self) {
-        let mut used = vec![false; self.index.uses.len()];
-        for occurrence in self.index.occurrences.iter().filter(|it| !it.declares) {
-            if let Symbol::Use(at) = occurrence.symbol {
-                used[at] = true;
-            }
-        }
-        for (unused, _) in self.index.uses.iter().zip(used).filter(|(_, used)| !used) {
-            let name = self.text(&unused.name);
-            let diagnostic = self
-                .unused("unused-use", &unused.name)
-                .hint(&format!("{} takes its rules", quote(&format!("include {name}"))));
-            self.problems.add(diagnostic.fix("Remove it", self.extent(&unused.span), ""));
-        }
-    }
 }
 
 impl NewIds {

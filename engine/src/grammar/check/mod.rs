@@ -16,10 +16,11 @@ mod order;
 mod regex;
 mod rules;
 mod targets;
+mod unused;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::problems::{Annotate, Problems, error, quote, warning};
+use super::problems::{Annotate, Problems, error, quote};
 use super::regex::Classes;
 use super::syntax::{self, NodeId, Span, Tree};
 use super::tokens::RESERVED;
@@ -27,7 +28,6 @@ use super::{
     Argument, Grammar, GrammarSource, Mode, ModeId, Occurrence, Rule, SourceIndex, Symbol, Unit,
     UseSource,
 };
-use crate::Diagnostic;
 use crate::regex::{Expr, ExprKind, LabelId};
 use labels::Labels;
 use link::Links;
@@ -87,9 +87,7 @@ pub(super) fn file(
     checker.finish_labels();
     // What seems unused may be used in the text that an error hid.
     if !checker.problems.has_errors() {
-        checker.warn_of_unused_uses();
-        checker.warn_of_unused_lets();
-        checker.warn_of_unused_modes();
+        checker.warn_of_unused_names();
         checker.require_rules();
     }
     let Checker { mut index, mut units, labels, rules, modes, .. } = checker;
@@ -167,23 +165,6 @@ impl<'a> Checker<'a> {
             let message = format!("{} has its own meaning in expressions", self.quote(name));
             self.problems
                 .add(error("reserved-name", name.clone(), message).hint("choose another name"));
-        }
-    }
-
-    fn unused(&self, code: &'static str, name: &Span) -> Diagnostic {
-        warning(code, name.clone(), format!("{} is never used", self.quote(name)))
-    }
-
-    /// What to delete to remove a statement: its lines, if it has them to itself.
-    fn extent(&self, statement: &Span) -> Span {
-        let before = self.source[..statement.start].trim_end_matches([' ', '\t']);
-        let after = self.source[statement.end..].trim_start_matches([' ', '\t']);
-        let next_line = ["\r\n", "\n", "\r"].iter().find_map(|end| after.strip_prefix(end));
-        match next_line {
-            Some(rest) if before.is_empty() || before.ends_with(['\r', '\n']) => {
-                before.len()..self.source.len() - rest.len()
-            }
-            _ => statement.clone(),
         }
     }
 }

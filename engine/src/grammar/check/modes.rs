@@ -3,12 +3,16 @@
 use super::Checker;
 use super::order::dependency_order;
 use super::targets::Passable;
+use crate::grammar::advice;
 use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::{Span, Statement, StatementKind};
 use crate::grammar::{
-    Guest, Mode, ModeId, ModeItem, ModeSource, Otherwise, RuleId, RuleKind, Symbol, Unclosed,
+    Mode, ModeId, ModeItem, ModeSource, Otherwise, RuleId, RuleKind, Symbol, Unclosed,
 };
 use crate::limits::{INCLUDED_RULES, PARAMETERS};
+
+/// How many of the last groups stand for those of the rule being checked, in a hint.
+const RECENT_GROUPS: usize = 8;
 
 /// Statements and the mode that they are written in.
 type Block<'a> = (ModeId, &'a [Statement]);
@@ -172,20 +176,19 @@ impl<'a> Checker<'a> {
             let known = self.modes[..self.index.modes.len()].iter().map(|mode| mode.name.as_str());
             let message = format!("there is no mode {}", quote(name));
             let diagnostic = error("unknown-mode", span.clone(), message);
-            let nearest = self.problems.nearest(name, known);
-            self.problems.add(match nearest {
-                None if name == "language" || self.index.groups.iter().rev().take(8).any(|it| self.text(&it.name) == name) => diagnostic.hint(
-                    "the grammar that a group's text names is a guest: `embed language(LABEL) until …`",
-                ),
+            let mut recent_groups = self.index.groups.iter().rev().take(RECENT_GROUPS);
+            let means_guest =
+                name == "language" || recent_groups.any(|it| self.text(&it.name) == name);
+            let grammar = name.split('.').next().unwrap_or(name);
+            let diagnostic = match self.problems.nearest(name, known) {
+                None if means_guest => diagnostic.hint(advice::NAMED_GUEST),
                 None => {
-                    let grammar = name.split('.').next().unwrap_or(name);
-                    diagnostic.hint(&format!(
-                        "another grammar needs {}",
-                        quote(&format!("use {grammar}"))
-                    ))
+                    let line = quote(&format!("use {grammar}"));
+                    diagnostic.hint(&format!("another grammar needs {line}"))
                 }
                 nearest => diagnostic.suggest(nearest),
-            });
+            };
+            self.problems.add(diagnostic);
         }
         id
     }
@@ -251,53 +254,6 @@ impl<'a> Checker<'a> {
                 }));
             }
             self.modes[mode].rules = rules;
-        }
-    }
-
-    /// The file's modes that `mode`'s own statements name.
-    fn modes_named_in(&self, mode: usize) -> Vec<usize> {
-        let mut named = vec![];
-        for (item, _) in &self.index.modes[mode].items {
-            match item {
-                ModeItem::Include(other) => named.push(*other),
-                ModeItem::Rule(rule) => {
-                    named.extend(self.rules[rule.0 as usize].targets().map(|target| target.mode));
-                }
-            }
-        }
-        named.extend(self.modes[mode].otherwise.target().map(|target| target.mode));
-        let named = named.into_iter().map(|other| other.0 as usize);
-        named.filter(|&other| other < self.index.modes.len()).collect()
-    }
-
-    pub(super) fn warn_of_unused_modes(&mut self) {
-        let count = self.index.modes.len();
-        let (mut reached, mut named_by_another) = (vec![false; count], vec![false; count]);
-        let guests = self.labels.list.iter().filter_map(|label| label.guest.as_ref());
-        let in_regions = guests.filter_map(Guest::target).map(|target| target.mode.0 as usize);
-        let mut due = Vec::from_iter(in_regions.filter(|&mode| mode < count).chain([0]));
-        while let Some(mode) = due.pop() {
-            if !std::mem::replace(&mut reached[mode], true) {
-                due.extend(self.modes_named_in(mode));
-            }
-        }
-        let unused = || (0..count).filter(|mode| !reached[*mode]);
-        for mode in unused() {
-            for other in self.modes_named_in(mode) {
-                named_by_another[other] |= other != mode;
-            }
-        }
-        for mode in unused() {
-            let ModeSource { name: Some(name), span, .. } = &self.index.modes[mode] else {
-                continue;
-            };
-            let mut diagnostic = self
-                .unused("unused-mode", name)
-                .hint("no `push`, `switch`, `embed` or `include` leads to it from `main`");
-            if !named_by_another[mode] {
-                diagnostic = diagnostic.fix("Remove it", self.extent(span), "");
-            }
-            self.problems.add(diagnostic);
         }
     }
 

@@ -10,6 +10,7 @@ mod text;
 use rustc_hash::FxHashSet;
 
 use super::advice;
+use super::lines::line_break;
 use super::problems::{Annotate, Problems, error, quote};
 use super::syntax::{NodeId, Span, Statement, StatementKind, Tree};
 use super::tokens::{Kind, Token, closed_by_curly_quote, statement_length, tokenize};
@@ -291,14 +292,5 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-    }
-}
-
-/// The first line break in `text`, or LF.
-pub(crate) fn line_break(text: &str) -> &'static str {
-    match text.find(['\r', '\n']).map(|at| &text[at..]) {
-        Some(rest) if rest.starts_with("\r\n") => "\r\n",
-        Some(rest) if rest.starts_with('\r') => "\r",
-        _ => "\n",
     }
 }
