@@ -18,7 +18,7 @@ use std::sync::atomic::AtomicBool;
 
 pub use self::brackets::BracketCheck;
 use self::brackets::{Link, add_errors};
-pub use self::conventions::{Conventions, Declared, Pair};
+pub use self::conventions::{Conventions, Pair};
 pub use self::folds::Fold;
 use self::index::{Index, Sizes};
 use self::lines::Lines;

@@ -1,5 +1,6 @@
 //! What hovering over a part of a grammar shows.
 
+mod conventions;
 mod examples;
 mod modes;
 mod rules;
@@ -15,7 +16,6 @@ use crate::GrammarFile;
 use crate::budget::NEVER_INTERRUPTED;
 use crate::grammar::syntax::{Statement, StatementKind};
 use crate::grammar::{ModeId, RuleId, Symbol};
-use crate::structure::Conventions;
 
 /// Hover cannot be interrupted, so it gets less than `check` does.
 const STEPS_PER_QUESTION: u64 = 600_000;
@@ -78,7 +78,7 @@ fn describe_statement(file: &GrammarFile, statement: &Statement) -> Option<Vec<S
         }
         StatementKind::Language(_) => {
             let mut paragraphs = modes::describe_mode(solver, ModeId::MAIN);
-            paragraphs.push(Conventions::of(file.grammar()?).to_markdown());
+            paragraphs.push(conventions::describe(file.grammar()?));
             Some(paragraphs)
         }
         _ => statements::describe(solver, file, statement),

@@ -1,10 +1,10 @@
 //! The hover of `use`, and of the statements that set something for a mode or the language.
 
+use super::conventions;
 use super::examples::some_matches;
 use crate::analysis::solver::{Bound, Solver};
 use crate::analysis::wording;
 use crate::grammar::syntax::{Statement, StatementKind};
-use crate::structure::Conventions;
 use crate::{Grammar, GrammarFile};
 
 /// Modes, and `let`s, of a used grammar that are named.
@@ -58,7 +58,7 @@ pub(super) fn describe(
             "If the text ends while this mode is open, what pushed it gets this error.",
         ),
         StatementKind::Comments(_) | StatementKind::Brackets(_) | StatementKind::Quotes(_) => {
-            return Some(vec![Conventions::of(file.grammar()?).to_markdown()]);
+            return Some(vec![conventions::describe(file.grammar()?)]);
         }
         StatementKind::FirstLine(_) => {
             let earlier =

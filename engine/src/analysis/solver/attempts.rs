@@ -220,11 +220,7 @@ impl TokenStart<'_> {
     }
 
     pub fn char_before(&self, at: usize) -> Option<char> {
-        let mut text = self.text.clone();
-        let is_first_byte = |byte: u8| byte & 0xC0 != 0x80;
-        let mut earlier = (self.within.start..at).rev();
-        let start = earlier.find(|&at| text.byte_before(at + 1).is_some_and(is_first_byte))?;
-        text.char_at(start)
+        self.text.clone().char_before(at).filter(|_| at > self.within.start)
     }
 
     pub fn starts_line(&self, at: usize) -> bool {

@@ -137,3 +137,13 @@ fn a_used_grammars_names_are_described_from_that_grammar() {
     shows(source, "quoted", "**mode** `quoted`, 2 rules\n\nIn the grammar `base`.");
     shows(source, "k =", "- `keyword` (line 3 of `base`) on");
 }
+
+#[test]
+fn delimiters_stay_text() {
+    let source = "comments \"<b>\" \"``\"\nstring = /`[^`]*`/";
+    assert_eq!(
+        hover(source, "comments"),
+        "- Comments (declared): `<b>` … ``` `` ```\n- Brackets: none found\n- Quotes: `` ` `` … `` ` ``\n\n\
+         Worked out from the rules. A `comments`, `brackets` or `quotes` line overrules that.\n"
+    );
+}

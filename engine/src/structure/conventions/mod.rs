@@ -8,7 +8,6 @@ mod candidates;
 mod search;
 mod trial;
 
-use std::fmt::Write;
 use std::sync::Arc;
 
 use self::search::Search;
@@ -35,32 +34,17 @@ pub struct Conventions {
     pub block_comments: Vec<Pair>,
     pub brackets: Vec<Pair>,
     pub quotes: Vec<Pair>,
-    pub declared: Declared,
-}
-
-/// Which conventions come from statements. The others are worked out from the rules.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Declared {
-    pub comments: bool,
-    pub brackets: bool,
-    pub quotes: bool,
 }
 
 impl Conventions {
     /// The work is bounded: in a huge grammar, only the first rules are looked at.
     pub fn of(grammar: &Arc<Grammar>) -> Self {
         let header = &grammar.header;
-        let declared = Declared {
-            comments: !header.comments.is_empty(),
-            brackets: !header.brackets.is_empty(),
-            quotes: !header.quotes.is_empty(),
-        };
-        let (mut found, mut search) = (Self { declared, ..Self::default() }, Search::new(grammar));
-        found.brackets = if declared.brackets {
-            header.brackets.iter().map(|(open, close)| Pair::new(open, close)).collect()
-        } else {
+        let (mut found, mut search) = (Self::default(), Search::new(grammar));
+        found.brackets = if header.brackets.is_empty() {
             search.brackets()
+        } else {
+            header.brackets.iter().map(|(open, close)| Pair::new(open, close)).collect()
         };
         for (open, close) in &header.comments {
             match close {
@@ -68,47 +52,14 @@ impl Conventions {
                 None => found.line_comments.push(open.clone()),
             }
         }
-        if !declared.comments {
+        if header.comments.is_empty() {
             (found.line_comments, found.block_comments) = search.comments();
         }
-        found.quotes = if declared.quotes {
-            header.quotes.iter().map(|quote| Pair::new(quote, quote)).collect()
-        } else {
+        found.quotes = if header.quotes.is_empty() {
             search.quotes(&found.brackets)
+        } else {
+            header.quotes.iter().map(|quote| Pair::new(quote, quote)).collect()
         };
         found
     }
-
-    /// A list for a hover.
-    pub fn to_markdown(&self) -> String {
-        let pair = |pair: &Pair| format!("{} … {}", code_span(&pair.open), code_span(&pair.close));
-        let lines = self.line_comments.iter().map(|open| code_span(open));
-        let comments = lines.chain(self.block_comments.iter().map(pair)).collect();
-        let brackets = self.brackets.iter().map(pair).collect();
-        let quotes = self.quotes.iter().map(pair).collect();
-        let rows: [(_, Vec<_>, _); 3] = [
-            ("Comments", comments, self.declared.comments),
-            ("Brackets", brackets, self.declared.brackets),
-            ("Quotes", quotes, self.declared.quotes),
-        ];
-        let mut text = String::new();
-        for (title, items, is_declared) in &rows {
-            let items = if items.is_empty() { "none found".to_owned() } else { items.join(", ") };
-            let origin = if *is_declared { " (declared)" } else { "" };
-            _ = writeln!(text, "- {title}{origin}: {items}");
-        }
-        if rows.iter().any(|(.., is_declared)| !is_declared) {
-            text += "\nWorked out from the rules. A `comments`, `brackets` or `quotes` line overrules that.\n";
-        }
-        text
-    }
-}
-
-/// `text` as Markdown code on one line, whatever backticks and control characters it has.
-fn code_span(text: &str) -> String {
-    let visible = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.into() };
-    let text: String = text.chars().map(visible).collect();
-    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
-    format!("{fence}{space}{text}{space}{fence}")
 }

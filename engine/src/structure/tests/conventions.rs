@@ -129,16 +129,6 @@ fn each_statement_overrules_its_own_kind() {
 }
 
 #[test]
-fn the_hover_keeps_delimiters_as_text() {
-    let source = "comments \"<b>\" \"``\"\nstring = /`[^`]*`/";
-    assert_eq!(
-        Conventions::of(&grammar(source)).to_markdown(),
-        "- Comments (declared): `<b>` … ``` `` ```\n- Brackets: none found\n- Quotes: `` ` `` … `` ` ``\n\n\
-         Worked out from the rules. A `comments`, `brackets` or `quotes` line overrules that.\n"
-    );
-}
-
-#[test]
 fn a_grammar_with_endless_candidates_still_gets_an_answer() {
     let mut source = String::from("comment = \"#\" /.*/\n");
     for count in 0..300 {
