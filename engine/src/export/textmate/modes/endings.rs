@@ -8,7 +8,17 @@ use super::layout::{Effect, Form, Node};
 use super::steps::{Machine, Step};
 use crate::export::regex::{Pattern, REGEX_SIZE};
 use crate::export::textmate::causes::Cause;
-use crate::export::textmate::output::Ending;
+
+/// When a `begin`/`end` rule tries its `end`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// Before its patterns.
+    First,
+    /// After them.
+    Last,
+    /// At the start of each line, and the rule ends where it fails.
+    While,
+}
 
 pub struct Division {
     pub ending: Ending,

@@ -21,7 +21,7 @@ mod tables;
 mod variants;
 
 pub use self::arguments::{LONGEST_RUN, with_group};
-pub use self::endings::{Division, are_copies, divide, step_regex};
+pub use self::endings::{Division, Ending, are_copies, divide, step_regex};
 pub use self::layout::{Effect, Form, Node, lay_out};
 pub use self::steps::{Machine, Stack, Step};
 pub use self::tables::{Choice, Tables};

@@ -8,14 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::captures::InnerRegion;
 use super::regexes::Consumer;
-use super::rules::{Body, Ending, Rules};
+use super::rules::{Body, Rules};
 use super::site::{Context, DividedLayout, Site, token_of};
 use crate::Style;
 use crate::export::guests::Guests;
 use crate::export::regex::{Alphabet, Anchor, Id, Kind, Pattern, Work, fingerprint};
 use crate::export::textmate::causes::Cause;
 use crate::export::textmate::modes::{
-    Effect, Form, GuestId, Machine, Stack, Step, Tables, VariantId, are_copies, divide, lay_out,
+    Effect, Ending, Form, GuestId, Machine, Stack, Step, Tables, VariantId, are_copies, divide,
+    lay_out,
 };
 use crate::export::textmate::tokens::Translator;
 use crate::export::{guests, names};

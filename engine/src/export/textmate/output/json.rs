@@ -5,8 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
-use super::rules::{Body, Ending, Rules};
+use super::rules::{Body, Rules};
 use crate::export::regex::{Capture, Id, Pattern, Printer, fingerprint};
+use crate::export::textmate::modes::Ending;
 use crate::regex::mix;
 
 /// A rule that would be nested deeper than this goes to the repository.

@@ -12,5 +12,5 @@ mod terminators;
 
 pub use self::build::{Built, build};
 pub use self::json::print;
-pub use self::rules::{Body, Ending, Rules, Span};
+pub use self::rules::{Body, Rules, Span};
 pub use self::scopes::EMBEDDED;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::scopes;
 use crate::Style;
 use crate::export::regex::{Capture, Id, Kind, Mark, Pattern};
+use crate::export::textmate::modes::Ending;
 use crate::grammar::RuleId;
 
 #[derive(Default)]
@@ -47,15 +48,6 @@ pub struct Span {
     pub patterns: Vec<usize>,
     pub end: Pattern,
     pub ending: Ending,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
-    /// `end` is tried before the patterns.
-    First,
-    Last,
-    /// `end` is tried at the start of each line, and the rule ends where it fails.
-    While,
 }
 
 impl Rules {

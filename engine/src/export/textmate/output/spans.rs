@@ -3,12 +3,12 @@
 use super::build::Builder;
 use super::captures::passing;
 use super::regexes::Consumer;
-use super::rules::{Body, Ending, Span};
+use super::rules::{Body, Span};
 use super::site::{Context, Site, token_of};
 use super::terminators::terminator_regex;
 use crate::export::regex::{Anchor, Kind, Pattern, fingerprint};
 use crate::export::textmate::causes::Cause;
-use crate::export::textmate::modes::{Choice, Form, GuestId, Region, Step, Tables};
+use crate::export::textmate::modes::{Choice, Ending, Form, GuestId, Region, Step, Tables};
 use crate::export::textmate::tokens::{Ahead, Regex, Value};
 use crate::regex::LabelId;
 

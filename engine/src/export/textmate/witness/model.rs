@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use crate::Style;
 use crate::export::regex::{Found, Pattern, Subject};
-use crate::export::textmate::output::{Body, Ending, Rules, Span};
+use crate::export::textmate::modes::Ending;
+use crate::export::textmate::output::{Body, Rules, Span};
 use crate::grammar::RuleId;
 use crate::regex::LabelId;
 
