@@ -94,12 +94,17 @@ def lex(
 
 def check(derilex: str, language: Language, paths: list[Path]) -> Outcome:
     """Several files share a process, so that the grammar is compiled once."""
-    texts = {path: as_utf8(path.read_bytes()) for path in paths}
+    raw = {path: path.read_bytes() for path in paths}
+    texts = {path: as_utf8(raw[path]) for path in paths}
     expected = {path: language.reference(text) for path, text in texts.items()}
     total = Outcome(rejected=[path for path in paths if expected[path] is None])
     with tempfile.TemporaryDirectory() as scratch:
         accepted = [path for path in paths if expected[path] is not None]
-        inputs = {path: _holding(texts[path], path, Path(scratch)) for path in accepted}
+        # derilex may guess another encoding than the reference got, so it is given UTF-8 too.
+        inputs = {
+            path: path if raw[path] == texts[path] else _copy(texts[path], path, Path(scratch))
+            for path in accepted
+        }
         actual, messages = lex(derilex, language, [*inputs.values()]) if inputs else ({}, [])
     for path, given in inputs.items():
         total.add(_compare(language, path, texts[path], expected[path], actual[str(given)]))
@@ -108,10 +113,8 @@ def check(derilex: str, language: Language, paths: list[Path]) -> Outcome:
     return total
 
 
-def _holding(text: bytes, path: Path, scratch: Path) -> Path:
-    """The file, or a copy in UTF-8: derilex may guess another encoding than the reference got."""
-    if path.read_bytes() == text:
-        return path
+def _copy(text: bytes, path: Path, scratch: Path) -> Path:
+    """Writes `text` under `scratch`, with the name and folders of `path`."""
     copy = scratch / path.relative_to(path.anchor)
     copy.parent.mkdir(parents=True, exist_ok=True)
     copy.write_bytes(text)
