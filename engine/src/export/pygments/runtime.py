@@ -6,6 +6,7 @@ it has taken, so that they become an automaton. The grammar is in the tables at 
 
 from __future__ import annotations
 
+import sys
 from bisect import bisect_right
 from collections import namedtuple
 from collections.abc import Iterable, Iterator
@@ -183,9 +184,14 @@ class _Language:
         self.first_lines = [_Guards(*guards) for guards in first_lines]
         # For each expression, whether it has a "label" or a "param" in it.
         self.holds: list[set[str]] = []
+        depths: list[int] = []
         for kind, parts, *_ in expressions:
+            depths.append(1 + max((depths[part] for part in parts), default=0))
             own = {kind} & {"label", "param"}
             self.holds.append(own.union(*(self.holds[part] for part in parts)))
+        # Lexing recurses on an expression, a few calls for each level. Few grammars are this deep.
+        if (depth := max(depths, default=0)) > 100:
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 6 * depth))
         self.modes = []
         for indices, *rest in modes:
             rows = (_Rule(*rules[index]) for index in indices)

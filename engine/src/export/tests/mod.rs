@@ -66,6 +66,17 @@ fn pygments_agrees_on_every_character() {
 }
 
 #[test]
+#[ignore = "needs Pygments"]
+fn pygments_lexes_the_deepest_expression() {
+    let lets = (1..420).map(|n| format!("let a{n} = (number: '(' a{}? ')')\n", n - 1));
+    let source = format!("let a0 = 'x'\n{}string = '<' a419 '>'", String::from_iter(lets));
+    let module = exporter(&Grammars::new([("a", &*source)])).pygments_module().files.remove(0).text;
+    let got = ask(Engine::Pygments, &module, &["<(())>".into()]).unwrap().remove(0);
+    let (string, number) = ("Literal.String", "Literal.Number");
+    assert_eq!(got, [string, number, number, number, number, string]);
+}
+
+#[test]
 fn an_extension_says_what_the_grammar_says() {
     let grammars = Grammars::new([
         (
