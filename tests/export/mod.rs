@@ -91,6 +91,8 @@ fn what_cannot_be_done_is_said() {
     project.write("bad.dlx", "number = nothing");
     for (args, message) in [
         (export("toy", "vscode", &[]), "--output"),
+        (export("toy", "vscode", &["-o", "-"]), "cannot be standard output"),
+        (export("toy", "textmate", &["-o", "-", "--format", "json"]), "cannot be standard output"),
         (export("toy", "emacs", &[]), "possible values"),
         (export("nonsense", "textmate", &[]), "no grammar is named `nonsense`"),
         (export("bad.dlx", "pygments", &[]), "bad.dlx:1:10: error"),

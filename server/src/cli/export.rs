@@ -34,7 +34,7 @@ pub struct Args {
     /// The version of the extension or Python package
     #[arg(long, value_name = "X.Y.Z", default_value = "0.1.0")]
     package_version: String,
-    /// Exit with 1 if the result can differ from the grammar
+    /// Exit with 1 if there is a warning, as when the result can differ from the grammar
     #[arg(long)]
     deny_warnings: bool,
     /// With json, print what was written and the warnings as one object
@@ -55,8 +55,8 @@ enum Target {
 pub(super) fn run(args: Args) -> Outcome {
     let package = Package::new(&args.publisher, &args.package_version);
     let package = package.map_err(|error| Failure::Message(error.to_string()))?;
+    let destination = destination(&args)?;
     let (exporter, own) = load(&args.grammar)?;
-    let destination = destination(args.output.as_deref(), args.to);
     let export = export(&exporter, args.to, &destination, &package)
         .map_err(|error| Failure::Message(error.to_string()))?;
     destination.write(&export.files, args.force)?;
@@ -114,12 +114,18 @@ fn load(path: &Path) -> Result<(Exporter, Source), Failure> {
     Ok((Exporter::new(grammar.clone()).with_guests(names, find), source(&build.text)))
 }
 
-fn destination(path: Option<&Path>, target: Target) -> Destination<'_> {
-    let Some(path) = path.filter(|&path| path != "-" || target == Target::Vscode) else {
-        return Destination::StandardOutput;
+fn destination(args: &Args) -> Result<Destination<'_>, Failure> {
+    let Some(path) = args.output.as_deref().filter(|&path| path != "-") else {
+        let refusal = match (args.to, args.format) {
+            (Target::Vscode, _) => "an extension has several files",
+            (_, Format::Json) => "`--format json` prints its summary there",
+            _ => return Ok(Destination::StandardOutput),
+        };
+        let message = format!("--output cannot be standard output, since {refusal}");
+        return Err(Failure::Message(message));
     };
     let ends_in = |wanted| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
-    match target {
+    Ok(match args.to {
         _ if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
             Destination::Folder(path)
         }
@@ -127,7 +133,7 @@ fn destination(path: Option<&Path>, target: Target) -> Destination<'_> {
         Target::Pygments if ends_in("py") => Destination::File(path),
         Target::Vscode if ends_in("vsix") => Destination::Archive(path),
         Target::Pygments | Target::Vscode => Destination::Folder(path),
-    }
+    })
 }
 
 fn export(
