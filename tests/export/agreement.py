@@ -129,7 +129,8 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
         seconds = perf_counter() - started
         exported.check_returncode()
         grammar = path.read_text(encoding="utf-8")
-    witnesses = [warning["witness"] for warning in json.loads(exported.stdout)["warnings"]]
+    warnings = json.loads(exported.stdout)["warnings"]
+    witnesses = [it["witness"] for it in warnings if it["code"] == "inexact-export"]
     module = colours.derilex("export", subject.grammar, "--to", "pygments").stdout.decode()
 
     files = texts_of(subject.corpus, sliced)
@@ -142,6 +143,8 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
     except ValueError as error:
         outcome.cells.append("")
         outcome.faults.append(f"{subject.name}: {error}")
+    if len(witnesses) < len(warnings):
+        outcome.faults.append(f"{subject.name}: it is warned of a large regex")
     outcome.cells += [str(len(witnesses)), str(len(texts))]
     outcome.cells += [f"{sum(map(len, texts)) / 1000:,.0f}"]
     if not texts:

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Diagnostic;
+use crate::grammar::Unit;
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -20,7 +21,7 @@ pub struct File {
     pub text: String,
 }
 
-/// An `inexact-export` warning, on a rule of the grammar or of one that it uses.
+/// An `inexact-export` or `large-regex` warning, on a rule of the grammar or of one that it uses.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Warning {
@@ -57,6 +58,12 @@ impl File {
 
     pub(super) fn json(path: impl Into<String>, json: &serde_json::Value) -> Self {
         Self::new(path, format!("{json:#}\n"))
+    }
+}
+
+impl Warning {
+    pub(super) fn new(unit: &Unit, diagnostic: Diagnostic) -> Self {
+        Self { grammar: unit.id.to_string(), source: unit.source.clone(), diagnostic }
     }
 }
 

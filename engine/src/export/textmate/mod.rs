@@ -25,7 +25,7 @@ use serde_json::{Value, json};
 use super::guests::Guests;
 use super::result::{TooLarge, Warning};
 use super::{globs, names};
-use crate::grammar::{Grammar, warning};
+use crate::grammar::{Grammar, UnitId, warning};
 
 pub(super) use output::EMBEDDED;
 
@@ -38,12 +38,16 @@ pub(super) struct TextMate {
 
 pub(super) fn export(grammar: &Arc<Grammar>, guests: &Arc<Guests>) -> Result<TextMate, TooLarge> {
     let built = output::build(grammar, guests).ok_or(TooLarge)?;
-    let (json, warnings) = (document(grammar, &built), warnings(grammar, guests, &built));
+    let (json, mut warnings) = document(grammar, &built);
+    warnings.extend(differences(grammar, guests, &built));
+    let own = &*grammar[UnitId::OWN].id;
+    warnings.sort_by_key(|it| (it.grammar != own, it.grammar.clone(), it.diagnostic.range.start));
     Ok(TextMate { json, warnings, embedded: built.embedded })
 }
 
-fn document(grammar: &Arc<Grammar>, built: &output::Built) -> Value {
-    let (patterns, repository) = output::print(&built.rules);
+/// The JSON, and a warning for each rule that gave it too large a regex.
+fn document(grammar: &Arc<Grammar>, built: &output::Built) -> (Value, Vec<Warning>) {
+    let output::Json { patterns, repository, oversized } = output::print(&built.rules);
     let mut json = json!({
         "comment": names::NOTICE,
         "name": grammar.name(),
@@ -55,11 +59,26 @@ fn document(grammar: &Arc<Grammar>, built: &output::Built) -> Value {
     if let Some(regex) = first_line::regex(grammar) {
         json["firstLineMatch"] = regex.into();
     }
-    json
+    let oversized = oversized.into_iter().map(|rule| {
+        let (unit, span, subject) = match rule.map(|rule| &grammar[rule]) {
+            Some(rule) => (rule.unit, rule.span.clone(), "this rule"),
+            None => (UnitId::OWN, 0..0, "a labelled group or a guest"),
+        };
+        let message = format!(
+            "{subject} gives a regex of over 32 KiB, which GitHub's Linguist may refuse\n\
+             to avoid it, shorten the classes, guards and terminators that apply there"
+        );
+        Warning::new(&grammar[unit], warning("large-regex", span, message))
+    });
+    (json, oversized.collect())
 }
 
-/// One for each rule and cause that a text is found for, the grammar's own first.
-fn warnings(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &output::Built) -> Vec<Warning> {
+/// A warning for each rule and cause that a witness is found for.
+fn differences(
+    grammar: &Arc<Grammar>,
+    guests: &Arc<Guests>,
+    built: &output::Built,
+) -> Vec<Warning> {
     let witnesses = witness::search(grammar, guests, &built.rules, &built.alphabet, &built.doubts);
     let warnings = witnesses.into_iter().map(|((rule, cause), witness)| {
         let (rule, (fault, remedy)) = (&grammar[rule], cause.explanation());
@@ -67,12 +86,7 @@ fn warnings(grammar: &Arc<Grammar>, guests: &Arc<Guests>, built: &output::Built)
         let message = format!("{fault}\n{}{remedy}", witness.description);
         let mut diagnostic = warning("inexact-export", rule.span.clone(), message);
         diagnostic.witness = Some(witness.text);
-        let unit = &grammar[rule.unit];
-        Warning { grammar: unit.id.to_string(), source: unit.source.clone(), diagnostic }
+        Warning::new(&grammar[rule.unit], diagnostic)
     });
-    let mut warnings = Vec::from_iter(warnings);
-    warnings.sort_by_key(|it| {
-        (it.grammar != *grammar.units[0].id, it.grammar.clone(), it.diagnostic.range.start)
-    });
-    warnings
+    warnings.collect()
 }

@@ -1,5 +1,6 @@
 //! Prints the rules as JSON. Equal rules are merged, and one that is used once is written in place.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,13 +9,25 @@ use serde_json::{Map, Value, json};
 use super::rules::{Body, Rules};
 use crate::export::regex::{Capture, Id, Pattern, Printer, fingerprint};
 use crate::export::textmate::modes::Ending;
+use crate::grammar::RuleId;
 use crate::regex::mix;
 
 /// A rule that would be nested deeper than this goes to the repository.
 const DEPTH: usize = 6;
 
-/// The top-level `patterns`, and the `repository`.
-pub fn print(rules: &Rules) -> (Value, Value) {
+/// GitHub's Linguist refuses a regex whose text is longer. What PCRE 1 compiles it to is only
+/// estimated, so is held to the same, although it may be twice as large.
+const REGEX_BYTES: usize = 32 << 10;
+
+pub struct Json {
+    /// The top-level ones.
+    pub patterns: Value,
+    pub repository: Value,
+    /// The origins of the rules that have a regex over [`REGEX_BYTES`].
+    pub oversized: BTreeSet<Option<RuleId>>,
+}
+
+pub fn print(rules: &Rules) -> Json {
     let mut writer = Writer::new(rules);
     writer.merge();
     let patterns = writer.patterns(&[0], 0);
@@ -22,7 +35,7 @@ pub fn print(rules: &Rules) -> (Value, Value) {
     while let Some(rule) = writer.pending.pop() {
         repository.insert(writer.names[&rule].clone(), writer.rule(rule, 0));
     }
-    (patterns, repository.into())
+    Json { patterns, repository: repository.into(), oversized: writer.oversized }
 }
 
 type Printed = Rc<(String, Vec<Capture>)>;
@@ -38,12 +51,14 @@ struct Writer<'a> {
     /// How often each name has been given.
     taken: FxHashMap<&'a str, usize>,
     pending: Vec<usize>,
+    oversized: BTreeSet<Option<RuleId>>,
 }
 
 impl<'a> Writer<'a> {
     fn new(rules: &'a Rules) -> Self {
-        let (printer, printed, canonical, uses, names, taken, pending) = Default::default();
-        Self { rules, printer, printed, canonical, uses, names, taken, pending }
+        let (printer, printed, canonical, uses, names, taken, pending, oversized) =
+            Default::default();
+        Self { rules, printer, printed, canonical, uses, names, taken, pending, oversized }
     }
 
     fn regex(&mut self, regex: &Pattern, earlier: &[Capture]) -> Printed {
@@ -144,6 +159,14 @@ impl<'a> Writer<'a> {
 
     fn rule(&mut self, rule: usize, depth: usize) -> Value {
         let (regexes, rules, mut fields) = (self.regexes(rule), self.rules, Map::new());
+        let compiled = match &rules.list[rule].body {
+            Body::List(_) => 0,
+            Body::Match { regex, .. } => regex.size(),
+            Body::Span(span) => span.begin.size().max(span.end.size()),
+        };
+        if compiled > REGEX_BYTES || regexes.iter().any(|regex| regex.0.len() > REGEX_BYTES) {
+            self.oversized.insert(rules.list[rule].origin);
+        }
         let mut set = |key: &str, value: Option<Value>| {
             fields.extend(value.map(|value| (key.to_owned(), value)))
         };

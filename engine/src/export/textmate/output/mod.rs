@@ -11,6 +11,6 @@ mod spans;
 mod terminators;
 
 pub use self::build::{Built, build};
-pub use self::json::print;
+pub use self::json::{Json, print};
 pub use self::rules::{Body, Rules, Span};
 pub use self::scopes::EMBEDDED;

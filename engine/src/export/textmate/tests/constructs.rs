@@ -217,6 +217,19 @@ fn a_name_less_hundreds_of_keywords_keeps_its_colour() {
 }
 
 #[test]
+fn a_regex_that_github_would_refuse_gets_a_warning_on_its_rule() {
+    let warned = |members: usize| {
+        let class = String::from_iter(('\u{f0000}'..).step_by(2).take(members));
+        let source = format!("number = '0'\nstring = /[{class}]/");
+        let warnings = unsearched(&source).oversized.into_iter().map(|it| it.diagnostic);
+        Vec::from_iter(warnings.map(|it| (it.code, it.range.start)))
+    };
+    // Each member takes nine bytes, and the class two more.
+    assert_eq!(warned(3_640), []);
+    assert_eq!(warned(3_641), [("large-regex", 13)]);
+}
+
+#[test]
 #[ignore = "needs vscode-textmate, Shiki and PCRE"]
 fn the_real_engines_colour_them_as_the_model_does() {
     let exact =

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::causes::Cause;
 use super::output::{Built, build};
 use super::witness::Model;
-use super::{TextMate, document, warnings};
+use super::{TextMate, differences, document};
 use crate::Style;
+use crate::export::Warning;
 use crate::export::tests::engines::{Engine, ask};
 use crate::export::tests::{colours, exporter};
 use crate::properties::{Grammars, Verdict, expect_equal};
@@ -15,7 +16,9 @@ use crate::properties::{Grammars, Verdict, expect_equal};
 struct Exported {
     grammars: Arc<Grammars>,
     built: Built,
+    /// Its warnings are those of the search for witnesses.
     result: TextMate,
+    oversized: Vec<Warning>,
 }
 
 /// The token type of each character but CR and LF.
@@ -28,7 +31,8 @@ fn types(colours: impl IntoIterator<Item = Option<Style>>) -> Types {
 impl Exported {
     fn new(grammars: Arc<Grammars>) -> Option<Self> {
         let (exporter, mut exported) = (exporter(&grammars), Self::unsearched(grammars)?);
-        exported.result.warnings = warnings(&exporter.grammar, &exporter.guests, &exported.built);
+        exported.result.warnings =
+            differences(&exporter.grammar, &exporter.guests, &exported.built);
         Some(exported)
     }
 
@@ -36,10 +40,11 @@ impl Exported {
     fn unsearched(grammars: Arc<Grammars>) -> Option<Self> {
         let exporter = exporter(&grammars);
         let built = build(&exporter.grammar, &exporter.guests)?;
-        let json = document(&exporter.grammar, &built);
+        let (json, oversized) = document(&exporter.grammar, &built);
         Some(Self {
             grammars,
             built,
+            oversized,
             result: TextMate { json, warnings: vec![], embedded: [].into() },
         })
     }
@@ -73,7 +78,8 @@ impl Exported {
         expect_equal(&case, &got[..closed], &self.right(text)[..closed])
     }
 
-    /// Both real engines give the colours of the model, and PCRE takes each regex.
+    /// Both real engines give the colours of the model, and PCRE takes each regex unless there is a
+    /// warning of its size.
     fn is_modelled_truly(&self, texts: &[String]) -> Verdict {
         let json = self.result.json.to_string();
         let in_case = |fault| format!("{}{json}\n{fault}", self.grammars);
@@ -81,7 +87,9 @@ impl Exported {
             let is_it = |scope: &str| scope.rsplit(' ').next() == Some(name);
             self.built.rules.scopes.iter().find(|it| is_it(&it.name)).and_then(|scope| scope.style)
         };
-        ask(Engine::Pcre, &json, &[]).map_err(in_case)?;
+        if self.oversized.is_empty() {
+            ask(Engine::Pcre, &json, &[]).map_err(in_case)?;
+        }
         for engine in [Engine::Oniguruma, Engine::JavaScript] {
             for (text, scopes) in texts.iter().zip(ask(engine, &json, texts).map_err(in_case)?) {
                 let what = format!("{engine:?} on {text:?}");
