@@ -18,7 +18,7 @@ pub(super) fn run(
         let actual: Vec<_> = tokens.by_ref().collect();
         let mut report = tokens.finish();
         if report.halted {
-            // Each further test could take as long.
+            // Each further test could take as long. The web package looks for these words.
             let cause = report.diagnostics.last().map_or("", |last| &last.message);
             let message = format!("this test and those after it could not be run: {cause}");
             return problems.add(error("test-failed", test.input.span.clone(), message));

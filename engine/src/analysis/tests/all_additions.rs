@@ -15,6 +15,7 @@ use crate::{Diagnostic, Document, Encoding, GrammarFile, Lexer, RuleWins};
 const TEXTS: usize = 20;
 
 thread_local! {
+    static GRAMMARS: Cell<usize> = const { Cell::new(0) };
     /// Verdicts that were put to the test.
     static TRIED: Cell<usize> = const { Cell::new(0) };
 }
@@ -54,6 +55,7 @@ fn without(source: &str, found: &Diagnostic) -> Option<String> {
 
 fn nothing_that_is_reported_matters(choices: &mut Choices) -> Verdict {
     let grammars = additions::grammars(choices);
+    GRAMMARS.set(GRAMMARS.get() + 1);
     let (file, lexer) = (grammars.file(), grammars.lexer(Tuning::default()));
     let texts = Vec::from_iter((0..TEXTS).map(|_| generate::text(choices, 8, 30)));
     let outcomes = Vec::from_iter(texts.iter().map(|text| outcome(&lexer, text)));
@@ -78,7 +80,7 @@ fn nothing_that_is_reported_matters(choices: &mut Choices) -> Verdict {
 #[test]
 fn taking_out_what_is_reported_changes_no_outcome() {
     for_all(150, nothing_that_is_reported_matters);
-    assert!(TRIED.get() > 100, "{}", TRIED.get());
+    assert!(3 * TRIED.get() > 2 * GRAMMARS.get(), "{} in {}", TRIED.get(), GRAMMARS.get());
 }
 
 /// `explain` and `missed-line-start` run the rules themselves, and must get what the lexer gets.
