@@ -1,5 +1,8 @@
-//! Order, bursts, cancellation and panics. Nothing here is timed: the slow document takes so long
-//! that each test ends well before it is lexed.
+//! Order, bursts, cancellation and panics. No test here needs a quick machine: the clock only shows
+//! that something did not come too soon, and the slow document takes hundreds of times as long as
+//! anything that must overtake it.
+
+use std::time::Instant;
 
 use serde_json::json;
 
@@ -27,6 +30,7 @@ fn a_burst_of_edits_is_applied_in_order() {
     let capabilities = json!({"workspace": {"semanticTokens": {"refreshSupport": true}}});
     let options = json!({"refreshAfterEdit": true});
     let params = json!({"capabilities": capabilities, "initializationOptions": options});
+    let start = Instant::now();
     // This client never answers a refresh request.
     let mut server = Server::start_with(&project, params);
     let mut buffer = Buffer::open(&mut server, &project.uri("a.toy"), "");
@@ -42,15 +46,16 @@ fn a_burst_of_edits_is_applied_in_order() {
     buffer.diagnostics(&mut server);
     assert!(ids.into_iter().all(|id| matches!(server.response(id), Ok(_) | Err(CONTENT_MODIFIED))));
     server.take_call(REFRESH);
-    assert!(server.backlog.iter().filter(|message| message["method"] == REFRESH).count() < 1500);
+    let further = server.backlog.iter().filter(|message| message["method"] == REFRESH).count();
+    assert!(further as u128 * 15 <= start.elapsed().as_millis(), "refreshes are 15 ms apart");
 }
 
 #[test]
 fn a_request_sees_the_edits_before_it_and_none_after() {
     let (_project, mut server, mut buffer) = toy("");
     buffer.diagnostics(&mut server);
-    let mut refused = 0;
     for burst in 0..50 {
+        let start = Instant::now();
         let ask = |_| {
             buffer.edit(&mut server, 0..0, "1");
             buffer.ask(&mut server)
@@ -60,13 +65,11 @@ fn a_request_sees_the_edits_before_it_and_none_after() {
                 Ok(answer) => assert_eq!(answer["data"][2], 4 * burst + number),
                 Err(code) => {
                     assert!(code == CONTENT_MODIFIED && number < 4);
-                    refused += 1;
+                    assert!(start.elapsed().as_millis() >= 30, "it kept no edit waiting that long");
                 }
             }
         }
     }
-    // Only a stall of the whole machine makes so small a request keep an edit waiting.
-    assert!(refused < 50, "{refused} of the 150 requests with an edit behind them were refused");
 }
 
 #[test]

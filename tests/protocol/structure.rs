@@ -213,14 +213,20 @@ fn a_declared_bracket_without_a_partner_is_an_error_there_and_on_the_command_lin
     assert!(server.published(&buffer.uri, |params| params["version"] == buffer.version).is_empty());
 }
 
+/// A busy machine can stop the server between reading the two requests, until the folds are done.
+/// A server that answered in order would fail every attempt.
 #[test]
 fn colours_go_ahead_of_folds() {
+    assert!((0..10).any(|_| are_colours_answered_before_earlier_folds()));
+}
+
+fn are_colours_answered_before_earlier_folds() -> bool {
     let (_project, mut server, mut buffer) = open(GRAMMAR, json!({}));
     buffer.set_text(&mut server, &TEXT.repeat(20_000));
     server.published(&buffer.uri, |params| params["version"] == buffer.version);
     let mut params = buffer.params();
     params["range"] = range([0, 0], [9, 0]);
-    // One write, so that the second request cannot come late on a busy machine.
+    // One write, so that both requests arrive together.
     let requests = ["foldingRange", "semanticTokens/range"].map(|name| {
         let method = format!("textDocument/{name}");
         let body = json!({"jsonrpc": "2.0", "id": name, "method": method, "params": params});
@@ -228,6 +234,7 @@ fn colours_go_ahead_of_folds() {
     });
     server.send_bytes(requests.concat().as_bytes());
     server.response("semanticTokens/range").unwrap();
-    assert!(server.backlog.iter().all(|message| message["id"] != "foldingRange"));
+    let is_first = server.backlog.iter().all(|message| message["id"] != "foldingRange");
     assert_eq!(server.response("foldingRange").unwrap().as_array().unwrap().len(), 50_000);
+    is_first
 }

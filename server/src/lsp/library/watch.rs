@@ -136,7 +136,9 @@ impl Watcher {
             seen.insert(id).then(|| (path.clone(), id))
         });
         let (new, old): (HashMap<_, _>, _) = (existing.collect(), &self.watched);
-        let differs = |path: &&PathBuf| old.get(*path) != new.get(*path) || moved.contains(*path);
+        // A folder that is made again can have its old id, and only one above it may have told.
+        let has_moved = |path: &Path| path.ancestors().any(|folder| moved.contains(folder));
+        let differs = |path: &&PathBuf| old.get(*path) != new.get(*path) || has_moved(path);
         let removals = old.keys().filter(differs).map(PathOp::unwatch);
         let additions = Vec::from_iter(new.keys().filter(differs).map(PathOp::watch_non_recursive));
         let has_grown = !additions.is_empty();

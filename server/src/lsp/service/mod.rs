@@ -34,6 +34,8 @@ use super::uri::Uri;
 
 /// How long the end of the session waits for answers under way, and then for them to be written.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// An editor that has sent `shutdown` is reading, so its answer is worth a busy machine's delay.
+const PATIENCE_AFTER_SHUTDOWN: Duration = Duration::from_secs(10);
 
 const SYNCHRONISATION: [&str; 4] = [
     "textDocument/didOpen",
@@ -170,7 +172,8 @@ impl Service {
         let (sender, all_finished) = self.unfinished;
         drop(sender);
         let _ = all_finished.recv_timeout(PATIENCE);
-        self.client.flush(PATIENCE);
-        self.inner.inner().is_shut_down()
+        let is_shut_down = self.inner.inner().is_shut_down();
+        self.client.flush(if is_shut_down { PATIENCE_AFTER_SHUTDOWN } else { PATIENCE });
+        is_shut_down
     }
 }
