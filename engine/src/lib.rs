@@ -57,6 +57,8 @@ mod grammar;
 pub mod import;
 mod lexer;
 pub mod limits;
+#[doc(hidden)]
+pub mod lookup;
 mod navigation;
 mod pattern;
 #[cfg(any(test, fuzzing))]

@@ -62,6 +62,15 @@ with_debian_rust() {
     RUSTC=$debian_rust/bin/rustc RUSTC_BOOTSTRAP=1 "$@"
 }
 
+# shipped_rustflags [FLAG...]: prints CARGO_ENCODED_RUSTFLAGS with those flags, for a build that is
+# given to others. Panic messages name source files, and must not tell the builder's folders.
+shipped_rustflags() {
+  local IFS=$'\x1f'
+  set -- "--remap-path-prefix=${root:?}=." "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=cargo" \
+    "--remap-path-prefix=$(cd "$tools" && pwd -P)=tools" "$@"
+  echo "$*"
+}
+
 need_mingw() {
   need_apt x86_64-w64-mingw32-gcc gcc-mingw-w64-x86-64-win32
 }

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use derilex_engine::lookup::Names;
 use serde_json::{Value, json};
 
 use super::build::Build;
 use super::header::Header;
+use super::paths;
 use super::place::Origin;
 use super::text::Text;
 
@@ -78,5 +80,23 @@ impl Claim {
             "languages": self.header().languages,
             "files": self.header().files,
         })
+    }
+}
+
+impl Names for Claim {
+    fn fold(name: &str) -> String {
+        paths::fold(name)
+    }
+
+    fn languages(&self) -> &[String] {
+        &self.header().languages
+    }
+
+    fn has_stem(&self, stem: &str) -> bool {
+        self.text.home.stem() == stem
+    }
+
+    fn has_extension(&self, extension: &str) -> bool {
+        self.header().serves_extension(extension)
     }
 }

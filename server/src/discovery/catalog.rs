@@ -5,6 +5,8 @@
 
 use std::sync::{Arc, Mutex};
 
+use derilex_engine::lookup::named;
+
 use super::build::{Build, Resolve};
 use super::bundled::BUNDLED;
 use super::candidate::{Candidate, Claim, LastWorking};
@@ -63,7 +65,7 @@ impl Catalog {
     pub fn used(&self, name: &str, from: &Home) -> Option<Candidate> {
         let (beside, further): (Vec<_>, Vec<_>) =
             self.usable(from).partition(|claim| claim.candidate.origin == Origin::Beside);
-        Some(named(&beside, name).or_else(|| named(&further, name))?.candidate.clone())
+        Some(named(beside.iter(), name).or_else(|| named(further.iter(), name))?.candidate.clone())
     }
 
     fn latest_used(&self) -> impl Fn(&str, &Text) -> Option<Arc<Text>> + Sync {
@@ -145,17 +147,6 @@ impl Catalog {
 
 fn last_working(candidate: &Candidate) -> Option<Arc<Build>> {
     lock(&candidate.builds.working).build.clone()
-}
-
-/// The grammar that `-g NAME` means: the first with that name, else with that language id, else
-/// with that file stem, else with the glob `*.NAME`.
-pub(super) fn named<'a>(claims: &'a [Claim], name: &str) -> Option<&'a Claim> {
-    let first = |is_it: &dyn Fn(&Claim) -> bool| claims.iter().find(|claim| is_it(claim));
-    let extension = paths::fold(name.strip_prefix('.').unwrap_or(name));
-    first(&|claim| claim.header().name() == name)
-        .or_else(|| first(&|claim| claim.header().serves_language(name)))
-        .or_else(|| first(&|claim| claim.text.home.stem() == name))
-        .or_else(|| first(&|claim| claim.header().serves_extension(&extension)))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use derilex_engine::lookup::{has_extension, outlines, relative};
 use globset::{GlobBuilder, GlobSet};
 
 use super::paths::fold;
@@ -10,8 +11,6 @@ use super::paths::fold;
 /// A broken grammar's globs are unchecked, and globset matches nested braces by recursion.
 const BRACES: usize = 32;
 const BYTES: usize = 1024;
-/// A glob that stands for more patterns than this is left to globset.
-const ALTERNATIVES: usize = 64;
 
 #[derive(Debug)]
 pub struct Glob {
@@ -26,7 +25,7 @@ pub struct Glob {
 
 impl Glob {
     pub fn new(written: &str) -> Self {
-        let pattern = fold(written.trim_start_matches("./").trim_start_matches('/'));
+        let pattern = fold(relative(written));
         let is_too_large = pattern.len() > BYTES || pattern.matches('{').count() > BRACES;
         Self {
             is_for_paths: written.contains('/'),
@@ -62,39 +61,8 @@ impl Glob {
 
     /// Whether it is `*.EXTENSION`, or has that among its alternatives. `extension` is folded.
     pub fn has_extension(&self, extension: &str) -> bool {
-        !extension.contains(['*', '?'])
-            && self.outlines.iter().flatten().any(|one| one.strip_prefix("*.") == Some(extension))
+        self.outlines.as_ref().is_some_and(|all| has_extension(all, extension))
     }
-}
-
-/// `None` for a pattern with an escape, nested braces, too many alternatives or a syntax error.
-fn outlines(pattern: &str) -> Option<Vec<String>> {
-    const SPECIAL: [char; 4] = ['{', '}', '[', '\\'];
-    let (mut outlines, mut rest) = (vec![String::new()], pattern);
-    while let Some(first) = rest.chars().next() {
-        let (choices, after) = match first {
-            '{' => {
-                let (inside, after) = rest[1..].split_once('}')?;
-                (!inside.contains(SPECIAL)).then(|| (inside.split(',').collect(), after))?
-            }
-            '[' => {
-                // A `]` that comes first in a class is one of its members.
-                let members = rest[1..].strip_prefix(['!', '^']).unwrap_or(&rest[1..]);
-                (vec!["?"], members.strip_prefix(']').unwrap_or(members).split_once(']')?.1)
-            }
-            '}' | '\\' => return None,
-            _ => {
-                let (literal, after) = rest.split_at(rest.find(SPECIAL).unwrap_or(rest.len()));
-                (vec![literal], after)
-            }
-        };
-        if outlines.len() * choices.len() > ALTERNATIVES {
-            return None;
-        }
-        let joined = |start| choices.iter().map(move |choice| format!("{start}{choice}"));
-        (outlines, rest) = (outlines.iter().flat_map(joined).collect(), after);
-    }
-    Some(outlines)
 }
 
 #[cfg(test)]

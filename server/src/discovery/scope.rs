@@ -4,10 +4,12 @@ use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
+use derilex_engine::lookup::{named, tagged};
+
 use super::build::Build;
 use super::bundled::{OWN_LANGUAGE, bundled, is_grammar};
 use super::candidate::Claim;
-use super::catalog::{Catalog, named};
+use super::catalog::Catalog;
 use super::paths::fold;
 use super::place::{Origin, Place};
 
@@ -92,20 +94,12 @@ impl Scope {
 
     /// The grammar that a user means by `name`.
     pub fn named(&self, name: &str) -> Option<Claim> {
-        named(&self.claims(), name).cloned()
+        named(self.claims().iter(), name).cloned()
     }
 
-    /// The grammar that `language(…)` or a fence means by `tag`: origin by origin, the first with
-    /// that name, else with that language id, else with the glob `*.TAG`, all ignoring case.
+    /// The grammar that `language(…)` or a fence means by `tag`, from the first origin that has one.
     pub fn tagged(&self, tag: &str) -> Option<Claim> {
-        let (claims, tag) = (self.claims(), fold(tag));
-        let claim = by_origin(&claims).find_map(|group| {
-            let has_id = |one: &&Claim| one.header().languages.iter().any(|id| fold(id) == tag);
-            (group.iter().find(|one| fold(one.header().name()) == tag))
-                .or_else(|| group.iter().find(has_id))
-                .or_else(|| group.iter().find(|one| one.header().serves_extension(&tag)))
-        });
-        claim.cloned()
+        by_origin(&self.claims()).find_map(|group| tagged(group, tag)).cloned()
     }
 
     pub(super) fn guest(&self, tag: &str) -> Option<Arc<Build>> {

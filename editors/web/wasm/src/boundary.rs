@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::sync::Once;
 
 use crate::call::{Arguments, Reply};
-use crate::session::Session;
+use crate::session::{Methods, Session};
 
 thread_local! {
     static SESSION: RefCell<Session> = RefCell::default();
@@ -31,15 +31,26 @@ extern "C" fn argument(bytes: usize) -> *mut u8 {
     })
 }
 
+/// Exports [`call`], with these methods beside the highlighter's.
+#[macro_export]
+macro_rules! export_call {
+    ($other_methods:path) => {
+        #[allow(unsafe_code, reason = "`no_mangle`: no other symbol has this name")]
+        #[unsafe(no_mangle)]
+        extern "C" fn call() -> bool {
+            $crate::boundary::call($other_methods)
+        }
+    };
+}
+
 /// False if the call failed: the reply is then a [`Failure`](crate::call::Failure).
-#[unsafe(no_mangle)]
-extern "C" fn call() -> bool {
+pub fn call(other_methods: Methods) -> bool {
     // A panic ends in a trap, after which the reply can still be read.
     static HOOK: Once = Once::new();
     HOOK.call_once(|| std::panic::set_hook(Box::new(|panic| REPLY.set(panic.to_string().into()))));
 
     let arguments = Arguments::new(ARGUMENTS.take());
-    let outcome = SESSION.with_borrow_mut(|session| session.call(arguments));
+    let outcome = SESSION.with_borrow_mut(|session| session.call(arguments, other_methods));
     let is_ok = outcome.is_ok();
     REPLY.set(outcome.unwrap_or_else(Reply::from));
     is_ok

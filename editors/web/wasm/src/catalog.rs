@@ -1,12 +1,13 @@
 //! The grammars that were added and the bundled ones, found by name as the command line finds them.
 //! The added ones stand for the files of a project's folder. Each is compiled when it is first used.
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock};
 
+use derilex_engine::lookup::{named, tagged};
 use derilex_engine::{Grammar, GrammarFile, GrammarSource, Lexer, Library, Severity};
 
 use crate::call::Failure;
-use crate::header::Header;
+use crate::entry::Entry;
 
 /// An id is a path, `STEM.dlx` in one of these folders: an export names its copy of the grammar by it.
 const ADDED_FOLDER: &str = "added/";
@@ -14,28 +15,10 @@ const BUNDLED_FOLDER: &str = "bundled/";
 
 static BUNDLED: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let entry = |&(stem, text): &(&str, &str)| {
-        let source = GrammarSource::new(format!("{BUNDLED_FOLDER}{stem}.dlx"), stem, text);
-        Entry::new(source, Header::of_bundled(stem, text))
+        Entry::bundled(GrammarSource::new(format!("{BUNDLED_FOLDER}{stem}.dlx"), stem, text))
     };
     derilex_grammars::BUNDLED.iter().map(entry).collect()
 });
-
-pub struct Entry {
-    pub source: GrammarSource,
-    header: Header,
-    compiled: OnceLock<Result<Arc<Grammar>, Failure>>,
-}
-
-impl Entry {
-    fn new(source: GrammarSource, header: Header) -> Self {
-        Self { source, header, compiled: OnceLock::new() }
-    }
-
-    #[cfg(feature = "tools")]
-    pub fn name(&self) -> &str {
-        &self.header.languages[0]
-    }
-}
 
 /// It never changes, so a document keeps the guests that it was opened with.
 #[derive(Default)]
@@ -61,11 +44,10 @@ impl Catalog {
     pub fn with(&self, Draft { source, file }: &Draft) -> Result<Arc<Self>, Failure> {
         let grammar = grammar_of(source, file)?;
         let others = self.added.iter().filter(|entry| entry.source.id() != source.id());
-        let mut added = Vec::from_iter(
-            others.map(|entry| Entry::new(entry.source.clone(), entry.header.clone())),
-        );
-        let (source, header) = (source.clone(), Header::of(&grammar));
-        added.push(Entry { source, header, compiled: Ok(grammar).into() });
+        let mut added = Vec::from_iter(others.map(Entry::uncompiled));
+        let mut entry = Entry::new(source.clone(), &grammar);
+        entry.compiled = Ok(grammar).into();
+        added.push(entry);
         added.sort_by(|a, b| a.source.stem().cmp(b.source.stem()));
         Ok(Arc::new(Self { added }))
     }
@@ -86,7 +68,7 @@ impl Catalog {
     }
 
     fn tagged(&self, tag: &str) -> Option<&Entry> {
-        tagged(self.added.iter(), tag).or_else(|| tagged(BUNDLED.iter(), tag))
+        tagged(&self.added, tag).or_else(|| tagged(&BUNDLED, tag))
     }
 
     pub fn grammar(&self, entry: &Entry) -> Result<Arc<Grammar>, Failure> {
@@ -103,8 +85,7 @@ impl Library for Catalog {
     fn used(&self, name: &str, from: &str) -> Option<GrammarSource> {
         let added = if from.starts_with(BUNDLED_FOLDER) { &[] } else { &self.added[..] };
         let found = [added, &BUNDLED].into_iter().find_map(|entries| {
-            let mut others = entries.iter().filter(|entry| entry.source.id() != from);
-            tagged(others.clone(), name).or_else(|| others.find(|it| it.source.stem() == name))
+            named(entries.iter().filter(|entry| entry.source.id() != from), name)
         });
         found.map(|entry| entry.source.clone())
     }
@@ -115,20 +96,8 @@ impl Library for Catalog {
 }
 
 /// The name by which JavaScript knows the grammar with this id.
-#[cfg(feature = "tools")]
 pub fn stem_of(id: &str) -> &str {
     id.split_once('/').and_then(|(_, file)| file.strip_suffix(".dlx")).unwrap_or(id)
-}
-
-/// The first with that name, else with that language id, else with that extension, ignoring case.
-fn tagged<'a>(entries: impl Iterator<Item = &'a Entry> + Clone, tag: &str) -> Option<&'a Entry> {
-    let tag = tag.to_lowercase();
-    let first = |names: fn(&Header) -> &[String]| {
-        entries.clone().find(|entry| names(&entry.header).contains(&tag))
-    };
-    first(|header| &header.languages[..1])
-        .or_else(|| first(|header| &header.languages))
-        .or_else(|| first(|header| &header.extensions))
 }
 
 fn grammar_of(source: &GrammarSource, file: &GrammarFile) -> Result<Arc<Grammar>, Failure> {

@@ -14,7 +14,6 @@ pub struct OpenDocument {
     pub document: Document,
     pub text: Text,
     /// Of its grammar.
-    #[cfg_attr(not(feature = "tools"), expect(dead_code))]
     pub source: GrammarSource,
     structure: Structure,
 }

@@ -11,6 +11,9 @@ use crate::catalog::Catalog;
 use crate::document::OpenDocument;
 use crate::highlight;
 
+/// Runs the method with that name.
+pub type Methods = fn(&mut Session, &str, &mut Arguments) -> Result<Value, Failure>;
+
 #[derive(Default)]
 pub struct Session {
     pub catalog: Arc<Catalog>,
@@ -21,7 +24,11 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn call(&mut self, mut arguments: Arguments) -> Result<Reply, Failure> {
+    pub fn call(
+        &mut self,
+        mut arguments: Arguments,
+        other_methods: Methods,
+    ) -> Result<Reply, Failure> {
         let a = &mut arguments;
         Ok(match &*a.text()? {
             "stylesheet" => render::stylesheet().into(),
@@ -58,10 +65,7 @@ impl Session {
                 Reply { numbers, ..Reply::default() }
             }
             "diagnostics" => self.document(a.number()?)?.diagnostics().into(),
-            #[cfg(feature = "tools")]
-            method => crate::tools::call(self, method, a)?.into(),
-            #[cfg(not(feature = "tools"))]
-            method => return Err(Failure::new(format!("`{method}` needs the module tools.wasm"))),
+            method => other_methods(self, method, a)?.into(),
         })
     }
 

@@ -29,7 +29,6 @@ impl Text {
         Ok(self.0.utf16_cu_to_char(offset))
     }
 
-    #[cfg(feature = "tools")]
     pub fn byte_at(&self, offset: usize) -> Result<usize, Failure> {
         Ok(self.0.char_to_byte(self.char_at(offset)?))
     }

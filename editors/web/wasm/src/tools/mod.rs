@@ -23,3 +23,8 @@ pub fn call(session: &mut Session, method: &str, a: &mut Arguments) -> Result<Va
         _ => Err(Failure::new(format!("there is no method `{method}`"))),
     }
 }
+
+/// Stands for [`call`] in the module that has no tools.
+pub fn refuse(_: &mut Session, method: &str, _: &mut Arguments) -> Result<Value, Failure> {
+    Err(Failure::new(format!("`{method}` needs the module tools.wasm")))
+}
