@@ -1,9 +1,10 @@
-// Makes a module about 45 KB smaller when it is gzipped: pack-data.mjs FILE, which is rewritten.
+// Makes a module about 50 KB smaller when it is gzipped: pack-data.mjs FILE, which is rewritten.
 //
 // Most of its data is Unicode tables. They are rows of rising 32-bit numbers, which gzip does far better
 // with as differences. So in each block of the data, a word may be replaced by its difference from the
-// word a stride before it. A custom section has the data's address and then each block's stride, 0 for
-// none. `src/unpack-data.ts` undoes this in the memory of a new instance.
+// word a stride before it. Such a block has the lowest bytes of all its words first, then the next ones.
+// A custom section has the data's address and then each block's stride, 0 for a block that is unchanged.
+// `src/unpack-data.ts` undoes this in the memory of a new instance.
 
 import fs from "node:fs";
 import { deflateRawSync } from "node:zlib";
@@ -41,6 +42,10 @@ function customSection(name, contents) {
   return Buffer.concat([Buffer.of(0, ...sizeInFourBytes, name.length), Buffer.from(name), contents]);
 }
 
+function lowBytesFirst(words) {
+  return Uint8Array.from({ length: 4 * BLOCK_WORDS }, (_, at) => words[at % BLOCK_WORDS] >> (8 * Math.floor(at / BLOCK_WORDS)));
+}
+
 const file = process.argv[2];
 const module = fs.readFileSync(file);
 const { address, bytes } = firstSegment(module);
@@ -52,10 +57,11 @@ header.writeUInt32LE(address);
 for (let block = 1; block < blocks; block++) {
   const start = block * BLOCK_WORDS;
   const plain = words.subarray(start, start + BLOCK_WORDS);
-  const forms = STRIDES.map((stride) => plain.map((word, index) => word - (stride && words[start + index - stride])));
+  const differences = (stride) => plain.map((word, index) => word - words[start + index - stride]);
+  const forms = STRIDES.map((stride) => (stride ? lowBytesFirst(differences(stride)) : new Uint8Array(plain.slice().buffer)));
   // Text also compresses against other blocks, which this does not see, so a tie goes to the plain form.
   const sizes = forms.map((form, stride) => deflateRawSync(form).length * (stride ? 1.1 : 1));
   const stride = (header[4 + block] = sizes.indexOf(Math.min(...sizes)));
-  bytes.set(new Uint8Array(forms[stride].buffer), 4 * start);
+  bytes.set(forms[stride], 4 * start);
 }
 fs.writeFileSync(file, Buffer.concat([module, customSection(SECTION, header)]));

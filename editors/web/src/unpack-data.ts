@@ -10,8 +10,12 @@ export function unpackData(module: WebAssembly.Module, memory: WebAssembly.Memor
   const words = new Int32Array(memory.buffer, new DataView(section).getUint32(0, true));
   new Uint8Array(section, 4).forEach((stride, block) => {
     if (stride === 0) return;
-    for (let at = block * BLOCK_WORDS; at < (block + 1) * BLOCK_WORDS; at++) {
-      words[at] = (words[at] as number) + (words[at - stride] as number);
+    const start = block * BLOCK_WORDS;
+    const bytes = new Uint8Array(words.slice(start, start + BLOCK_WORDS).buffer);
+    for (let index = 0; index < BLOCK_WORDS; index++) {
+      let word = words[start + index - stride] as number;
+      for (let byte = 0; byte < 4; byte++) word += (bytes[byte * BLOCK_WORDS + index] as number) << (8 * byte);
+      words[start + index] = word;
     }
   });
 }
