@@ -23,19 +23,22 @@ export interface Check {
   tests: Test[];
 }
 
-export interface Description extends Range {
-  /** For people; its wording may change. All that comes from a grammar or a text is in code. */
+/** @internal */
+interface Description extends Range {
   markdown: string;
 }
 
-export interface Explanation extends Description {
+export interface Explanation extends Range {
+  /** For people; its wording may change. All that comes from a grammar or a text is in code. */
+  markdown: string;
   /** The same without markup. */
   text: string;
   /** The rule that won, in the text of `grammar`; `null` for unmatched text. */
   rule: (Range & { grammar: string; line: number }) | null;
 }
 
-export interface Completion extends Edit {
+/** @internal */
+interface Completion extends Edit {
   /** The start of a `let`'s definition, or a mode's parameters; else empty. */
   detail: string;
 }
@@ -92,12 +95,12 @@ class Tools extends Highlighter {
     return this.instance.json("check", name, source) as Check;
   }
 
-  /** What an editor shows on hovering over a grammar at `offset`. */
+  /** @internal For the playground: what it shows on hovering over a grammar at `offset`. */
   describe(name: string, source: string, offset: number): Description | null {
     return this.instance.json("describe", name, source, offset) as Description | null;
   }
 
-  /** All that can be typed in a grammar at `offset`, likeliest first. */
+  /** @internal For the playground: all that can be typed in a grammar at `offset`, likeliest first. */
   complete(name: string, source: string, offset: number): Completion[] {
     return this.instance.json("complete", name, source, offset) as Completion[];
   }
