@@ -11,7 +11,7 @@ const FILE_BYTES = 16 << 20;
 const PASTED_NAME = "<pasted>";
 
 interface Inexact {
-  warnings: { place: string; message: string }[];
+  warnings: { place: string; message: string; witness?: string | null }[];
   warningCount: number;
 }
 
@@ -39,7 +39,10 @@ function openWith(id: string, method: Method) {
       say("ok", done);
       return;
     }
-    const items = warnings.map(({ place, message }) => element("li", "", element("span", "place muted", place), element("p", "", ...withCode(message))));
+    const items = warnings.map(({ place, message, witness }) => {
+      const shown = witness ? ["\nWitness: ", element("code", "", JSON.stringify(witness))] : [];
+      return element("li", "", element("span", "place muted", place), element("p", "", ...withCode(message), ...shown));
+    });
     say("warning", `${done} It can differ from the original in ${counted(warningCount, "place")}:`, element("ul", "findings", ...items));
   };
   const attempt = (work: () => Promise<void>) => {

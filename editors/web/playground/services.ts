@@ -98,9 +98,10 @@ export class Services {
       target === "dlx" ? { files: [{ path: `${stem}.dlx`, text: grammar }], warnings: [] } : this.#export(stem, grammar, target);
     const entries = files.map(({ path, text }) => [path, strToU8(text)] as const);
     const [name, bytes] = (target !== "vscode" && entries[0]) || [`${stem}.vsix`, zipSync(Object.fromEntries(entries))];
-    const listed = warnings.slice(0, LISTED).map(({ grammar: source, line, message }) => ({
+    const listed = warnings.slice(0, LISTED).map(({ grammar: source, line, message, witness }) => ({
       place: `${source === stem ? "line " : `${source}.dlx:`}${String(line)}`,
       message: clipped(message),
+      witness: witness && clipped(witness),
     }));
     return { name, bytes, warnings: listed, warningCount: warnings.length };
   }
