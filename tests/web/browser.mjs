@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
+import { EventEmitter, once } from "node:events";
 import path from "node:path";
 import { deflateRawSync } from "node:zlib";
 import { chromium } from "playwright-core";
@@ -28,6 +28,7 @@ export const linkTo = (state) => `#${deflateRawSync(JSON.stringify(state)).toStr
 export class Playground {
   /** Script errors, dialogs, and requests for anything but the site's own files. */
   faults = [];
+  #workers = new EventEmitter();
 
   static async start(options = {}) {
     const playground = new Playground();
@@ -37,6 +38,7 @@ export class Playground {
     const context = await playground.browser.newContext({ viewport: { width: 1280, height: 800 }, permissions, ...options });
     const page = (playground.page = await context.newPage());
     page.setDefaultTimeout(PATIENCE);
+    page.on("worker", (worker) => worker.on("close", () => playground.#workers.emit("end")));
     page.on("pageerror", (error) => playground.faults.push(error.message));
     page.on("console", (message) => message.type() === "error" && playground.faults.push(message.text()));
     page.on("dialog", (dialog) => playground.faults.push(`dialog: ${dialog.message()}`));
@@ -49,10 +51,28 @@ export class Playground {
     this.site.stop();
   }
 
+  open(state) {
+    return this.follow(state ? linkTo(state) : "#");
+  }
+
   /** After the first time this only changes the fragment, so the workers stay warm. */
-  async open(state) {
-    await this.page.goto(this.site.address + (state ? linkTo(state) : ""));
+  async follow(fragment) {
+    if (this.page.url().startsWith(this.site.address)) {
+      // Not `goto`, which could take the page's own late change to its address for this navigation.
+      await this.page.evaluate((hash) => new Promise((resolve) => {
+        addEventListener("popstate", () => resolve(), { once: true });
+        history.replaceState(null, "", "#before");
+        location.hash = hash;
+      }), fragment);
+    } else {
+      await this.page.goto(this.site.address + fragment);
+    }
     await this.see("main[aria-busy=false]");
+  }
+
+  /** Settles when a worker is next ended, be it one that has not started yet. */
+  nextEndedWorker() {
+    return once(this.#workers, "end");
   }
 
   /** Waits for an element that holds `text`. */

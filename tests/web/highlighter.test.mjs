@@ -15,6 +15,8 @@ const SAMPLES = path.join(ROOT, "grammars/samples");
 const samples = fs.readdirSync(SAMPLES).sort().map((file) => ({ file, text: read(SAMPLES, file), language: file.split(".")[1] }));
 const AWKWARD = '{"é😀\\n<b>&": [1,\r\n"\u202e\x1b[1m\0"]\r @😀 "open';
 
+const projectWith = (grammars) => folderWith(Object.fromEntries(Object.entries(grammars).map(([name, text]) => [`.derilex/${name}.dlx`, text])));
+
 function assertAsCommandLine(ours, text, language, options) {
   const run = (...args) => derilex([...args, "-g", language, "-"], { input: text, ...options }).stdout;
   assert.equal(ours.html(text, language), run("highlight", "--fragment"));
@@ -51,7 +53,7 @@ test("Unicode's tables survive their packing", async () => {
   const text = Array.from({ length: 1500 }, (_, index) => String.fromCodePoint(0xa0 + 89 * index)).filter((one) => one.isWellFormed()).join("");
   const ours = await load({ wasm: fs.readFileSync(path.join(BUILT, "package/highlighter.wasm")) });
   ours.add("classes", grammar);
-  assertAsCommandLine(ours, text, "classes", { cwd: folderWith({ ".derilex/classes.dlx": grammar }) });
+  assertAsCommandLine(ours, text, "classes", { cwd: projectWith({ classes: grammar }) });
 });
 
 test("the stylesheet is the command line's", () => {
@@ -74,7 +76,7 @@ test("added grammars are a project's: they use each other, go first, and are gue
     json: 'files "*.{j,k}5"\nuse json\ncomment = "#" /.*/\ninclude json\n',
     list: 'language items\nuse json\nkeyword = "list"\ninclude json\n',
   };
-  const cwd = folderWith(Object.fromEntries(Object.entries(grammars).map(([name, text]) => [`.derilex/${name}.dlx`, text])));
+  const cwd = projectWith(grammars);
   const ours = await load();
   for (const entry of Object.entries(grammars)) ours.add(...entry);
   assertAsCommandLine(ours, "list 1 # one", "list", { cwd });
@@ -84,6 +86,14 @@ test("added grammars are a project's: they use each other, go first, and are gue
   ours.add("json", 'number = "#"');
   assert.equal(ours.tokens("# 1", "list")[0].label, "number");
   assert.equal(document.spans()[0].type, "comment");
+});
+
+test("`use` takes a file's name before another grammar's extension", async () => {
+  const grammars = { a: 'files "*.b"\nstring = "x"', b: 'language other\nnumber = "x"', c: "use b\ninclude b" };
+  const ours = await load();
+  for (const entry of Object.entries(grammars)) ours.add(...entry);
+  assert.equal(ours.tokens("x", "c")[0].label, "number");
+  assertAsCommandLine(ours, "x", "c", { cwd: projectWith(grammars) });
 });
 
 test("bad input is an error that names it, and changes nothing", async () => {

@@ -6,7 +6,7 @@ import path from "node:path";
 import { after, afterEach, test } from "node:test";
 import { unzipSync } from "fflate";
 import { linkTo, Playground } from "./browser.mjs";
-import { DEEPEST, derilex, folderWith, jsonLines, NEEDS_RELEASE, TEXTMATE, TO_EXPORT } from "./support.mjs";
+import { DEEPEST, derilex, folderWith, INEXACT_TO_EXPORT, jsonLines, NEEDS_RELEASE, TEXTMATE, TO_EXPORT } from "./support.mjs";
 
 const playground = await Playground.start();
 const { page } = playground;
@@ -63,7 +63,7 @@ test("a warning has a witness and a fix, tests follow, and a token says why", as
 test("the grammar has completion and hover", async () => {
   await playground.open({ grammar: "let digit = /[0-9]/\nnumber = digit\n", text: "1" });
   await see("#grammar-status", "ok");
-  await page.locator("#grammar-editor").getByText("number").hover();
+  await page.locator("#grammar-editor [class^=dlx-]", { hasText: "number" }).hover();
   await see(".cm-tooltip .prose", '"0"');
   await playground.typeAtEnd("grammar", "string = dig");
   await page.locator(".cm-tooltip-autocomplete li", { hasText: "digit" }).click();
@@ -101,12 +101,14 @@ test("the downloads are the command line's exports", async () => {
   assert.deepEqual([name, unzipSync(vsix)], ["recipe.vsix", unzipSync(fs.readFileSync(path.join(cwd, name)))]);
   await page.keyboard.press("Escape");
 
-  await playground.open({ grammar: "number = (" });
-  await see("#grammar-status", "error");
-  await page.click("#export-open");
-  await page.click("#export [value=textmate]");
-  await see("#export-result .error", "playground:1:10");
-  await page.keyboard.press("Escape");
+  const failures = [["number = (", ".error", "playground:1:10"], [INEXACT_TO_EXPORT, "li", /^line 2.*Witness: ".+"$/s]];
+  for (const [grammar, selector, expected] of failures) {
+    await playground.open({ grammar });
+    await page.click("#export-open");
+    await page.click("#export [value=textmate]");
+    await see(`#export-result ${selector}`, expected);
+    await page.keyboard.press("Escape");
+  }
 });
 
 test("a pasted TextMate grammar colours the text, and a bad one changes nothing", async () => {
@@ -175,7 +177,7 @@ test("a copied link holds the whole state, and its text stays text", async () =>
 });
 
 test("a damaged or oversized link is refused by name", async () => {
-  await page.goto(playground.site.address + linkTo({ text: TEXTMATE }).slice(0, -30));
+  await playground.follow(linkTo({ text: TEXTMATE }).slice(0, -30));
   await see("#notice", "damaged");
   await playground.open({ text: "a".repeat(5 << 20) });
   await see("#notice", "more than 4 MiB");
@@ -189,11 +191,28 @@ test("slow work holds up nothing, and is ended when it is outdated", { timeout: 
   const text = Array.from({ length: 1_000_000 }, () => "ab"[((seed = (seed * 48271) % 2147483647) >> 8) & 1]).join("");
   await playground.open({ grammar: "regexp = /[ab]*a[ab]{200}/", text });
   await see("#grammar-editor .dlx-regexp", "{200}");
-  const ended = Promise.any(page.workers().map((worker) => new Promise((resolve) => worker.once("close", resolve))));
+  const ended = playground.nextEndedWorker();
   await playground.editor("grammar").fill("string = /[ab]{1,9}/ # instead");
   await see("#grammar-editor .dlx-comment", "instead");
   await see("#text-editor .dlx-string", /^[ab]{9}$/);
   await ended;
+});
+
+test("a broken grammar keeps its last colours when the text's worker is ended", { timeout: 120_000 }, async () => {
+  await playground.open({ grammar: "number = /[0-9]+/\nelse skip\n", text: "1" });
+  await see("#text-editor .dlx-number", "1");
+  await playground.typeAtEnd("grammar", "(");
+  await see("#text-status", "waiting for a grammar");
+  const ended = playground.nextEndedWorker();
+  // As if its work never ended. Only the text's worker is sent the versions of a grammar.
+  await Promise.allSettled(page.workers().map((worker) => worker.evaluate(() => {
+    const answer = self.onmessage;
+    self.onmessage = (event) => event.data.args[0]?.current ?? answer(event);
+  })));
+  await playground.typeAtEnd("text", " 23");
+  await ended;
+  await see("#text-editor .dlx-number", "23");
+  await see("#text-status", "waiting for a grammar");
 });
 
 test("long dense lines and long messages make a small page, coloured where it is scrolled to", async () => {

@@ -48,6 +48,9 @@ export function inCodeUnits(text, item) {
 /** Small, since an unoptimised export is slow. */
 export const TO_EXPORT = 'language recipe\nfiles "*.recipe"\nkeyword = "mix"\nelse skip\n';
 
+/** No TextMate grammar can follow its guard across a line break. */
+export const INEXACT_TO_EXPORT = '# 😀\nfunction = /[a-z]+/ before /\\s*\\(/\nvariable = /[a-z]+/\nelse skip\n';
+
 /** A grammar that nests as deeply as is allowed: 256 levels, each of several nodes. */
 export const DEEPEST = `string = ${'(string: "a" | "b" '.repeat(256)}"c"${")".repeat(256)}\n`;
 

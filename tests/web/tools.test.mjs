@@ -5,7 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { strFromU8, unzipSync } from "fflate";
-import { DEEPEST, derilex, folderWith, importBuilt, inCodeUnits, jsonLines, read, TEXTMATE, TO_EXPORT } from "./support.mjs";
+import { DEEPEST, derilex, folderWith, importBuilt, inCodeUnits, INEXACT_TO_EXPORT, jsonLines, read, TEXTMATE, TO_EXPORT } from "./support.mjs";
 
 const { load } = await importBuilt("tools.js");
 const tools = await load();
@@ -101,10 +101,9 @@ test("exports are the command line's, byte for byte", () => {
 });
 
 test("an inexact export warns as the command line does", () => {
-  const source = '# 😀\nfunction = /[a-z]+/ before /\\s*\\(/\nvariable = /[a-z]+/\nelse skip\n';
-  tools.add("toy", source);
+  tools.add("toy", INEXACT_TO_EXPORT);
   const args = ["export", "toy.dlx", "--to", "textmate", "-o", "out.json", "--format", "json"];
-  const { warnings } = JSON.parse(derilex(args, withGrammar(source)).stdout);
+  const { warnings } = JSON.parse(derilex(args, withGrammar(INEXACT_TO_EXPORT)).stdout);
   assert.ok(warnings.length > 0);
   assert.deepEqual(tools.export("toy", "textmate").warnings.map(summary), warnings.map(summary));
 });
