@@ -32,7 +32,7 @@ pub struct Warning {
     pub diagnostic: Diagnostic,
 }
 
-/// The grammar's modes would need more TextMate rules than an editor could load.
+/// The grammar would need more TextMate rules than an editor could load, or too much work.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct TooLarge;
@@ -86,8 +86,9 @@ impl Package {
 impl fmt::Display for TooLarge {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(
-            "this grammar needs too many TextMate rules: a mode is copied for each text that is \
-             passed to it, and for each mode that switches to it",
+            "this grammar is too large for TextMate: a mode is copied for each text that is passed \
+             to it and each mode that switches to it, each pair of its rules is compared, and a rule \
+             can have 64 actions",
         )
     }
 }

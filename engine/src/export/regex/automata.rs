@@ -61,6 +61,7 @@ impl Automata {
             return known.clone();
         }
         let dfa = match pattern.kind() {
+            _ if self.work.is_abandoned() => Rc::new(self.nothing()),
             _ if pattern.has_params() => {
                 let dfa = self.dfa(&pattern.widened());
                 Rc::new(dfa.starting_at(dfa.start).exact_if(false))
@@ -78,12 +79,20 @@ impl Automata {
             _ => {
                 let mut nfa = Nfa::new();
                 let start = self.add_parts(&mut nfa, pattern, ACCEPT, Purpose::Language);
-                Rc::new(nfa.determinise(start, self.width()))
+                let dfa = nfa.determinise(start, self.width()).unwrap_or_else(|| {
+                    self.work.abandon();
+                    self.nothing()
+                });
+                Rc::new(dfa)
             }
         };
         self.work.add(5 * dfa.cost);
         self.dfas.insert(pattern.id(), dfa.clone());
         dfa
+    }
+
+    fn nothing(&self) -> Dfa {
+        Dfa::explore(self.width(), (), |_, _| None, |_| 0)
     }
 
     /// Whether a backtracker finds the matches of `pattern` once each, the longest first.
@@ -92,7 +101,10 @@ impl Automata {
             let mut nfa = Nfa::new();
             let start = self.add(&mut nfa, pattern, ACCEPT, Purpose::Order);
             self.work.add(50 * nfa.nodes.len());
-            nfa.is_ordered(start)
+            let mut held = 0;
+            let is_ordered = nfa.is_ordered(start, &mut held);
+            self.work.add_unavoidable(4 * held);
+            is_ordered
         }
     }
 

@@ -1,5 +1,6 @@
 //! Thompson's automata, with choices in the order in which a backtracker tries them.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,6 +10,9 @@ use super::dfa::Dfa;
 
 /// Pairs of nodes that [`Nfa::is_ordered`] looks at before it says no.
 const PAIRS: usize = 200_000;
+
+/// Nodes in all the sets of them that one construction keeps. `a? a? a? …` needs quadratically many.
+const HELD_NODES: usize = 5_000_000;
 
 pub(super) const ACCEPT: usize = 0;
 
@@ -69,8 +73,9 @@ impl Nfa {
         (reached, twice)
     }
 
-    /// The subset construction.
-    pub fn determinise(&self, start: usize, width: usize) -> Dfa {
+    /// The subset construction. `None` if it passes [`HELD_NODES`].
+    pub fn determinise(&self, start: usize, width: usize) -> Option<Dfa> {
+        let held = Cell::new(0);
         let mut subsets: Vec<Vec<usize>> = vec![];
         let mut numbers: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
         let mut number = |from: &[usize], subsets: &mut Vec<Vec<usize>>| {
@@ -80,6 +85,7 @@ impl Nfa {
             let (mut subset, _) = self.closure(from, false);
             subset.sort_unstable();
             let number = *numbers.entry(subset).or_insert_with_key(|subset| {
+                held.set(held.get() + subset.len());
                 subsets.push(subset.clone());
                 subsets.len() - 1
             });
@@ -110,7 +116,7 @@ impl Nfa {
             }
             for class in 0..width {
                 row.push(match &targets[class] {
-                    from if from.is_empty() => None,
+                    from if from.is_empty() || held.get() > HELD_NODES => None,
                     from if class > 0 && *from == targets[class - 1] => row[class - 1],
                     from => {
                         let subset = number(from, &mut subsets);
@@ -121,15 +127,15 @@ impl Nfa {
             targets.iter_mut().for_each(Vec::clear);
         };
         let mut dfa = Dfa::explore_rows(width, start, successors, |&(_, accepts)| accepts.into());
-        dfa.cost += subsets.iter().map(Vec::len).sum::<usize>();
-        dfa.exact_if(self.exact)
+        dfa.cost += held.get();
+        (held.get() <= HELD_NODES).then(|| dfa.exact_if(self.exact))
     }
 
     /// Whether no text reaches a node in two ways, and accepting is always the last choice.
     ///
     /// It follows each pair of nodes that one text can reach, with the one that is tried first on
-    /// the left.
-    pub fn is_ordered(&self, start: usize) -> bool {
+    /// the left. `held` counts the nodes that it keeps.
+    pub fn is_ordered(&self, start: usize, held: &mut usize) -> bool {
         let mut follows: Vec<Vec<usize>> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let (follow, twice) = match node {
@@ -137,7 +143,8 @@ impl Nfa {
                 Node::Read(_, next) => self.closure(&[*next], true),
                 _ => (vec![], false),
             };
-            if twice {
+            *held += follow.len();
+            if twice || *held > HELD_NODES {
                 return false;
             }
             follows.push(follow);

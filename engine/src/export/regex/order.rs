@@ -31,6 +31,7 @@ impl Automata {
         let repaired = match pattern.kind() {
             Kind::Set(_) | Kind::Param { .. } | Kind::Anchor(_) => (pattern.clone(), true),
             Kind::Look { .. } => (pattern.clone(), true),
+            _ if self.work.is_abandoned() => (Pattern::never(), false),
             _ if self.is_ordered(pattern) => (pattern.clone(), true),
             _ => self.repair(pattern),
         };
@@ -123,6 +124,9 @@ impl Automata {
             Pattern::seq([first].into_iter().chain(rest).cloned())
         };
         for (index, item) in items.iter().enumerate().rev() {
+            if self.work.is_abandoned() {
+                return None;
+            }
             let mut piece = (item.clone(), index + 1);
             let is_set = matches!(item.kind(), Kind::Set(_));
             while !is_set && !self.is_ordered(&joined(&piece.0, &pieces)) {

@@ -7,21 +7,38 @@ const AMPLE: usize = 60_000_000;
 const MOST: usize = 130_000_000;
 
 #[derive(Clone, Copy, Default)]
-pub struct Work(usize);
+pub struct Work {
+    steps: usize,
+    /// Steps that no approximation would save, such as comparing each pair of a mode's rules.
+    unavoidable: usize,
+}
 
 impl Work {
     /// For an attempt that approximates from its start.
-    pub const SCARCE: Self = Self(AMPLE + 1);
+    pub const SCARCE: Self = Self { steps: AMPLE + 1, unavoidable: 0 };
 
     pub fn add(&mut self, steps: usize) {
-        self.0 = self.0.saturating_add(steps);
+        self.steps = self.steps.saturating_add(steps);
+    }
+
+    pub fn add_unavoidable(&mut self, steps: usize) {
+        self.unavoidable = self.unavoidable.saturating_add(steps);
+    }
+
+    pub fn abandon(&mut self) {
+        self.unavoidable = usize::MAX;
     }
 
     pub fn is_scarce(self) -> bool {
-        self.0 > AMPLE
+        self.steps > AMPLE || self.is_abandoned()
     }
 
     pub fn is_exhausted(self) -> bool {
-        self.0 > MOST
+        self.steps > MOST || self.is_abandoned()
+    }
+
+    /// If so, loops end early with wrong results, and nothing of the attempt may be used.
+    pub fn is_abandoned(self) -> bool {
+        self.unavoidable > MOST
     }
 }

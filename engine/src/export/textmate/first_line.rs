@@ -8,6 +8,7 @@ use super::tokens::Translator;
 use crate::export::regex::{Anchor, Kind, Pattern};
 use crate::grammar::{Grammar, RuleId};
 
+/// `None` if there is no `firstline`, or it is too much work.
 pub fn regex(grammar: &Arc<Grammar>) -> Option<String> {
     let conditions = Some(&grammar.header.first_lines).filter(|all| !all.is_empty())?;
     let (mut translator, mut branches) = (Translator::new(grammar.clone()), vec![]);
@@ -16,6 +17,9 @@ pub fn regex(grammar: &Arc<Grammar>) -> Option<String> {
         let expr = translator.pattern(RuleId(0), &condition.expr, &[]).without_groups();
         let ahead = translator.ahead(RuleId(0), &condition.guards, &[]);
         branches.push(Pattern::seq([behind, translator.automata.ordered(&expr), ahead.regex]));
+    }
+    if translator.automata.work.is_abandoned() {
+        return None;
     }
     let mut text = "^".to_owned();
     write_regex(&Pattern::alt(branches), &mut text);

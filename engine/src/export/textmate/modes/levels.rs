@@ -3,6 +3,8 @@
 //! A pushed mode usually gets a node of its own. It shares the node of the mode below it if it can
 //! act on that mode, as with `pop, pop`.
 
+use rustc_hash::FxHashSet;
+
 use super::comparison::is_redundant;
 use super::layout::{Form, Layout};
 use super::needs::reader_of_params;
@@ -152,10 +154,10 @@ impl Layout<'_> {
 
 /// The rules of a mode, and of those that it can switch to.
 fn rules_until_pop(grammar: &Grammar, mode: ModeId) -> impl Iterator<Item = RuleId> {
-    let (mut modes, mut next) = (vec![mode], 0);
+    let (mut modes, mut seen, mut next) = (vec![mode], FxHashSet::from_iter([mode]), 0);
     while let Some(&mode) = modes.get(next) {
         for target in grammar.switches_from(mode) {
-            modes.extend(Some(target.mode).filter(|mode| !modes.contains(mode)));
+            modes.extend(Some(target.mode).filter(|&mode| seen.insert(mode)));
         }
         next += 1;
     }

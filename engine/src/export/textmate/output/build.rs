@@ -24,6 +24,8 @@ use crate::grammar::{Grammar, ModeId, RuleId, UnitId};
 
 /// TextMate rules in one grammar, before equal ones are merged.
 const RULES: usize = 150_000;
+/// The actions of one rule. Each `push` is a level of recursion, and of nested TextMate rules.
+const ACTIONS: usize = 64;
 
 pub struct Built {
     pub rules: Rules,
@@ -35,6 +37,10 @@ pub struct Built {
 
 /// `None` if the grammar would be too large even with few copies of its modes.
 pub fn build(grammar: &Arc<Grammar>, guests: &Guests) -> Option<Built> {
+    let all = guests.list.iter().map(|guest| &guest.grammar).chain([grammar]);
+    if all.flat_map(|grammar| &grammar.rules).any(|rule| rule.actions.len() > ACTIONS) {
+        return None;
+    }
     [Work::default(), Work::SCARCE].into_iter().find_map(|work| attempt(grammar, guests, work))
 }
 
@@ -58,6 +64,9 @@ fn attempt(grammar: &Arc<Grammar>, guests: &Guests, work: Work) -> Option<Built>
     let main = variants.of_mode(ModeId::MAIN, Rc::default());
     builder.start(Context::of(language), main, false)?;
     builder.fill_lists()?;
+    if builder.languages.iter_mut().any(|it| it.machine.automata().work.is_abandoned()) {
+        return None;
+    }
     let Translator { doubts, automata, .. } =
         builder.languages.swap_remove(0).machine.tables.translator;
     Some(Built {

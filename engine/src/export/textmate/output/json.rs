@@ -14,6 +14,8 @@ use crate::regex::mix;
 
 /// A rule that would be nested deeper than this goes to the repository.
 const DEPTH: usize = 6;
+/// Rules that are visited in search of equal ones. A long chain of modes takes a round for each.
+const MERGE_VISITS: usize = 20_000_000;
 
 /// GitHub's Linguist refuses a regex whose text is longer. What PCRE 1 compiles it to is only
 /// estimated, so is held to the same, although it may be twice as large.
@@ -104,7 +106,11 @@ impl<'a> Writer<'a> {
             ));
         }
         let (mut canonical, mut count) = (vec![0; own.len()], 0);
-        loop {
+        for round in 0.. {
+            if round * own.len() > MERGE_VISITS {
+                canonical = (0..own.len()).collect();
+                break;
+            }
             let mut firsts = FxHashMap::default();
             let refined =
                 own.iter().zip(&references).enumerate().map(|(index, (own, references))| {

@@ -217,6 +217,14 @@ fn a_name_less_hundreds_of_keywords_keeps_its_colour() {
 }
 
 #[test]
+fn a_grammar_that_is_too_much_work_is_refused() {
+    let (pushes, optional) = (["push main"; 20_000].join(", "), "'a'? ".repeat(4_000));
+    for source in [format!("tag = 'a' -> {pushes}"), format!("tag = 'x' before {optional}'b'")] {
+        assert!(Exported::unsearched(grammars(&source)).is_none(), "{}", &source[..30]);
+    }
+}
+
+#[test]
 fn a_regex_that_github_would_refuse_gets_a_warning_on_its_rule() {
     let warned = |members: usize| {
         let class = String::from_iter(('\u{f0000}'..).step_by(2).take(members));

@@ -33,6 +33,8 @@ pub struct Outcomes {
 pub struct Extents {
     known: FxHashMap<Id, Rc<Extent>>,
     outcomes: FxHashMap<(Id, Id), Outcomes>,
+    /// The steps of comparisons, which a caller takes away as it pays for them.
+    pub steps: usize,
 }
 
 impl Extents {
@@ -59,6 +61,7 @@ impl Extents {
 
     /// How the longest match of `one` compares with that of `other`.
     pub fn compare(&mut self, one: &Extent, other: &Extent) -> Outcomes {
+        self.steps += 1;
         if one.first & other.first == 0 {
             return Outcomes::default();
         }
@@ -67,7 +70,7 @@ impl Extents {
             return Outcomes { longer: shorter, equal, shorter: longer };
         }
         let known = self.outcomes.entry((one.id, other.id));
-        *known.or_insert_with(|| outcomes(one.marked(), other.marked()))
+        *known.or_insert_with(|| outcomes(one.marked(), other.marked(), &mut self.steps))
     }
 
     pub fn overlap(&mut self, one: &Extent, other: &Extent) -> bool {
@@ -157,7 +160,7 @@ impl Extent {
 }
 
 /// Reads one text with both marked automata, each of which takes its mark where it likes.
-fn outcomes(one: &Dfa, other: &Dfa) -> Outcomes {
+fn outcomes(one: &Dfa, other: &Dfa, steps: &mut usize) -> Outcomes {
     #[derive(Clone, Copy, PartialEq, Eq, Hash)]
     enum Marks {
         None,
@@ -170,6 +173,7 @@ fn outcomes(one: &Dfa, other: &Dfa) -> Outcomes {
     let mut pending = vec![(one.start, other.start, Marks::None, false)];
     let mut seen = FxHashSet::default();
     while let Some((a, b, marks, has_ended)) = pending.pop() {
+        *steps += 20;
         if seen.len() > PAIRS {
             return Outcomes { longer: true, equal: true, shorter: true };
         }

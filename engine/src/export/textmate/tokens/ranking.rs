@@ -117,10 +117,18 @@ impl Ranker {
                 beaten_by[second].extend((outcomes.longer || outcomes.equal).then_some(first));
                 beaten_by[first].extend(outcomes.shorter.then_some(second));
             }
+            automata.work.add_unavoidable(std::mem::take(&mut self.extents.steps));
+            if automata.work.is_abandoned() {
+                return vec![];
+            }
         }
         let order = order(&all, &beaten_by);
         let mut ranked = vec![];
         for (place, &index) in order.iter().enumerate() {
+            automata.work.add_unavoidable(beaten_by[index].len() * (20 + all.len() / 20));
+            if automata.work.is_abandoned() {
+                return vec![];
+            }
             let rivals = beaten_by[index].iter().filter(|rival| order[place..].contains(rival));
             let rival = |&rival: &usize| Rival {
                 one: &all[rival],

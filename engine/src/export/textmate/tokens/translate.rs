@@ -119,6 +119,10 @@ impl Translator {
                 self.doubt(rule, Cause::GuardOnLaterLine);
             }
             all = all.and(&if matches!(guard, Guard::NotBefore(_)) { one.negated() } else { one });
+            self.automata.work.add_unavoidable(5 * all.language.cost);
+            if self.automata.work.is_abandoned() {
+                break;
+            }
         }
         all
     }

@@ -277,7 +277,7 @@ impl<'a> Sampler<'a> {
             ExprKind::Empty => {}
             ExprKind::Set(set) => self.write_member(set),
             ExprKind::Seq(items) => {
-                items.iter().for_each(|item| self.write(walk, item, params, groups))
+                items.iter().take(VISITS).for_each(|item| self.write(walk, item, params, groups))
             }
             ExprKind::Alt(items) => {
                 let at = self.below(items.len());
