@@ -70,7 +70,10 @@ fn pygments_agrees_on_every_character() {
 fn pygments_lexes_the_deepest_expression() {
     let lets = (1..420).map(|n| format!("let a{n} = (number: '(' a{}? ')')\n", n - 1));
     let source = format!("let a0 = 'x'\n{}string = '<' a419 '>'", String::from_iter(lets));
-    let module = exporter(&Grammars::new([("a", &*source)])).pygments_module().files.remove(0).text;
+    let export = move || exporter(&Grammars::new([("a", &*source)])).pygments_module();
+    // A test's own thread has too small a stack for this depth in a build without optimisation.
+    let thread = std::thread::Builder::new().stack_size(64 << 20).spawn(export).unwrap();
+    let module = thread.join().unwrap().files.remove(0).text;
     let got = ask(Engine::Pygments, &module, &["<(())>".into()]).unwrap().remove(0);
     let (string, number) = ("Literal.String", "Literal.Number");
     assert_eq!(got, [string, number, number, number, number, string]);
