@@ -118,9 +118,66 @@ fn a_short_approximation_goes_before_an_unreadable_translation() {
     let project = Project::new();
     project.write("a.yaml", "patterns:\n  - name: keyword\n    match: \\bfrom\\b.*?\\bas\\b\n");
     let run = project.run(&["import", "a.yaml"]);
-    run.says(0, "a lazy repetition goes on to the last match");
-    let rule = r#"keyword = "from" /[^\w\r\n](.*[^\w\r\n])?/ "as" not after /\w/ not before /\w/"#;
-    assert!(run.stdout.ends_with(&format!("\n{rule}\nelse skip\n")), "{}", run.stdout);
+    run.says(0, "a lazy repetition takes the longest run");
+    assert!(run.stdout.split_once("keyword =").unwrap().1.len() < 170, "{}", run.stdout);
+}
+
+#[test]
+fn a_difference_is_reported_only_where_the_regex_has_it() {
+    let captures = "captures: { 1: { name: keyword } }";
+    let guest = "captures: { 1: { patterns: [{ name: keyword, match: '(?<==)a' }] } }";
+    for (regex, more, message) in [
+        ("a?(ab)?", "", Some("a repetition gives way")),
+        (r#""([^"]|\\")*""#, "", Some("a repetition gives way")),
+        (r"\d+\.?\d*(.*)=(.*)", "", None),
+        (r#""(\\.|[^"])*""#, "", Some("a backslash always escapes")),
+        (r#""(\\.|[^"\\])*""#, "", None),
+        ("(a|b)+", captures, Some("a repeated capture")),
+        ("((a|b)+)", captures, None),
+        ("=([a-z]+)", guest, Some("cannot look behind its start")),
+        (":([a-z=]+)", guest, None),
+    ] {
+        let project = Project::new();
+        project
+            .write("a.yaml", format!("patterns:\n - {{ name: string, match: '{regex}', {more} }}"));
+        let run = project.run(&["import", "a.yaml", "--deny-warnings"]);
+        match message {
+            Some(message) => {
+                run.says(1, message);
+                assert!(run.stdout.contains(message), "{run:?}");
+            }
+            None => assert_eq!((run.code, &*run.stderr), (0, ""), "{regex}"),
+        }
+    }
+    let project = Project::new();
+    project.write("a.yaml", "injectionSelector: L:comment\npatterns: [{ match: a }]");
+    project.run(&["import", "a.yaml"]).says(0, "a.yaml:1:1: warning[inexact-import]: this grammar");
+}
+
+#[test]
+fn check_still_finds_the_faults_of_the_original() {
+    let project = Project::new();
+    let rules = ["if|do", "(if)|(else)", "do"]
+        .map(|it| format!(" - {{ match: '{it}', captures: {{ 1: {{ name: string }} }} }}\n"));
+    project.write("a.yaml", format!("patterns:\n{}", rules.concat()));
+    project.run(&["import", "a.yaml", "-o", "a.dlx"]);
+    let run = project.run(&["check", "a.dlx"]);
+    for code in ["dead-label", "unreachable-rule"] {
+        assert!(run.stdout.contains(code) || run.stderr.contains(code), "{code}: {run:?}");
+    }
+}
+
+#[test]
+fn a_mode_is_written_only_where_one_is_needed() {
+    let project = Project::new();
+    let source = "patterns:
+      - { name: comment, begin: '#', end: $ }
+      - { name: string, begin: '<', end: '>' }
+      - { name: string, begin: 'r<', end: '>' }";
+    project.write("a.yaml", source);
+    let text = project.run(&["import", "a.yaml"]).stdout;
+    assert!(text.contains("\ncomment = \"#\" /.*/\n"), "{text}");
+    assert_eq!((text.matches("\nmode ").count(), text.matches("push in_string\n").count()), (1, 2));
 }
 
 #[test]

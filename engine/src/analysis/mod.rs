@@ -12,6 +12,7 @@ mod tests;
 mod wording;
 
 pub use self::checks::check;
+pub(crate) use self::checks::never_used;
 pub use self::explain::Explanation;
 pub use self::hover::describe;
 pub use self::rule_wins::RuleWins;

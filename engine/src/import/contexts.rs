@@ -22,6 +22,8 @@ pub(super) struct Context {
     pub takes_break: [bool; 2],
     /// Its `end` must be tried between a line's break and the next line too.
     pub ends_after_break: bool,
+    /// Whether it can be tried inside a region.
+    pub is_in_region: bool,
     /// Whether a region can open directly inside it.
     pub lists_regions: bool,
     /// Whether a rule of its own can match directly inside it.
@@ -33,6 +35,7 @@ pub(super) struct Context {
 pub(super) fn contexts(graph: &Graph, regexes: &Regexes, arena: &mut Arena) -> Vec<Context> {
     let mut all = vec![Context::default(); graph.rules.len()];
     spread_colours(graph, &mut all);
+    spread_regions(graph, &mut all);
     spread_contents(graph, &mut all);
     spread_line_breaks(graph, regexes, arena, &mut all);
     all
@@ -61,7 +64,18 @@ fn spread_colours(graph: &Graph, all: &mut [Context]) {
     }
 }
 
-/// The rules that list one of `rules`, directly or through lists.
+fn spread_regions(graph: &Graph, all: &mut [Context]) {
+    let regions = graph.rules.iter().filter(|rule| rule.is_region());
+    let mut due = Vec::from_iter(regions.flat_map(Rule::children));
+    while let Some(id) = due.pop() {
+        if !std::mem::replace(&mut all[id].is_in_region, true) {
+            due.extend(graph.rules[id].children());
+        }
+    }
+}
+
+/// Calls `reach` with each rule that lists one of `rules`, and that one. If it is a list and the
+/// answer is true, goes on to the rules that list it.
 fn listing(
     graph: &Graph,
     parents: &[Vec<RuleId>],

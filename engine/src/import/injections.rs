@@ -10,7 +10,7 @@ use super::rules::{Graph, Pattern, ROOT, Target};
 /// The innermost scopes that a selector sees.
 const SCOPES: usize = 64;
 /// Injections that are used, and words in the selector of each.
-const INJECTIONS: usize = 64;
+pub(super) const INJECTIONS: usize = 64;
 const SELECTOR_WORDS: usize = 128;
 
 pub(super) fn apply(graph: &mut Graph) {
@@ -31,11 +31,8 @@ pub(super) fn apply(graph: &mut Graph) {
             scopes.extend(names.flat_map(str::split_whitespace).map(str::to_owned));
             scopes.drain(1..scopes.len().saturating_sub(SCOPES).max(1));
         }
-        for (words, injected) in injections
-            .iter()
-            .filter(|_| id == ROOT || rule.is_region() && !rule.is_dropped)
-            .collect::<Vec<_>>()
-        {
+        let is_mode = id == ROOT || rule.is_region() && !rule.is_dropped;
+        for (words, injected) in injections.iter().filter(|_| is_mode) {
             let pattern = Pattern { target: Target::Rule(*injected), include: None, inexact: None };
             match (Selector { words, scopes: &scopes }).goes_first() {
                 Some(true) => {

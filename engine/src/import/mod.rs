@@ -2,7 +2,8 @@
 //!
 //! The `source` is read and its includes are resolved into a graph of `rules`. What each rule can
 //! have around it is worked out (`injections`, `contexts`), then rules become `modes`, their
-//! regexes expressions and guards (`regex`) and their `scopes` labels, and all that is `print`ed.
+//! regexes expressions and guards (`regex`) and their `scopes` labels. That is made `tidy`, rid of
+//! `surplus` and `print`ed.
 //!
 //! ```
 //! use derilex_engine::import::{Importer, TextMateGrammar};
@@ -25,19 +26,34 @@ mod rules;
 mod scopes;
 mod source;
 mod surplus;
+#[cfg(test)]
+mod tests;
+mod tidy;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::output::Output;
+use self::print::Printed;
 use self::rules::{Graph, Included};
 use self::source::{Map, Value};
 use crate::Diagnostic;
 use crate::grammar::error;
 
-/// Bytes of regexes up to which included grammars are copied.
-const COPIED_BYTES: usize = 1_000_000;
-/// A longer result takes too long to load, so fewer are copied if it comes to that.
-const QUICK_BYTES: usize = 5 << 19;
+#[derive(Clone, Copy)]
+struct Limits {
+    /// Bytes of regexes up to which included grammars are copied.
+    copied_bytes: usize,
+    /// A longer result takes too long to load, so fewer are copied if it comes to that.
+    result_bytes: usize,
+    /// Steps for all the regexes of one attempt.
+    work: usize,
+}
+
+const LIMITS: Limits = Limits { copied_bytes: 900_000, result_bytes: 2 << 20, work: 200_000_000 };
+/// Attempts with ever fewer copied grammars, before one with none.
+const ATTEMPTS: usize = 3;
+const SHORT_BYTES: usize = 200_000;
 
 type Fault = Box<Diagnostic>;
 
@@ -77,6 +93,7 @@ impl TextMateGrammar {
     }
 }
 
+/// The result of [`Importer::import`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Import {
@@ -98,14 +115,16 @@ pub struct Warning {
     pub diagnostic: Diagnostic,
 }
 
+/// Turns one TextMate grammar into a `.dlx`.
 pub struct Importer<'a> {
     grammar: TextMateGrammar,
     included: Included<'a>,
+    limits: Limits,
 }
 
 impl<'a> Importer<'a> {
     pub fn new(grammar: TextMateGrammar) -> Self {
-        Self { grammar, included: Included::default() }
+        Self { grammar, included: Included::default(), limits: LIMITS }
     }
 
     /// `find` gives the TextMate grammar with a scope name. Its rules are copied into the result.
@@ -123,26 +142,14 @@ impl<'a> Importer<'a> {
 
     /// An error points into the text of the grammar that was given to [`Importer::new`].
     pub fn import(mut self) -> Result<Import, Box<Diagnostic>> {
-        let mut room = COPIED_BYTES;
-        let (graph, mut output, mut printed) = loop {
-            let mut graph = Graph::load(&self.grammar, &mut self.included, room)?;
-            injections::apply(&mut graph);
-            let is_alone = graph.sources.len() == 1;
-            match modes::translate(&graph) {
-                Ok(mut output) => {
-                    let printed = print::print(&mut output);
-                    if printed.text.len() <= QUICK_BYTES || is_alone {
-                        break (graph, output, printed);
-                    }
-                }
-                Err(error) if is_alone || error.code != "import-limit" => return Err(error),
-                // The work may have gone into the grammars that are copied.
-                Err(_) => {}
-            }
-            room = graph.regex_bytes.min(room) / 3 * 2;
-        };
+        let (graph, mut output, mut printed) = self.translate()?;
         let not_loaded = |cause| over_limit(0..0, format!("the result would not load ({cause})"));
-        if surplus::remove(&mut output.modes, &printed).map_err(not_loaded)? {
+        // Taking out one part can show another to be surplus, which a short text can afford to find.
+        for _ in 0..if printed.text.len() <= SHORT_BYTES { 2 } else { 1 } {
+            if !surplus::remove(&mut output, &printed).map_err(not_loaded)? {
+                break;
+            }
+            tidy::tidy(&mut output);
             printed = print::print(&mut output);
         }
         let warnings = output.warnings.into_iter().map(|(source, diagnostic)| {
@@ -154,5 +161,32 @@ impl<'a> Importer<'a> {
             text: printed.text,
             warnings: warnings.collect(),
         })
+    }
+
+    /// With as many of the included grammars copied as the limits allow.
+    fn translate(&mut self) -> Result<(Graph, Output, Printed), Fault> {
+        let Limits { copied_bytes: mut room, result_bytes, work } = self.limits;
+        let mut attempts = 0;
+        loop {
+            let mut graph = Graph::load(&self.grammar, &mut self.included, room)?;
+            injections::apply(&mut graph);
+            let is_alone = graph.sources.len() == 1;
+            let share = match modes::translate(&graph, work) {
+                Ok(mut output) => {
+                    tidy::tidy(&mut output);
+                    let printed = print::print(&mut output);
+                    if printed.text.len() <= result_bytes || is_alone {
+                        return Ok((graph, output, printed));
+                    }
+                    0.85 * result_bytes as f64 / printed.text.len() as f64
+                }
+                Err(error) if is_alone || error.code != "import-limit" => return Err(error),
+                // The work may have gone into the grammars that are copied.
+                Err(_) => 0.5,
+            };
+            attempts += 1;
+            room =
+                if attempts < ATTEMPTS { (graph.regex_bytes as f64 * share) as usize } else { 0 };
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! The grammar that is to be printed.
 
+use rustc_hash::FxHashSet;
+
 use super::header::Header;
-use super::regex::{Arena, Branch};
+use super::regex::{Arena, Branch, Mark, Node, Re, holds};
 use super::rules::RuleId;
 use super::scopes::Labels;
 use crate::Diagnostic;
@@ -18,6 +20,8 @@ pub(super) struct Output {
     pub labels: Labels,
     pub header: Header,
     pub modes: Vec<Mode>,
+    /// The TextMate rules with a regex that is not written part for part as one rule.
+    pub reshaped: FxHashSet<RuleId>,
     /// With the index of the source that each points into.
     pub warnings: Vec<(usize, Diagnostic)>,
 }
@@ -25,6 +29,8 @@ pub(super) struct Output {
 #[derive(Default)]
 pub(super) struct Mode {
     pub name: String,
+    /// Whether the imported grammar gave it that name.
+    pub is_named: bool,
     pub role: Role,
     /// The source of its rule and the place there, by which modes are put in order.
     pub origin: (usize, usize),
@@ -35,19 +41,20 @@ pub(super) struct Mode {
     pub items: Vec<Item>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     /// It is only included.
     #[default]
     List,
     /// It is lexed in, as TextMate does.
     Entered,
-    /// It is left after one token, which a move has found to match.
+    /// A move enters it to test what lies ahead of a token, and it is left after that token.
     Gated,
     /// It is the `main` of a used grammar.
     Language,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Item {
     Comment(String),
     Include(ModeId),
@@ -61,7 +68,7 @@ pub(super) enum Item {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Action {
     Pop,
     Push(Call),
@@ -70,7 +77,7 @@ pub(super) enum Action {
 }
 
 /// A mode, and for each parameter whether the name in [`PARAMS`] is passed, or else no text.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Call {
     pub mode: ModeId,
     pub passes: Vec<bool>,
@@ -82,5 +89,56 @@ impl Action {
             Self::Pop => None,
             Self::Push(call) | Self::Switch(call) | Self::Embed(call, _) => Some(call),
         }
+    }
+}
+
+impl Item {
+    /// The expressions of a rule, with those of its guards.
+    pub fn expressions(&self, arena: &Arena) -> Vec<Re> {
+        let Self::Rule { branch, actions, .. } = self else { return vec![] };
+        let terminators = actions
+            .iter()
+            .filter_map(|it| if let Action::Embed(_, until) = it { Some(until) } else { None });
+        let conditions = terminators.chain([branch]).flat_map(|it| [it.behind, it.ahead]);
+        let guards = conditions.flat_map(|cond| &arena.condition(cond).guards);
+        guards.map(|guard| guard.re).chain([branch.body]).collect()
+    }
+}
+
+impl Output {
+    /// The modes that `main` leads to, in the order of the original, and whether each is ever lexed
+    /// in and not only included.
+    pub fn used_modes(&self) -> Vec<(ModeId, bool)> {
+        let (mut uses, mut due) = (vec![None; self.modes.len()], vec![(MAIN, true)]);
+        let mut seen = FxHashSet::default();
+        while let Some((mode, is_entered)) = due.pop() {
+            let known = uses[mode];
+            uses[mode] = known.max(Some(is_entered));
+            for item in self.modes[mode].items.iter().filter(|_| known.is_none()) {
+                let (branch, actions) = match item {
+                    Item::Comment(_) => continue,
+                    Item::Include(other) => {
+                        due.push((*other, false));
+                        continue;
+                    }
+                    Item::Rule { branch, actions, .. } => (branch, actions),
+                };
+                due.extend(actions.iter().filter_map(Action::call).map(|it| (it.mode, true)));
+                let mut parts = vec![branch.body];
+                while let Some(re) = parts.pop() {
+                    if self.arena.holds(re, holds::MARK) && seen.insert(re) {
+                        let node = self.arena.node(re);
+                        if let Node::Mark(Mark::Guest(guest), _) = node {
+                            due.push((guest as ModeId, true));
+                        }
+                        parts.extend(node.children());
+                    }
+                }
+            }
+        }
+        let used = uses.into_iter().enumerate().filter_map(|(mode, uses)| Some((mode, uses?)));
+        let mut used = Vec::from_iter(used);
+        used.sort_by_key(|&(mode, _)| (mode != MAIN, self.modes[mode].origin));
+        used
     }
 }

@@ -15,6 +15,7 @@ mod lost_alternatives;
 mod pops;
 mod reorder;
 mod rules;
+mod some_rules;
 mod spellings;
 mod test_diagnostics;
 mod test_lists;
@@ -24,6 +25,7 @@ mod test_tokens;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) use self::checker::Checker;
+pub(crate) use self::some_rules::never_used;
 use super::solver::Solver;
 use crate::grammar::RuleId;
 use crate::{Diagnostic, GrammarFile, Lexer};

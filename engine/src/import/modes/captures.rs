@@ -1,12 +1,15 @@
 //! A rule's regexes with their captures: labels, guests, and the texts that are passed to a mode.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Purpose, Translator};
-use crate::import::output::{Item, PARAMS, Role};
-use crate::import::regex::{Arena, Branch, Inexact, Mark, Re, Regex};
+use crate::import::output::{Item, ModeId, PARAMS, Role};
+use crate::import::regex::{Arena, Branch, Inexact, LookBehind, Mark, Re, Regex};
 use crate::import::rules::{Rule, RuleId, Target};
 use crate::import::scopes::Colours;
+
+/// Rules of a capture's `patterns` that are searched for look-behinds.
+const SEARCHED_RULES: usize = 256;
 
 /// What stands for each back-reference of an `end` or `while`, and the groups of the `begin` that
 /// are passed for that. For a group that cannot be passed, its pattern stands.
@@ -112,22 +115,50 @@ impl Translator<'_> {
             let at = marks[group].iter().take_while(|it| matches!(it, Mark::Label(_))).count();
             marks[group].insert(at, Mark::Label(self.out.labels.plain(name)));
         }
-        let arena = &mut self.out.arena;
-        let branches = arena
-            .expression(&parsed.regex, 0, &marks, &references)
-            .ok()
-            .and_then(|re| translate(arena, re));
+        let re = self.out.arena.expression(&parsed.regex, 0, &marks, &references).ok();
+        re.inspect(|&re| self.note_inexact_groups(re));
+        let branches = re.and_then(|re| translate(&mut self.out.arena, re));
         let key = self.graph.rules[id].regex_keys()[which];
         let notes = self.out.arena.take_notes();
-        let Some(branches) = branches else {
+        let Some((re, branches)) = re.zip(branches) else {
             self.warn_at(id, key, "a regex is left out, since it is too intricate", items);
             return vec![];
         };
+        let arena = &self.out.arena;
+        let is_same = matches!(branches[..], [one] if arena.choices(one.body) == arena.choices(re));
+        self.out.reshaped.extend((!is_same || !notes.is_empty()).then_some(id));
         notes.into_iter().for_each(|note| self.warn_at(id, key, note.message(), items));
         branches
     }
 
-    /// For each group.
+    fn note_inexact_groups(&mut self, re: Re) {
+        let is_painted = |mark| !matches!(mark, Mark::Label(label) if self.is_passed(label));
+        if self.out.arena.repeats_mark(re, &is_painted) {
+            self.out.arena.note(Inexact::RepeatedCapture);
+        }
+        let arena = &mut self.out.arena;
+        for group in arena.guest_groups(re) {
+            let looks = &self.look_behinds[&(group.guest as ModeId)];
+            if looks.iter().any(|&look| arena.is_misled(&group, look)) {
+                arena.note(Inexact::BehindCapture);
+            }
+        }
+    }
+
+    /// Of the rules that `list` has, directly or through other lists.
+    fn leading_look_behinds(&mut self, list: RuleId) -> Vec<LookBehind> {
+        let (mut looks, mut seen, mut due) = (Vec::new(), FxHashSet::default(), vec![list]);
+        while let Some(id) = due.pop().filter(|_| seen.len() < SEARCHED_RULES) {
+            match &self.regexes[id][0] {
+                _ if !seen.insert(id) => {}
+                Some(first) => looks.extend(self.out.arena.look_behinds(first.re)),
+                None => due.extend(self.graph.rules[id].children().take(SEARCHED_RULES)),
+            }
+        }
+        looks
+    }
+
+    /// The marks of each group. `token` is the label of the whole token.
     fn marks(
         &mut self,
         id: RuleId,
@@ -159,8 +190,12 @@ impl Translator<'_> {
                     let content =
                         self.label(id, capture.map.text("contentName"), around.unwrap_or(outside));
                     // vscode-textmate starts from the rule's scopes here, not from the groups around.
-                    marks[group]
-                        .push(Mark::Guest(self.guest(patterns, content.or(own).or(token)) as u32));
+                    let guest = self.guest(patterns, content.or(own).or(token));
+                    if !self.look_behinds.contains_key(&guest) {
+                        let looks = self.leading_look_behinds(patterns);
+                        self.look_behinds.insert(guest, looks);
+                    }
+                    marks[group].push(Mark::Guest(guest as u32));
                     is_in_guest = true;
                 } else {
                     marks[group].extend(own.filter(|_| own != outer).map(Mark::Label));
@@ -172,7 +207,7 @@ impl Translator<'_> {
     }
 
     /// The mode that lexes a capture.
-    fn guest(&mut self, patterns: RuleId, backdrop: Option<u32>) -> usize {
+    fn guest(&mut self, patterns: RuleId, backdrop: Option<u32>) -> ModeId {
         let (list, context) = (&self.graph.rules[patterns], &self.contexts[patterns]);
         if let [only] = &list.patterns[..]
             && let Target::Rule(entry) = only.target

@@ -13,8 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::names::Names;
 use super::contexts::{Context, Parsed, Regexes, contexts};
 use super::header::{Header, comments};
+use super::injections::INJECTIONS;
 use super::output::{Action, Call, Item, MAIN, Mode, ModeId, Output, Role};
-use super::regex::{Arena, Branch, Cond, Mark, Node, Re, Regex, Unreadable};
+use super::regex::{Arena, Branch, Cond, LookBehind, Mark, Node, Re, Regex, Unreadable};
 use super::rules::{Graph, Kind, Pattern, ROOT, RuleId, Target};
 use super::scopes::Labels;
 use super::{Fault, invalid, over_limit};
@@ -46,31 +47,39 @@ struct Translator<'a> {
     /// The regions that a move or a `push` enters, where an `embed` might have.
     pushed: FxHashSet<RuleId>,
     warned: FxHashSet<(usize, usize, String)>,
+    /// For each mode that lexes a capture, the look-behinds with which its rules start.
+    look_behinds: FxHashMap<ModeId, Vec<LookBehind>>,
     /// The rule, the move and the mode of the current regex's last gate.
     last_gate: Option<(RuleId, Branch, ModeId)>,
 }
 
-pub(super) fn translate(graph: &Graph) -> Result<Output, Fault> {
-    let (mut arena, mut unreadable) = (Arena::new(), FxHashMap::default());
+pub(super) fn translate(graph: &Graph, work_limit: usize) -> Result<Output, Fault> {
+    let (mut arena, mut unreadable) = (Arena::new(work_limit), FxHashMap::default());
     let regexes = parse_all(graph, &mut arena, &mut unreadable)?;
     let contexts = contexts(graph, &regexes, &mut arena);
-    let header = Header::new(&graph.sources[0]);
-    let out = Output { arena, labels: Labels::default(), header, modes: vec![], warnings: vec![] };
-    let (modes, due, pushed, warned, last_gate) = Default::default();
-    let names = Names::new(graph);
+    let out = Output {
+        arena,
+        labels: Labels::default(),
+        header: Header::new(&graph.sources[0]),
+        modes: vec![],
+        reshaped: FxHashSet::default(),
+        warnings: vec![],
+    };
     let mut translator = Translator {
         graph,
         regexes: &regexes,
         contexts: &contexts,
         unreadable,
         out,
-        names,
-        modes,
-        due,
-        pushed,
-        warned,
-        last_gate,
+        names: Names::new(graph),
+        modes: FxHashMap::default(),
+        due: vec![],
+        pushed: FxHashSet::default(),
+        warned: FxHashSet::default(),
+        look_behinds: FxHashMap::default(),
+        last_gate: None,
     };
+    translator.injection_selector();
     translator.first_line();
     translator.mode(Purpose::Entry(ROOT));
     while let Some((mode, purpose)) = translator.due.pop() {
@@ -136,6 +145,13 @@ fn parse_all(
 }
 
 impl Translator<'_> {
+    fn injection_selector(&mut self) {
+        let Some(entry) = self.graph.sources[0].root.entry("injectionSelector") else { return };
+        let message = "this grammar injects itself into others, but the result only stands alone";
+        let comment = self.warn(0, entry.place.clone(), message);
+        self.out.header.comments.push(comment);
+    }
+
     fn first_line(&mut self) {
         let root = &self.graph.sources[0].root;
         let Some((source, entry)) = root.text("firstLineMatch").zip(root.entry("firstLineMatch"))
@@ -184,6 +200,8 @@ impl Translator<'_> {
         };
         let name = self.names.of(self.graph, &purpose);
         let id = self.add_mode(name, role, rule);
+        self.out.modes[id].is_named =
+            matches!(purpose, Purpose::Entry(_)) && self.graph.rules[rule].source == 0;
         self.modes.insert(purpose.clone(), id);
         self.due.push((id, purpose));
         id
@@ -200,11 +218,12 @@ impl Translator<'_> {
         let mut items = Vec::new();
         match purpose {
             Purpose::Entry(ROOT) => {
-                for (selector, place, _) in &self.graph.injections {
-                    let message = format!(
-                        "the injection {} applies by the shortest way to each mode",
-                        quote(selector)
-                    );
+                for (at, (selector, place, _)) in self.graph.injections.iter().enumerate() {
+                    let effect = match at < INJECTIONS {
+                        true => "applies by the shortest way to each mode".to_owned(),
+                        false => format!("is left out, since only {INJECTIONS} are used"),
+                    };
+                    let message = format!("the injection {} {effect}", quote(selector));
                     items.push(Item::Comment(self.warn(0, place.clone(), &message)));
                 }
                 self.list(ROOT, &self.graph.rules[ROOT].patterns, &mut items);
@@ -282,12 +301,16 @@ impl Translator<'_> {
     /// vscode-textmate takes a `match` of the empty string for a loop, and breaks out of it.
     fn empty_match(&mut self, id: RuleId, items: &mut Vec<Item>) {
         let Some(parsed) = &self.regexes[id][0] else { return };
-        let branches = self.out.arena.branches_of_empty_match(parsed.re).unwrap_or_default();
-        let comment =
-            "Where that matches the empty string, TextMate skips the line and leaves the region.";
-        items.extend((!branches.is_empty()).then(|| Item::Comment(comment.into())));
+        let mut branches = self.out.arena.branches_of_empty_match(parsed.re).unwrap_or_default();
+        let (actions, effect) = match self.contexts[id].is_in_region {
+            true => (vec![Action::Pop], "skips the line and leaves the region"),
+            false => (vec![], "skips the line"),
+        };
+        branches.retain(|branch| branch.body != Re::EMPTY || !actions.is_empty());
+        let comment = format!("Where that matches the empty string, TextMate {effect}.");
+        items.extend((!branches.is_empty()).then_some(Item::Comment(comment)));
         for branch in branches {
-            self.add_rule(id, 0, (None, branch, vec![Action::Pop]), items);
+            self.add_rule(id, 0, (None, branch, actions.clone()), items);
         }
     }
 

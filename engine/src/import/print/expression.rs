@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::class::class;
-use super::layout::{BREAK, CLOSE, OPEN, is_visible};
+use super::layout::{BREAK, CLOSE, OPEN, PART_END, PART_START, is_visible};
 use crate::import::output::{Mode, PARAMS};
 use crate::import::regex::sets::Set;
 use crate::import::regex::{Arena, Mark, Node, Re, Side, holds};
@@ -37,6 +37,20 @@ pub struct Printer<'a> {
     anchor: &'static str,
     pub used_labels: BTreeSet<u32>,
     used_names: BTreeSet<&'a str>,
+    /// The way from the statement's expression to the one that is being printed, while parts are
+    /// listed.
+    path: Option<Vec<usize>>,
+    /// The ways to the labelled groups and alternatives that have been printed.
+    pub parts: Vec<Vec<usize>>,
+}
+
+/// A `let`.
+pub struct Definition<'a> {
+    pub re: Re,
+    pub name: &'a str,
+    pub text: String,
+    pub parts: Vec<Vec<usize>>,
+    uses: BTreeSet<&'a str>,
 }
 
 /// A set that a literal can hold.
@@ -56,8 +70,49 @@ impl<'a> Printer<'a> {
     ) -> Self {
         let (space, lets) =
             (arena.sets.space(), lets.iter().map(|(re, name)| (*re, &**name)).collect());
-        let (classes, used_labels, used_names) = Default::default();
-        Self { arena, modes, labels, lets, classes, space, anchor: "$", used_labels, used_names }
+        Self {
+            arena,
+            modes,
+            labels,
+            lets,
+            classes: FxHashMap::default(),
+            space,
+            anchor: "$",
+            used_labels: BTreeSet::new(),
+            used_names: BTreeSet::new(),
+            path: None,
+            parts: vec![],
+        }
+    }
+
+    /// Lists the parts of what `print` prints, and marks them in the text.
+    pub fn with_parts(&mut self, print: impl FnOnce(&mut Self) -> String) -> String {
+        self.path = Some(vec![]);
+        let text = print(self);
+        self.path = None;
+        text
+    }
+
+    fn child(&mut self, index: usize, print: impl FnOnce(&mut Self) -> String) -> String {
+        self.path.iter_mut().for_each(|path| path.push(index));
+        let text = print(self);
+        self.path.iter_mut().for_each(|path| _ = path.pop());
+        text
+    }
+
+    fn part(&mut self, print: impl FnOnce(&mut Self) -> String) -> String {
+        let Some(path) = &self.path else { return print(self) };
+        self.parts.push(path.clone());
+        format!("{PART_START}{}{PART_END}", print(self))
+    }
+
+    fn alternatives(
+        &mut self,
+        items: &[Re],
+        print: fn(&mut Self, Re, Level) -> String,
+    ) -> Vec<String> {
+        let one = |(at, &item)| self.child(at, |it| it.part(|it| print(it, item, Level::Either)));
+        items.iter().enumerate().map(one).collect()
     }
 
     pub fn label(&mut self, label: u32) -> &'a str {
@@ -76,16 +131,16 @@ impl<'a> Printer<'a> {
         all.into_iter().filter(|(name, _)| self.used_names.contains(name)).map(|(_, line)| line)
     }
 
-    /// The expression of a `let`, and the names that it uses.
-    pub fn definition(&mut self, re: Re) -> (String, BTreeSet<&'a str>) {
+    pub fn definition(&mut self, re: Re, name: &'a str) -> Definition<'a> {
         let outer = std::mem::take(&mut self.used_names);
-        let text = self.unnamed(re).0;
-        (text, std::mem::replace(&mut self.used_names, outer))
+        let text = self.with_parts(|it| it.unnamed(re).0);
+        let uses = std::mem::replace(&mut self.used_names, outer);
+        Definition { re, name, text, parts: std::mem::take(&mut self.parts), uses }
     }
 
-    pub fn keep_used(&mut self, definitions: &mut Vec<(&'a String, (String, BTreeSet<&'a str>))>) {
-        let uses =
-            FxHashMap::from_iter(definitions.iter().map(|(name, (_, uses))| (name.as_str(), uses)));
+    /// Keeps those that the rules lead to.
+    pub fn keep_used(&mut self, definitions: &mut Vec<Definition<'a>>) {
+        let uses = FxHashMap::from_iter(definitions.iter().map(|it| (it.name, &it.uses)));
         let mut due = Vec::from_iter(self.used_names.iter().copied());
         while let Some(name) = due.pop() {
             due.extend(
@@ -96,7 +151,7 @@ impl<'a> Printer<'a> {
                     .filter(|it| self.used_names.insert(it)),
             );
         }
-        definitions.retain(|(name, _)| self.used_names.contains(name.as_str()));
+        definitions.retain(|it| self.used_names.contains(it.name));
     }
 
     pub fn guard(&mut self, re: Re, side: Side) -> String {
@@ -123,13 +178,13 @@ impl<'a> Printer<'a> {
                 (format!("any{}", count(min, max)), Level::Repetition)
             }
             Node::Repeat { body, min, max } if !self.is_regex(re) || self.words(body).is_some() => {
-                (self.expression(body, Level::Atom) + &count(min, max), Level::Repetition)
+                let body = self.child(0, |it| it.expression(body, Level::Atom));
+                (body + &count(min, max), Level::Repetition)
             }
             _ if self.is_regex(re) => (format!("/{}/", self.regex(re, Level::Either)), Level::Atom),
             Node::Set(set) => self.set(set),
             Node::Alt(items) => {
-                let parts =
-                    Vec::from_iter(items.iter().map(|&item| self.expression(item, Level::Either)));
+                let parts = self.alternatives(&items, Self::expression);
                 (parts.join(&format!("{BREAK}| ")), Level::Either)
             }
             Node::Mark(mark, body) => {
@@ -137,14 +192,16 @@ impl<'a> Printer<'a> {
                     Mark::Label(label) => self.label(label).to_owned(),
                     Mark::Guest(mode) => format!("in {}", self.modes[mode as usize].name),
                 };
-                (
-                    format!("{OPEN}{head}: {}{CLOSE}", self.expression(body, Level::Either)),
-                    Level::Atom,
-                )
+                let group = self.part(|it| {
+                    let body = it.child(0, |it| it.expression(body, Level::Either));
+                    format!("{OPEN}{head}: {body}{CLOSE}")
+                });
+                (group, Level::Atom)
             }
             node @ (Node::Minus(a, b) | Node::And(a, b)) => {
                 let operator = if matches!(node, Node::Minus(..)) { '-' } else { '&' };
-                let (a, b) = (self.expression(a, Level::Both), self.expression(b, Level::Sequence));
+                let a = self.child(0, |it| it.expression(a, Level::Both));
+                let b = self.child(1, |it| it.expression(b, Level::Sequence));
                 (format!("{a}{BREAK}{operator} {b}"), Level::Both)
             }
             Node::Param(index, _) => (PARAMS[usize::from(index)].to_owned(), Level::Atom),
@@ -173,9 +230,10 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn sequence(&mut self, mut items: &[Re]) -> (String, Level) {
-        let mut parts = Vec::new();
+    fn sequence(&mut self, all: &[Re]) -> (String, Level) {
+        let (mut parts, mut items) = (Vec::new(), all);
         while let Some(&first) = items.first() {
+            let start = all.len() - items.len();
             let letters = self.literal_at(items);
             // A short literal between two classes reads better inside their regex.
             let mut in_regex = 0;
@@ -192,13 +250,8 @@ impl<'a> Printer<'a> {
             }
             parts.push(match in_regex {
                 _ if !letters.is_empty() => literal(&letters),
-                0 | 1 => self.expression(first, Level::Sequence),
-                _ => format!(
-                    "/{}/",
-                    String::from_iter(
-                        items[..in_regex].iter().map(|&it| self.regex(it, Level::Sequence))
-                    )
-                ),
+                0 | 1 => self.child(start, |it| it.expression(first, Level::Sequence)),
+                _ => format!("/{}/", self.regex_items(&items[..in_regex], start)),
             });
             items = &items[letters.len().max(in_regex).max(1)..];
         }
@@ -257,7 +310,9 @@ impl<'a> Printer<'a> {
             }
             (parts.len() <= 6).then_some(parts)
         })?;
-        let has_classes_only = matches!(self.arena.node(re), Node::Seq(items) if items.iter().all(|&it| self.arena.as_set(it).is_some()));
+        let items = self.arena.items(re);
+        let has_classes_only =
+            items.len() > 1 && items.iter().all(|&it| self.arena.as_set(it).is_some());
         if has_classes_only && words.len() > 2 {
             return None;
         }
@@ -285,6 +340,12 @@ impl<'a> Printer<'a> {
                 .all(|it| !self.lets.contains_key(&it) && self.is_regex(it))
     }
 
+    /// `items` are those of a sequence from the index `start` on.
+    fn regex_items(&mut self, items: &[Re], start: usize) -> String {
+        let one = |(at, &item)| self.child(at, |it| it.regex(item, Level::Sequence));
+        (start..).zip(items).map(one).collect()
+    }
+
     fn regex(&mut self, re: Re, least: Level) -> String {
         let (text, level) = match self.arena.node(re) {
             Node::Set(set) => {
@@ -293,16 +354,11 @@ impl<'a> Printer<'a> {
                 (text.clone(), Level::Atom)
             }
             Node::Repeat { body, min, max } => {
-                (self.regex(body, Level::Atom) + &count(min, max), Level::Repetition)
+                let body = self.child(0, |it| it.regex(body, Level::Atom));
+                (body + &count(min, max), Level::Repetition)
             }
-            Node::Alt(items) => (
-                Vec::from_iter(items.iter().map(|&it| self.regex(it, Level::Either))).join("|"),
-                Level::Either,
-            ),
-            node => (
-                node.children().into_iter().map(|it| self.regex(it, Level::Sequence)).collect(),
-                Level::Sequence,
-            ),
+            Node::Alt(items) => (self.alternatives(&items, Self::regex).join("|"), Level::Either),
+            node => (self.regex_items(&node.children(), 0), Level::Sequence),
         };
         if level < least { format!("({text})") } else { text }
     }

@@ -5,15 +5,14 @@ use rustc_hash::FxHashMap;
 use crate::import::output::{Mode, ModeId};
 use crate::import::regex::{Arena, Node, Re, holds};
 
-/// Nodes, or for a class ranges that no named class accounts for, from which a name is shorter.
+/// Nodes from which an expression is long.
 const LONG: u32 = 24;
 
 /// With their names, which are from the modes that use them first.
 pub fn choose(arena: &Arena, modes: &[Mode], order: &[ModeId]) -> Vec<(Re, String)> {
     let (mut uses, mut found) = (FxHashMap::<Re, usize>::default(), Vec::new());
     for mode in order.iter().map(|&mode| &modes[mode]) {
-        let mut due =
-            Vec::from_iter(mode.items.iter().flat_map(|item| super::expressions(arena, item)));
+        let mut due = Vec::from_iter(mode.items.iter().flat_map(|item| item.expressions(arena)));
         due.reverse();
         while let Some(re) = due.pop() {
             let count = uses.entry(re).or_default();

@@ -6,36 +6,62 @@ mod layout;
 mod lets;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-use self::expression::{Level, Printer, quoted};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::expression::{Definition, Level, Printer, quoted};
 use self::layout::{BREAK, Lines};
-use super::output::{Action, Call, Item, MAIN, Mode, ModeId, Output, PARAMS, Role};
+use super::output::{Action, Call, Item, MAIN, ModeId, Output, PARAMS, Role};
 use super::regex::sets::Set;
-use super::regex::{Arena, Branch, Cond, Mark, Node, Re, Side, holds};
+use super::regex::{Branch, Cond, Re, Side, holds};
 
 const PREAMBLE: &str = "\
 It puts no squiggle on a document. To turn them on, remove a mode's `else skip`, which passes over
 text that no rule matches, or its `unclosed ok`; or end a rule in `-> error \"MESSAGE\"`.";
 
+/// A rule's mode, and its place among that one's items.
+pub(super) type RulePlace = (ModeId, usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Statement {
+    Rule(RulePlace),
+    Let(Re),
+}
+
+/// A labelled group or an alternative, by the index of a child for each level of its statement's
+/// expression.
+pub(super) type Part = (Statement, Vec<usize>);
+
+/// The text, and what is where in it.
 pub(super) struct Printed {
     pub text: String,
-    /// By the offset of each rule, its mode and its place among that one's items.
-    pub rules: BTreeMap<usize, (ModeId, usize)>,
+    /// By their starts.
+    pub rules: FxHashMap<usize, RulePlace>,
+    pub parts: FxHashMap<Range<usize>, Part>,
+    pub lets: FxHashSet<Re>,
+}
+
+/// The modes, with places that count from the first.
+#[derive(Default)]
+struct Body {
+    lines: Lines,
+    rules: Vec<(usize, RulePlace)>,
+    parts: Vec<(Range<usize>, Part)>,
 }
 
 pub(super) fn print(output: &mut Output) -> Printed {
-    remove_empty_includes(&mut output.modes);
+    let order = Vec::from_iter(output.used_modes().into_iter().map(|(mode, _)| mode));
     let Output { arena, labels, header, modes, .. } = output;
-    let order = used_modes(arena, modes);
     let lets = lets::choose(arena, modes, &order);
     let mut printer = Printer::new(arena, labels, modes, &lets);
 
-    let (mut body, mut rules) = (Lines::default(), Vec::new());
+    let mut body = Body::default();
     for &mode in order.iter().filter(|&&mode| modes[mode].role != Role::Language) {
-        printer.mode(mode, &mut body, &mut rules);
+        printer.mode(mode, &mut body);
     }
     let mut definitions =
-        Vec::from_iter(lets.iter().map(|(re, name)| (name, printer.definition(*re))));
+        Vec::from_iter(lets.iter().map(|(re, name)| printer.definition(*re, name)));
     // A `let` inside a list of words is spelled out with them.
     printer.keep_used(&mut definitions);
     let first_line = header.first_line.map(|re| match printer.arena.holds(re, holds::BREAK) {
@@ -59,7 +85,7 @@ pub(super) fn print(output: &mut Output) -> Printed {
             Vec::from_iter(globs.iter().map(|it| quoted(it))).join(" ")
         ));
     }
-    first_line.inspect(|line| text.line(line));
+    first_line.iter().for_each(|line| text.line(line));
     let used = order.iter().map(|&mode| &modes[mode]).filter(|mode| mode.role == Role::Language);
     BTreeSet::from_iter(used.map(|mode| &mode.name))
         .iter()
@@ -72,81 +98,26 @@ pub(super) fn print(output: &mut Output) -> Printed {
         .for_each(|(label, style)| text.line(&format!("paint {label} as {style}")));
     text.gap();
     printer.shorthands().for_each(|line| text.line(line));
-    definitions.iter().for_each(|(name, (expression, _))| {
-        text.line(&format!("let {name} = {}", layout::breakable(expression.clone())))
-    });
+    let mut parts = FxHashMap::default();
+    for Definition { re, name, text: expression, parts: paths, .. } in definitions {
+        let ranges =
+            text.line_with_parts(&format!("let {name} = {}", layout::breakable(expression)));
+        parts.extend(ranges.into_iter().zip(paths.into_iter().map(|it| (Statement::Let(re), it))));
+    }
     text.gap();
-    let rules = rules.into_iter().map(|(offset, place)| (text.offset() + offset, place)).collect();
-    Printed { text: text.finish() + &body.finish(), rules }
-}
-
-/// A mode with only comments is not worth a block, so they go where it is first included.
-fn remove_empty_includes(modes: &mut [Mode]) {
-    let is_empty = Vec::from_iter(modes.iter().map(|mode| {
-        mode.role == Role::List && mode.items.iter().all(|item| matches!(item, Item::Comment(_)))
-    }));
-    for mode in (0..modes.len()).filter(|&mode| !is_empty[mode]) {
-        for item in std::mem::take(&mut modes[mode].items) {
-            let items = match item {
-                Item::Include(other) if is_empty[other] => std::mem::take(&mut modes[other].items),
-                item => vec![item],
-            };
-            modes[mode].items.extend(items);
-        }
+    let start = text.offset();
+    parts.extend(body.parts.into_iter().map(|(it, part)| (start + it.start..start + it.end, part)));
+    Printed {
+        text: text.finish() + &body.lines.finish(),
+        rules: body.rules.into_iter().map(|(offset, place)| (start + offset, place)).collect(),
+        parts,
+        lets: lets.iter().map(|&(re, _)| re).collect(),
     }
-}
-
-/// The expressions of a rule, with those of its guards.
-fn expressions(arena: &Arena, item: &Item) -> Vec<Re> {
-    let Item::Rule { branch, actions, .. } = item else { return vec![] };
-    let terminators = actions
-        .iter()
-        .filter_map(|it| if let Action::Embed(_, until) = it { Some(until) } else { None });
-    let conditions = terminators.chain([branch]).flat_map(|branch| [branch.behind, branch.ahead]);
-    conditions
-        .flat_map(|cond| &arena.condition(cond).guards)
-        .map(|guard| guard.re)
-        .chain([branch.body])
-        .collect()
-}
-
-/// Those that `main` leads to, in the order of the original.
-fn used_modes(arena: &Arena, modes: &[Mode]) -> Vec<ModeId> {
-    let (mut is_used, mut due, mut seen) = (vec![false; modes.len()], vec![MAIN], BTreeSet::new());
-    while let Some(mode) = due.pop() {
-        if std::mem::replace(&mut is_used[mode], true) {
-            continue;
-        }
-        for item in &modes[mode].items {
-            match item {
-                Item::Include(other) => due.push(*other),
-                Item::Rule { actions, .. } => {
-                    due.extend(actions.iter().filter_map(Action::call).map(|it| it.mode))
-                }
-                Item::Comment(_) => {}
-            }
-            let mut parts = expressions(arena, item);
-            while let Some(re) = parts.pop() {
-                if arena.holds(re, holds::MARK) && seen.insert(re) {
-                    let node = arena.node(re);
-                    due.extend(if let Node::Mark(Mark::Guest(guest), _) = node {
-                        Some(guest as usize)
-                    } else {
-                        None
-                    });
-                    parts.extend(node.children());
-                }
-            }
-        }
-    }
-    let mut order = Vec::from_iter((0..modes.len()).filter(|&mode| is_used[mode]));
-    order.sort_by_key(|&mode| (mode != MAIN, modes[mode].origin));
-    order
 }
 
 impl Printer<'_> {
-    fn mode(&mut self, id: ModeId, out: &mut Lines, rules: &mut Vec<(usize, (ModeId, usize))>) {
-        let mode = &self.modes[id];
+    fn mode(&mut self, id: ModeId, body: &mut Body) {
+        let (mode, out) = (&self.modes[id], &mut body.lines);
         out.gap();
         if id != MAIN {
             mode.comments.iter().for_each(|comment| out.comment(comment));
@@ -165,8 +136,10 @@ impl Printer<'_> {
                 Item::Comment(comment) => out.comment(comment),
                 Item::Include(other) => out.line(&format!("include {}", self.modes[*other].name)),
                 Item::Rule { label, branch, actions, .. } => {
-                    rules.push((out.offset(), (id, at)));
-                    out.line(&self.rule(*label, *branch, actions));
+                    body.rules.push((out.offset(), (id, at)));
+                    let ranges = out.line_with_parts(&self.rule(*label, *branch, actions));
+                    let parts = self.parts.drain(..).map(|path| (Statement::Rule((id, at)), path));
+                    body.parts.extend(ranges.into_iter().zip(parts));
                 }
             }
         }
@@ -177,8 +150,7 @@ impl Printer<'_> {
                 }
                 out.line("else skip");
             }
-            // The rule has no token if its parameter is empty.
-            Role::Gated if mode.params > 0 => out.line("else pop"),
+            Role::Gated => out.line("else pop"),
             _ => {}
         }
         if id != MAIN {
@@ -230,7 +202,8 @@ impl Printer<'_> {
         // Guards apply to all alternatives, which parentheses show. A line breaks only inside those.
         let least =
             if (behind, ahead) == (Cond::TRUE, Cond::TRUE) { Level::Either } else { Level::Both };
-        parts.extend((body != Re::EMPTY).then(|| layout::breakable(self.expression(body, least))));
+        let text = (body != Re::EMPTY).then(|| self.with_parts(|it| it.expression(body, least)));
+        parts.extend(text.map(layout::breakable));
         parts.extend(ends_line.then(|| "$".to_owned()));
         self.guards(behind, Side::Behind, &mut parts);
         self.guards(ahead, Side::Ahead, &mut parts);

@@ -102,15 +102,11 @@ impl Arena {
             self.note(Inexact::Lazy);
         }
         let stop = self.seq(&items[..count]);
-        if let Some(short) =
-            self.short_form(body, min, max, stop).filter(|_| laziness == Laziness::Short)
+        if laziness == Laziness::Short
+            && let Some(run) = self.run_without(stop, body, min, max)
         {
-            self.note(if self.holds(stop, holds::LOOK) {
-                Inexact::Greedy
-            } else {
-                Inexact::Overlap
-            });
-            return short;
+            self.note(Inexact::LazyRun);
+            return run;
         }
         let goes_on = self.look(Side::Ahead, true, stop);
         let round = self.seq(&[goes_on, body]);
@@ -119,19 +115,66 @@ impl Arena {
         self.seq(&rounds)
     }
 
-    /// A run that holds no `stop`; or, if that is a whole word, any run.
-    fn short_form(&mut self, body: Re, min: u32, max: Option<u32>, stop: Re) -> Option<Re> {
-        let mut text = self.items(stop);
-        text.retain(|&item| self.node(item) != Node::Boundary(true));
-        let (text, run) = (self.seq(&text), self.repeat(body, min, max));
-        self.as_set(body)
-            .filter(|_| self.facts(text).holds == holds::TEXT && !self.facts(text).maybe_empty)?;
-        if text != stop {
-            return Some(run);
+    /// A run of `body` that holds no `stop`, and does not end in the space that may start one.
+    fn run_without(&mut self, stop: Re, body: Re, min: u32, max: Option<u32>) -> Option<Re> {
+        let (mut set, stop) = (self.as_set(body)?, self.as_text(stop)?);
+        let first = self.items(stop).first().copied().filter(|&it| self.facts(it).always_empty);
+        let padding = first.and_then(|it| self.as_run(it)).unwrap_or(Set::NONE);
+        let stop = self.shortest_deciding(Side::Behind, stop);
+        let stop = self.shortest_deciding(Side::Ahead, stop);
+        if self.facts(stop).maybe_empty {
+            return None;
         }
-        let any = self.run_of(Set::ALL);
+        let mut longer = self.alternatives(stop);
+        longer.retain(|&it| self.as_set(it).map(|one| set = self.sets.minus(set, one)).is_none());
+        let (body, last) = (self.set(set), self.sets.minus(set, padding));
+        let run = if last == set || min > 1 || max.is_some() {
+            self.repeat(body, min, max)
+        } else {
+            let parts = [self.run_of(set), self.set(last)];
+            let run = self.seq(&parts);
+            self.repeat(run, min, Some(1))
+        };
+        let (any, stop) = (self.run_of(Set::ALL), self.alt(&longer));
         let with_stop = self.seq(&[any, stop, any]);
-        self.as_set(stop).is_none().then(|| self.minus(run, with_stop))
+        Some(self.minus(run, with_stop))
+    }
+
+    /// The text in the middle of a line at which `re` matches, with what it looks ahead at and the
+    /// characters around a whole word. `None` if it has other assertions.
+    fn as_text(&mut self, re: Re) -> Option<Re> {
+        match self.node(re) {
+            _ if self.facts(re).holds & !holds::BREAK == holds::TEXT && re != Re::NEWLINE => {
+                Some(self.without_break(re))
+            }
+            Node::Newline | Node::Assert(Side::Ahead, _) => Some(Re::NOTHING),
+            Node::Look { side: Side::Ahead, negated: false, body } => self.as_text(body),
+            Node::Seq(items) => {
+                let mut texts = Vec::new();
+                for (at, &item) in items.iter().enumerate() {
+                    if self.node(item) != Node::Boundary(true) {
+                        texts.push(self.as_text(item)?);
+                    } else if self.is_word(Side::Behind, items[..at].iter().rev()) == Some(true)
+                        || self.is_word(Side::Ahead, items[at + 1..].iter()) == Some(true)
+                    {
+                        let word = self.sets.word();
+                        let others = self.sets.minus(Set::IN_LINE, word);
+                        texts.push(self.set(others));
+                    }
+                    if matches!(self.node(item), Node::Look { .. }) {
+                        break;
+                    }
+                }
+                Some(self.seq(&texts))
+            }
+            Node::Alt(_) | Node::Repeat { .. } => {
+                let children = self.node(re).children().into_iter();
+                let mut texts = children.map(|it| self.as_text(it)).collect::<Option<Vec<_>>>()?;
+                texts.reverse();
+                Some(self.map(re, |_, _| texts.pop().expect("there is one for each child")))
+            }
+            _ => None,
+        }
     }
 
     /// Whether it can take any amount of something other than space.

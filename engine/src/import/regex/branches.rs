@@ -9,12 +9,14 @@ use super::{Arena, Inexact, TooHard};
 
 /// Branches that a new one is compared with, so that a regex with thousands stays linear.
 const JOINED: usize = 64;
+/// Nodes of a token that its gate repeats.
+const GATE_SIZE: u32 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     pub behind: Cond,
     /// What must lie ahead of the token's start. Only a move can test that, so the rules with one
-    /// gate stand in a mode of their own. The gate implies that one of them matches.
+    /// gate stand in a mode of their own.
     pub gate: Cond,
     /// `Re::EMPTY` for a move.
     pub body: Re,
@@ -31,34 +33,58 @@ impl Arena {
     /// In the order in which they are to be tried. `takes_break` says whether it matters that a match
     /// takes the line break where it can.
     pub fn branches(&mut self, re: Re, takes_break: bool) -> Result<Vec<Branch>, TooHard> {
+        if !self.translated.contains_key(&(re, takes_break)) {
+            let earlier_notes = self.take_notes();
+            let branches = self.branches_afresh(re, takes_break);
+            let notes = std::mem::replace(&mut self.notes, earlier_notes);
+            self.translated.insert((re, takes_break), (branches, notes));
+        }
+        let (branches, notes) = &self.translated[&(re, takes_break)];
+        self.notes.extend(notes);
+        branches.clone()
+    }
+
+    fn branches_afresh(&mut self, re: Re, takes_break: bool) -> Result<Vec<Branch>, TooHard> {
         let mut branches = Vec::new();
         for alternative in self.separate_alternatives(re) {
             let re = self.in_line(alternative, takes_break);
             let re = self.bounded(re)?;
             let re = self.with_first_alternatives(re, &[]);
-            for branch in self.readable_branches(re)? {
+            let re = self.with_exclusions(re, &[]);
+            let own = self.readable_branches(re).or_else(|_| {
+                self.note(Inexact::LookAround);
+                let simpler = self.without_inner_looks(re, None);
+                if simpler == re { Err(TooHard) } else { self.readable_branches(simpler) }
+            });
+            for branch in own? {
                 self.add_branch(&mut branches, branch);
             }
         }
         Ok(branches)
     }
 
-    /// The exact ones, unless those are several times as long as the regex and others are much shorter.
+    /// With a lazy repetition as a plain run where its exact form is several times as long as the
+    /// regex, or could not be carried through.
     fn readable_branches(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
         let earlier_notes = self.notes.clone();
         let exact = self.branches_of_alternative(re, Laziness::Exact);
         let size = exact.as_ref().map_or(usize::MAX, |exact| self.size_of(exact));
-        if !self.holds(re, holds::BACKTRACKING) || size <= 3 * self.facts(re).size as usize + 30 {
+        let is_partial = self.notes.contains(&Inexact::LookAround);
+        let is_short = size <= 3 * self.facts(re).size as usize + 30;
+        if !self.holds(re, holds::BACKTRACKING) || is_short && !is_partial {
             return exact;
         }
         let exact_notes = std::mem::replace(&mut self.notes, earlier_notes);
-        match self.branches_of_alternative(re, Laziness::Short) {
-            Ok(short) if self.size_of(&short) < size / 3 * 2 => Ok(short),
-            _ => {
-                self.notes = exact_notes;
-                exact
-            }
+        let short = self.branches_of_alternative(re, Laziness::Short);
+        let room = match is_partial && !self.notes.contains(&Inexact::LookAround) {
+            true => size,
+            false => size / 3 * 2,
+        };
+        if short.as_ref().is_ok_and(|short| self.size_of(short) < room) {
+            return short;
         }
+        self.notes = exact_notes;
+        exact
     }
 
     fn size_of(&self, branches: &[Branch]) -> usize {
@@ -72,6 +98,7 @@ impl Arena {
         re: Re,
         laziness: Laziness,
     ) -> Result<Vec<Branch>, TooHard> {
+        let room = 4 * self.facts(re).size + 100;
         let re = self.without_backtracking(re, &[], laziness);
         let re = self.bounded(re)?;
         let re = self.with_final_word_end(re);
@@ -79,7 +106,8 @@ impl Arena {
         let re = self.bounded(re)?;
         let mut branches = Vec::new();
         for (re, behind) in self.carry_noting(Side::Behind, re)? {
-            branches.extend(self.branches_ahead(re)?.into_iter().map(|it| Branch { behind, ..it }));
+            let ahead = self.branches_ahead(re, room)?;
+            branches.extend(ahead.into_iter().map(|it| Branch { behind, ..it }));
         }
         Ok(self.longest_first(branches))
     }
@@ -125,8 +153,9 @@ impl Arena {
         }
     }
 
-    /// For an expression whose assertions all look ahead.
-    fn branches_ahead(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+    /// For an expression whose assertions all look ahead. `room` is for the nodes of a gate that
+    /// makes up for assertions that are dropped.
+    fn branches_ahead(&mut self, re: Re, room: u32) -> Result<Vec<Branch>, TooHard> {
         if let Ok((ways, _)) = self.carry(Side::Ahead, re, Effort::Everything) {
             return Ok(self.gated(Cond::TRUE, ways));
         }
@@ -138,11 +167,15 @@ impl Arena {
         let (ways, dropped) = self.carry_somehow(Side::Ahead, rest)?;
         if dropped {
             self.note(Inexact::LookAround);
-            // Whether there is a match can still be said exactly, if that is short enough to read.
-            let room = 3 * self.facts(rest).size + 100;
-            if let Ok(language) = self.language(Side::Ahead, rest)
-                && self.facts(language).size <= room
-            {
+            // A gate can still say whether there is a match, or else whether the short guards hold.
+            let partial = self.without_long_guards(rest);
+            let mut candidates = vec![rest];
+            candidates
+                .extend((partial != rest && self.holds(partial, holds::AHEAD)).then_some(partial));
+            let language = candidates.into_iter().find_map(|re| {
+                self.language(Side::Ahead, re).ok().filter(|&it| self.facts(it).size <= room)
+            });
+            if let Some(language) = language {
                 let matches = self.cond(Side::Ahead, Condition::guard(false, language));
                 leading = self.both(Side::Ahead, leading, matches);
             }
@@ -179,7 +212,8 @@ impl Arena {
         ordered
     }
 
-    /// Parts the tokens from the moves. `leading` must hold at the start of each.
+    /// The tokens of `ways`, and then their empty matches as moves. `leading` must hold at the start
+    /// of each.
     fn gated(&mut self, leading: Cond, ways: Ways) -> Vec<Branch> {
         let (mut tokens, mut moves) = (Vec::new(), Vec::new());
         for (re, ahead) in ways {
@@ -217,7 +251,12 @@ impl Arena {
         [tokens, moves].concat()
     }
 
+    /// A gate's mode is left again if none of its rules matches. So that this is rare, a gate that
+    /// asks for no text of its own asks for a token, or for the start of a long one.
     fn gate(&mut self, leading: Cond, tokens: &[Branch]) -> Cond {
+        if self.condition(leading).guards.iter().any(|guard| !guard.negated) {
+            return leading;
+        }
         let any_token = tokens.iter().fold(Re::NOTHING, |all, token| {
             let text = self.without_marks(token.body);
             let parts =
@@ -225,7 +264,14 @@ impl Arena {
             let whole = self.seq(&parts);
             self.alt_factored(all, whole)
         });
-        let matches = self.cond(Side::Ahead, Condition::guard(false, any_token));
+        let (mut start, mut size) = (self.items(any_token), 0);
+        start.retain(|&item| {
+            size += self.facts(item).size;
+            size <= GATE_SIZE
+        });
+        let start = self.seq(&start);
+        let wanted = if self.facts(start).maybe_empty { any_token } else { start };
+        let matches = self.cond(Side::Ahead, Condition::guard(false, wanted));
         self.both(Side::Ahead, leading, matches)
     }
 

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::condition::{Cond, Condition, Side};
-use super::node::{Node, Re};
+use super::node::{Node, Re, holds};
 use super::sets::Set;
 use super::{Arena, Inexact, TooHard};
 
@@ -31,7 +31,7 @@ const WAYS: usize = 12;
 /// Rounds of a counted repetition that are written out.
 const ROUNDS: u32 = 8;
 
-pub(super) struct Carrier<'a> {
+struct Carrier<'a> {
     arena: &'a mut Arena,
     side: Side,
     effort: Effort,
@@ -221,7 +221,15 @@ impl Carrier<'_> {
         for &(start, cond) in ways {
             for &(end, rest) in self.through(cond, item)?.iter() {
                 let re = self.then(start, end);
-                self.add(&mut longer, re, rest)?;
+                // Of two ways to match one text, Oniguruma takes that with the longer start.
+                let is_preferred = self.side == Side::Ahead && end == Re::EMPTY;
+                match longer.iter_mut().find(|(_, known)| *known == rest) {
+                    Some((known, _)) if is_preferred && self.arena.holds(re, holds::MARK) => {
+                        let either = self.arena.alt_factored(re, *known);
+                        *known = self.arena.bounded(either)?;
+                    }
+                    _ => self.add(&mut longer, re, rest)?,
+                }
             }
         }
         Ok(self.arena.united(self.side, &longer))

@@ -180,6 +180,7 @@ impl Arena {
         self.assert(side, cond)
     }
 
+    /// The condition that holds where `a` and `b` do.
     pub(super) fn both(&mut self, side: Side, a: Cond, b: Cond) -> Cond {
         if a == Cond::TRUE || b == Cond::TRUE {
             return if a == Cond::TRUE { b } else { a };
@@ -295,7 +296,8 @@ impl Arena {
     ) -> Result<Vec<Set>, TooHard> {
         let (mut parts, mut leading) =
             (Vec::from_iter((set != Set::NONE).then_some(set)), Vec::new());
-        expressions.iter().for_each(|&re| self.leading_sets(side, re, &mut leading));
+        expressions.iter().for_each(|&re| leading.extend(self.leading_sets(side, re).iter()));
+        self.spend(leading.len())?;
         leading.sort_unstable();
         leading.dedup();
         for by in leading {
@@ -313,18 +315,6 @@ impl Arena {
             let first = self.needed_first(side, guard.re);
             self.sets.and(next, first)
         })
-    }
-
-    fn leading_sets(&mut self, side: Side, re: Re, sets: &mut Vec<Set>) {
-        self.work += 1;
-        let parts = match self.node(re) {
-            Node::Set(_) | Node::Newline | Node::Param(..) => {
-                return sets.push(self.first(side, re));
-            }
-            Node::Seq(_) => self.leading_items(side, re),
-            node => node.children(),
-        };
-        parts.into_iter().for_each(|part| self.leading_sets(side, part, sets));
     }
 
     /// Brzozowski's, of an expression without assertions.

@@ -6,6 +6,9 @@ use super::node::{Node, Re, holds};
 use super::sets::Set;
 use super::{Arena, Inexact, TooHard};
 
+/// Nodes in a guard that is worth carrying through text to make a longer guard.
+const CARRIED_GUARD: u32 = 80;
+
 impl Arena {
     /// `re` with an `Assert` or several in the place of each `Look` and `Boundary`.
     pub(super) fn with_conditions(&mut self, re: Re) -> Re {
@@ -43,6 +46,19 @@ impl Arena {
         }
     }
 
+    /// `re` without the assertions inside its look-arounds that look the other way. `around` is the
+    /// side of the look-around that `re` is in.
+    pub(super) fn without_inner_looks(&mut self, re: Re, around: Option<Side>) -> Re {
+        let around = match self.node(re) {
+            _ if !self.holds(re, holds::LOOK) => return re,
+            Node::Boundary(_) if around.is_some() => return Re::EMPTY,
+            Node::Look { side, .. } if around == Some(side.opposite()) => return Re::EMPTY,
+            Node::Look { side, .. } => Some(side),
+            _ => around,
+        };
+        self.map(re, |arena, child| arena.without_inner_looks(child, around))
+    }
+
     /// The longest match of `[\w-]+\b` ends with a word's character, never before one.
     pub(super) fn with_final_word_end(&mut self, re: Re) -> Re {
         let (mut items, word) = (self.items(re), self.sets.word());
@@ -62,7 +78,11 @@ impl Arena {
     }
 
     /// Whether the nearest character of `items` is one of a word, if that is certain.
-    fn is_word<'a>(&mut self, side: Side, items: impl Iterator<Item = &'a Re>) -> Option<bool> {
+    pub(super) fn is_word<'a>(
+        &mut self,
+        side: Side,
+        items: impl Iterator<Item = &'a Re>,
+    ) -> Option<bool> {
         let (word, mut nearest) = (self.sets.word(), Set::NONE);
         for &item in items.take(16) {
             let first = self.first(side, item);
@@ -134,7 +154,10 @@ impl Arena {
             }));
             ways.into_iter().fold(Re::NOTHING, |all, one| arena.alt_factored(all, one))
         };
-        let language = match (self.carry(side, whole, Effort::Everything), self.node(re)) {
+        // A long guard is better intersected with the rest than carried through it.
+        let is_long = self.longest_guard(side, re) > CARRIED_GUARD;
+        let ways = if is_long { Err(TooHard) } else { self.carry(side, whole, Effort::Everything) };
+        let language = match (ways, self.node(re)) {
             (Ok((ways, _)), _) => carried(self, ways),
             (_, Node::Assert(_, cond)) => self.language_of(side, cond, rest),
             (_, Node::Seq(items)) => {
@@ -154,6 +177,28 @@ impl Arena {
             }
         };
         self.bounded(language)
+    }
+
+    /// `re` with only those look-aheads that are worth carrying.
+    pub(super) fn without_long_guards(&mut self, re: Re) -> Re {
+        match self.node(re) {
+            _ if !self.holds(re, holds::AHEAD) => re,
+            Node::Assert(..) if self.facts(re).size > CARRIED_GUARD => Re::EMPTY,
+            _ => self.map(re, Self::without_long_guards),
+        }
+    }
+
+    /// The size of the longest assertion in `re`.
+    fn longest_guard(&mut self, side: Side, re: Re) -> u32 {
+        self.work += 1;
+        match self.node(re) {
+            _ if !self.holds(re, side.bit()) => 0,
+            Node::Assert(..) => self.facts(re).size,
+            node => {
+                let sizes = node.children().into_iter().map(|it| self.longest_guard(side, it));
+                sizes.max().unwrap_or(0)
+            }
+        }
     }
 
     /// What a text starts with just if `cond` holds of it and it starts with a match of `also`.

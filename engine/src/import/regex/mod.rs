@@ -1,18 +1,22 @@
 //! Oniguruma's regexes as expressions and guards.
 //!
 //! A regex is parsed (`parse`), confined to its line (`line_breaks`), and rid of what depends on
-//! backtracking (`backtracking`, `order`). Its look-arounds become conditions (`look`), which are carried to
-//! its edges (`carry`). What comes out is a list of `branches`, one for each rule.
+//! backtracking (`backtracking`, `order`). Its look-arounds become conditions (`look`), which are
+//! carried to its edges (`carry`). What comes out is a list of `branches`, one for each rule.
 
 mod backtracking;
 mod branches;
+mod build;
 mod carry;
 mod class;
 mod condition;
 mod derived;
 mod dialect;
+mod exclusions;
+mod groups;
 mod line_breaks;
 mod look;
+mod matches;
 mod node;
 mod order;
 mod parse;
@@ -26,7 +30,9 @@ pub use self::branches::Branch;
 use self::carry::{Carried, Effort};
 use self::condition::Condition;
 pub use self::condition::{Cond, Side};
+pub use self::groups::LookBehind;
 pub use self::line_breaks::{Answer, Spot};
+use self::matches::Start;
 use self::node::Facts;
 pub use self::node::{Mark, Node, Re, holds};
 pub use self::parse::{Regex, Unreadable};
@@ -36,8 +42,6 @@ use self::sets::{Set, Sets};
 const DEPTH: u32 = 100;
 /// Nodes in an expression, counted as a tree.
 const SIZE: u32 = 600_000;
-/// Steps for all the regexes of one import. A step is about one node that is built or visited.
-const WORK: usize = 400_000_000;
 /// Ranges in all the sets of one import.
 const RANGES: usize = 40_000_000;
 
@@ -51,8 +55,9 @@ pub enum Inexact {
     LookAround,
     Entry,
     Lazy,
+    LazyRun,
     Greedy,
-    Overlap,
+    Backslash,
     Order,
     Atomic,
     BackReference,
@@ -60,6 +65,8 @@ pub enum Inexact {
     Conditional,
     KeepOut,
     CaptureInLookAround,
+    RepeatedCapture,
+    BehindCapture,
 }
 
 impl Inexact {
@@ -68,8 +75,9 @@ impl Inexact {
             Self::LookAround => "a look-around in the middle of the match is only partly checked",
             Self::Entry => r"a `\G` inside a look-behind never holds",
             Self::Lazy => "a lazy repetition stops at the first match of what directly follows it",
-            Self::Greedy => "a lazy repetition goes on to the last match of what follows it",
-            Self::Overlap => "a lazy repetition can take the start of two overlapping ends",
+            Self::LazyRun => "a lazy repetition takes the longest run that holds no end of it",
+            Self::Greedy => "a repetition gives way to what follows if the match is longer for it",
+            Self::Backslash => "a backslash always escapes, even if the match fails for that",
             Self::Order => "the longest alternative is taken, where TextMate takes the first",
             Self::Atomic => "an atomic group or possessive repetition can give text back",
             Self::BackReference => "a back-reference matches whatever its group could",
@@ -77,45 +85,43 @@ impl Inexact {
             Self::Conditional => "a conditional group takes either of its branches",
             Self::KeepOut => r"the text before `\K` is part of the token",
             Self::CaptureInLookAround => "a capture inside a look-around has no colour",
+            Self::RepeatedCapture => "a repeated capture is painted each time, not only the last",
+            Self::BehindCapture => "the rules that lex a capture cannot look behind its start",
         }
     }
 }
 
-/// All the expressions of one import.
+/// All the expressions of one import, and the answers that have been worked out for them.
+#[derive(Default)]
 pub struct Arena {
     pub sets: Sets,
     nodes: Vec<(Node, Facts)>,
+    /// For each node, by [`Side`].
+    starts: Vec<[Start; 2]>,
     ids: FxHashMap<Node, Re>,
     conditions: Vec<Condition>,
     condition_ids: FxHashMap<Condition, Cond>,
-    firsts: FxHashMap<(Side, Re), Set>,
     shortened: FxHashMap<(Side, Re), Re>,
     derivatives: FxHashMap<(Side, Re, u32), Re>,
     steps: FxHashMap<(Side, Cond, Set), Vec<(Set, Cond)>>,
     carried: FxHashMap<(Side, Re, Effort), Carried>,
+    cuts: FxHashMap<(Re, Set, Re), Result<bool, TooHard>>,
+    translated: FxHashMap<(Re, bool), Translation>,
     notes: BTreeSet<Inexact>,
+    /// Steps so far. A step is about one node that is built or visited.
     work: usize,
+    /// For the piece of work that is under way.
     work_limit: usize,
+    total_work_limit: usize,
 }
 
+/// A regex's branches, and how they can differ from it.
+type Translation = (Result<Vec<Branch>, TooHard>, BTreeSet<Inexact>);
+
 impl Arena {
-    pub fn new() -> Self {
-        let (nodes, ids, conditions, condition_ids, firsts, shortened, notes) = Default::default();
-        let mut arena = Self {
-            sets: Sets::new(),
-            nodes,
-            ids,
-            conditions,
-            condition_ids,
-            firsts,
-            shortened,
-            derivatives: FxHashMap::default(),
-            steps: FxHashMap::default(),
-            carried: FxHashMap::default(),
-            notes,
-            work: 0,
-            work_limit: WORK,
-        };
+    pub fn new(work_limit: usize) -> Self {
+        let mut arena =
+            Self { sets: Sets::new(), work_limit, total_work_limit: work_limit, ..Self::default() };
         for node in [Node::Empty, Node::Nothing, Node::Newline] {
             arena.intern(node);
         }
@@ -136,7 +142,7 @@ impl Arena {
 
     /// Whether the import as a whole has passed its limits.
     pub fn is_exhausted(&self) -> bool {
-        self.work > WORK || self.sets.stored > RANGES
+        self.work > self.total_work_limit || self.sets.stored > RANGES
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), TooHard> {

@@ -1,7 +1,7 @@
-//! Where the first alternative that matches is not the longest.
+//! Where the first match is not the longest.
 //!
 //! Oniguruma takes the first and derilex the longest. They differ where an earlier alternative can
-//! cut a later one short, as `in` does `int`.
+//! cut a later one short, as `in` does `int`, and where a repetition can, as `a?` does in `a?(ab)?`.
 
 use rustc_hash::FxHashSet;
 
@@ -12,6 +12,8 @@ use super::{Arena, Inexact, TooHard};
 
 /// Items of what follows that are looked at.
 const FOLLOWING: usize = 8;
+/// Steps for finding out whether one repetition cuts a match short.
+const REPETITION_STEPS: usize = 3000;
 
 impl Arena {
     /// `re` with each alternative held back where an earlier and shorter one would be taken. `rest` is
@@ -38,12 +40,73 @@ impl Arena {
                 }));
                 self.alt(&items)
             }
-            Node::Mark(..) | Node::Repeat { max: Some(1), .. } => {
-                self.map(re, |arena, child| arena.with_first_alternatives(child, rest))
+            Node::Mark(..) => self.map(re, |arena, body| arena.with_first_alternatives(body, rest)),
+            Node::Repeat { max, .. } => {
+                let new = match max {
+                    Some(1) => self.map(re, |arena, it| arena.with_first_alternatives(it, rest)),
+                    _ => self.map(re, Self::with_whole_escapes),
+                };
+                if max != Some(1)
+                    && new != re
+                    && rest.iter().any(|&it| !self.facts(it).always_empty)
+                {
+                    self.note(Inexact::Backslash);
+                }
+                let cuts = |arena: &mut Self| arena.repetition_cuts_short(new, rest);
+                if self.within_budget(REPETITION_STEPS, cuts).unwrap_or(false) {
+                    self.note(Inexact::Greedy);
+                }
+                new
             }
-            Node::Repeat { .. } => self.map(re, Self::with_whole_escapes),
             _ => re,
         }
+    }
+
+    /// Whether the rounds that Oniguruma prefers can lead to a shorter match than others do. That
+    /// is not known, and taken to be false, if an assertion has a say.
+    fn repetition_cuts_short(&mut self, re: Re, rest: &[Re]) -> Result<bool, TooHard> {
+        let Node::Repeat { body, min, max } = self.node(re) else { return Ok(false) };
+        let is_text = |&it: &Re| self.facts(it).holds & !holds::MARK == holds::TEXT;
+        if max == Some(min) || rest.len() == FOLLOWING || ![re].iter().chain(rest).all(is_text) {
+            return Ok(false);
+        }
+        let (body, rest) = (self.without_marks(body), self.plain(rest));
+        let more = self.repeat(body, 0, max.map(|max| max - min - 1));
+        let rounds = self.alternatives(body);
+        let rounds = if max.is_none() && rounds.len() <= FOLLOWING { rounds } else { vec![body] };
+        // In the order of preference.
+        let mut ways = Vec::from_iter(rounds.into_iter().map(|it| self.seq(&[it, more, rest])));
+        ways.push(rest);
+        for (at, &later) in ways.iter().enumerate().skip(1) {
+            let earlier = self.alt(&ways[..at]);
+            if self.outlasts(later, earlier)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether `a` has a match that is none of `b`, but starts with one.
+    fn outlasts(&mut self, a: Re, b: Re) -> Result<bool, TooHard> {
+        let (mut due, mut seen) = (vec![(a, b, false)], FxHashSet::default());
+        while let Some((a, b, had_match)) = due.pop() {
+            let has_match = self.facts(b).always_empty;
+            if had_match && !has_match && self.facts(a).always_empty {
+                return Ok(true);
+            }
+            let (had_match, mut next) = (had_match || has_match, self.first(Side::Ahead, a));
+            if !had_match {
+                let first = self.first(Side::Ahead, b);
+                next = self.sets.and(next, first);
+            }
+            for part in self.partition(Side::Ahead, next, &[a, b])? {
+                let c = self.sets.ranges(part)[0].0;
+                let (a, b) =
+                    (self.derivative(Side::Ahead, a, c)?, self.derivative(Side::Ahead, b, c)?);
+                due.extend((a != b && seen.insert((a, b, had_match))).then_some((a, b, had_match)));
+            }
+        }
+        Ok(false)
     }
 
     /// In `"(\\.|[^"])*"` a longest match could take a backslash alone, to get past the last quote.
@@ -76,7 +139,7 @@ impl Arena {
         let needs_boundary =
             self.items(rest).first().is_some_and(|&it| self.node(it) == Node::Boundary(true));
         // What was found before the budget ran out still holds.
-        let _ = self.find_cuts(start, |arena, cut| {
+        let _ = self.find_cuts(start, 100, |arena, cut| {
             let mut more = arena.sets.and(cut.more, next);
             if needs_boundary && arena.sets.is_within(cut.last, word) {
                 more = arena.sets.minus(more, word);
@@ -107,10 +170,16 @@ impl Arena {
 
     /// Whether `a` may match, before one of `next`, at the start of a longer match of `b`.
     pub(super) fn cuts_short(&mut self, a: Re, next: Set, b: Re) -> Result<bool, TooHard> {
+        if let Some(&known) = self.cuts.get(&(a, next, b)) {
+            return known;
+        }
         let mut cuts = false;
-        let search = self
-            .find_cuts(vec![(0, a), (1, b)], |arena, cut| cuts |= arena.sets.meet(cut.more, next));
-        if cuts { Ok(true) } else { search.map(|()| false) }
+        let search = self.find_cuts(vec![(0, a), (1, b)], 20, |arena, cut| {
+            cuts |= arena.sets.meet(cut.more, next);
+        });
+        let answer = if cuts { Ok(true) } else { search.map(|()| false) };
+        self.cuts.insert((a, next, b), answer);
+        answer
     }
 
     /// Follows numbered expressions together, and reports each place where one has matched and a
@@ -118,13 +187,14 @@ impl Arena {
     fn find_cuts(
         &mut self,
         start: Vec<(usize, Re)>,
+        steps_per_node: usize,
         mut report: impl FnMut(&mut Self, Cut),
     ) -> Result<(), TooHard> {
         let start =
             Vec::from_iter(start.into_iter().map(|(number, re)| (number, self.without_marks(re))));
         let size: usize = start.iter().map(|&(_, re)| self.facts(re).size as usize).sum();
         let (mut due, mut seen) = (vec![(Set::ALL, start)], FxHashSet::default());
-        self.within_budget(20_000 + 200 * size, |arena| {
+        self.within_budget(20_000 + steps_per_node * size, |arena| {
             while let Some((last, live)) = due.pop() {
                 for (at, &(shorter, re)) in live.iter().enumerate() {
                     let has_matched = arena.facts(re).always_empty && last != Set::ALL;

@@ -1,154 +1,22 @@
-//! The rules that a grammar can reach, with their includes resolved as vscode-textmate does.
+//! Walks a grammar from its `patterns`, and makes a rule of each dictionary that it reaches.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::source::{Entry, Map, Value};
-use super::{Fault, TextMateGrammar, invalid, over_limit};
+use super::{Capture, Graph, Included, Kind, Pattern, Rule, RuleId, Target};
 use crate::grammar::quote;
+use crate::import::source::{Entry, Map, Value};
+use crate::import::{Fault, TextMateGrammar, invalid, over_limit};
 
 /// Rules and includes in all.
 const PATTERNS: usize = 200_000;
-/// Grammars that are asked for.
-const GRAMMARS: usize = 256;
-
-pub(super) type RuleId = usize;
-/// The grammar's own `patterns`.
-pub(super) const ROOT: RuleId = 0;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Match,
-    /// `begin` and `end`.
-    Region,
-    /// `begin` and `while`.
-    Lines,
-    /// Only `patterns`.
-    List,
-}
-
-pub(super) struct Rule {
-    /// An index into [`Graph::sources`].
-    pub source: usize,
-    pub map: Arc<Map>,
-    pub kind: Kind,
-    /// Its name in the repository, or that of the nearest rule around it that has one.
-    pub name: Arc<str>,
-    /// Whether it can be included.
-    pub is_named: bool,
-    pub patterns: Vec<Pattern>,
-    /// How many of the patterns are injections that go before the `end`.
-    pub injected_first: usize,
-    /// Of the `match` or `begin`, and of the `end` or `while`.
-    pub captures: [Vec<Capture>; 2],
-    /// All that it includes is missing, so vscode-textmate leaves it out.
-    pub is_dropped: bool,
-}
-
-pub(super) struct Capture {
-    pub group: usize,
-    pub map: Arc<Map>,
-    pub patterns: Option<RuleId>,
-}
-
-#[derive(Clone)]
-pub(super) struct Pattern {
-    pub target: Target,
-    /// The entry that has the `include`.
-    pub include: Option<Arc<Map>>,
-    /// How it differs from the original.
-    pub inexact: Option<String>,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Target {
-    Rule(RuleId),
-    /// A `.dlx` grammar that stands in for a TextMate one.
-    Language(String),
-    /// vscode-textmate has rules here, and the result has none.
-    LeftOut,
-    Missing,
-}
-
-impl Rule {
-    pub fn children(&self) -> impl Iterator<Item = RuleId> {
-        self.patterns
-            .iter()
-            .filter_map(|it| if let Target::Rule(id) = it.target { Some(id) } else { None })
-    }
-
-    pub fn is_region(&self) -> bool {
-        matches!(self.kind, Kind::Region | Kind::Lines)
-    }
-
-    /// The keys of its first regex and of its second.
-    pub fn regex_keys(&self) -> &'static [&'static str] {
-        match self.kind {
-            Kind::Match => &["match"],
-            Kind::Region => &["begin", "end"],
-            Kind::Lines => &["begin", "while"],
-            Kind::List => &[],
-        }
-    }
-
-    pub fn place(&self) -> Range<usize> {
-        let entry = self.regex_keys().first().and_then(|key| self.map.entry(key));
-        entry.or(self.map.entries.first()).map_or(0..0, |entry| entry.place.clone())
-    }
-}
-
-type Finder<'a, T> = Option<Box<dyn FnMut(&str) -> Option<T> + 'a>>;
-
-/// Finds other grammars, asking for each once.
-#[derive(Default)]
-pub(super) struct Included<'a> {
-    pub find_textmate: Finder<'a, TextMateGrammar>,
-    pub find_language: Finder<'a, String>,
-    found: FxHashMap<String, (Option<TextMateGrammar>, Option<Option<String>>)>,
-}
-
-impl Included<'_> {
-    fn textmate(&mut self, scope: &str) -> Option<TextMateGrammar> {
-        if !self.found.contains_key(scope) && self.found.len() < GRAMMARS {
-            let found = self.find_textmate.as_mut().and_then(|find| find(scope));
-            self.found.insert(scope.to_owned(), (found, None));
-        }
-        self.found.get(scope)?.0.clone()
-    }
-
-    /// `source.js` is `js`, `text.html.markdown` is `markdown`, and `text.html.basic` is `html`.
-    fn language(&mut self, scope: &str) -> Option<String> {
-        let (find, (_, known)) = (self.find_language.as_mut()?, self.found.get_mut(scope)?);
-        let is_variety =
-            |part: &&str| ["basic", "derivative", "comments", "embedded"].contains(part);
-        let ([_, tag] | ["text", _, tag]) =
-            Vec::from_iter(scope.split('.').filter(|part| !is_variety(part)))[..]
-        else {
-            return None;
-        };
-        let is_name = |name: &String| {
-            !name.is_empty() && name.chars().all(|c| c == '_' || c.is_alphanumeric())
-        };
-        known.get_or_insert_with(|| find(tag).filter(is_name)).clone()
-    }
-}
-
-pub(super) struct Graph {
-    /// The first is the one that is imported.
-    pub sources: Vec<TextMateGrammar>,
-    pub rules: Vec<Rule>,
-    pub regex_bytes: usize,
-    /// Their selectors, the places of those, and their rules.
-    pub injections: Vec<(Arc<str>, Range<usize>, RuleId)>,
-}
 
 /// A `repository`, and the index of the one around it.
 type Repository = (Option<Arc<Map>>, Option<usize>);
 
-struct Loader<'a, 'f> {
+pub(super) struct Loader<'a, 'f> {
     graph: Graph,
     included: &'a mut Included<'f>,
     too_large: &'a FxHashSet<String>,
@@ -168,89 +36,9 @@ struct Loader<'a, 'f> {
     asked_for: FxHashSet<String>,
 }
 
-impl Graph {
-    /// Included grammars are copied, the nearest and smallest first, as long as all regexes together
-    /// have no more than `room` bytes.
-    pub fn load(
-        grammar: &TextMateGrammar,
-        included: &mut Included,
-        room: usize,
-    ) -> Result<Self, Fault> {
-        let mut too_large = FxHashSet::default();
-        let (mut graph, distances) = Loader::run(grammar, included, &too_large)?;
-        let mut bytes = vec![0; graph.sources.len()];
-        for rule in &graph.rules {
-            let regexes = rule.regex_keys().iter().filter_map(|key| rule.map.text(key));
-            bytes[rule.source] += regexes.map(|regex| regex.len() + 40).sum::<usize>();
-        }
-        let mut order = Vec::from_iter(1..bytes.len());
-        order.sort_by_key(|&source| (distances[source], bytes[source]));
-        let mut total = bytes[0];
-        for source in order {
-            if total + bytes[source] > room {
-                too_large.insert(graph.sources[source].scope_name().to_owned());
-            } else {
-                total += bytes[source];
-            }
-        }
-        if !too_large.is_empty() {
-            graph = Loader::run(grammar, included, &too_large)?.0;
-        }
-        graph.regex_bytes = total;
-        graph.drop_rules_without_patterns();
-        graph.cut_circles();
-        Ok(graph)
-    }
-
-    /// For each rule, those that list it, once for each time.
-    pub fn parents(&self) -> Vec<Vec<RuleId>> {
-        let mut parents = vec![vec![]; self.rules.len()];
-        for (id, rule) in self.rules.iter().enumerate() {
-            rule.children().for_each(|child| parents[child].push(id));
-        }
-        parents
-    }
-
-    fn drop_rules_without_patterns(&mut self) {
-        let present =
-            |rule: &Rule| rule.patterns.iter().filter(|it| it.target != Target::Missing).count();
-        let (parents, mut left) = (self.parents(), Vec::from_iter(self.rules.iter().map(present)));
-        let is_empty = |&id: &RuleId| left[id] == 0 && !self.rules[id].patterns.is_empty();
-        let mut due = Vec::from_iter((0..left.len()).filter(is_empty));
-        while let Some(id) = due.pop() {
-            self.rules[id].is_dropped = true;
-            for &parent in &parents[id] {
-                left[parent] -= 1;
-                due.extend((left[parent] == 0).then_some(parent));
-            }
-        }
-    }
-
-    /// A list that includes itself gains nothing by that.
-    pub fn cut_circles(&mut self) {
-        let (mut seen, mut is_open) =
-            (vec![false; self.rules.len()], vec![false; self.rules.len()]);
-        for start in 0..self.rules.len() {
-            let mut path = Vec::from_iter((!seen[start]).then_some((start, 0)));
-            while let Some((id, at)) = path.pop() {
-                let rule = &mut self.rules[id];
-                let pattern = rule.patterns.get_mut(at).filter(|_| rule.kind == Kind::List);
-                (seen[id], is_open[id]) = (true, pattern.is_some());
-                let Some(pattern) = pattern else { continue };
-                path.push((id, at + 1));
-                match pattern.target {
-                    Target::Rule(child) if is_open[child] => pattern.target = Target::LeftOut,
-                    Target::Rule(child) if !seen[child] => path.push((child, 0)),
-                    _ => {}
-                }
-            }
-        }
-    }
-}
-
 impl<'a, 'f> Loader<'a, 'f> {
     /// Also returns each source's distance from the first.
-    fn run(
+    pub fn run(
         grammar: &TextMateGrammar,
         included: &'a mut Included<'f>,
         too_large: &'a FxHashSet<String>,

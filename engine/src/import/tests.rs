@@ -1,0 +1,43 @@
+//! The limits, which are made small here. `tests/import` has the command and the constructs.
+
+use serde_json::json;
+
+use super::{Fault, Import, Importer, LIMITS, Limits, TextMateGrammar};
+
+/// A grammar that includes `source.small`, and `source.large` with 200 rules.
+fn import(limits: Limits) -> Result<Import, Fault> {
+    let grammar = |scope: &str, patterns: Vec<serde_json::Value>| {
+        let text = json!({ "scopeName": scope, "patterns": patterns }).to_string();
+        TextMateGrammar::parse(scope, &text).unwrap()
+    };
+    let rule = |word: String| json!({ "name": "keyword", "match": word });
+    let includes = ["source.large", "source.small"].map(|scope| json!({ "include": scope }));
+    let main = grammar("source.main", [&includes[..], &[rule("own".into())]].concat());
+    let importer = Importer::new(main).with_textmate(|scope| {
+        let count = if scope == "source.large" { 200 } else { 1 };
+        Some(grammar(scope, (0..count).map(|at| rule(format!("{}{at}x", &scope[7..]))).collect()))
+    });
+    Importer { limits, ..importer }.import()
+}
+
+#[test]
+fn fewer_grammars_are_copied_where_a_limit_is_passed() {
+    let copied = |limits| {
+        let Import { text, warnings, .. } = import(limits).unwrap();
+        assert!(text.contains(r#""own""#), "{text}");
+        let copied = [r#""small0x""#, r#""large0x""#].map(|word| text.contains(word));
+        let left_out = warnings.iter().filter(|it| it.diagnostic.message.contains("too much"));
+        assert_eq!(left_out.count(), copied.iter().filter(|it| !**it).count());
+        copied
+    };
+    assert_eq!(copied(LIMITS), [true, true]);
+    assert_eq!(copied(Limits { copied_bytes: 1000, ..LIMITS }), [true, false]);
+    assert_eq!(copied(Limits { result_bytes: 2000, ..LIMITS }), [true, false]);
+    assert_eq!(copied(Limits { work: 2000, ..LIMITS }), [true, false]);
+    assert_eq!(copied(Limits { result_bytes: 0, ..LIMITS }), [false, false]);
+}
+
+#[test]
+fn too_much_work_on_the_grammar_itself_is_an_error() {
+    assert_eq!(import(Limits { work: 3, ..LIMITS }).unwrap_err().code, "import-limit");
+}
