@@ -38,6 +38,20 @@ fn fewer_grammars_are_copied_where_a_limit_is_passed() {
 }
 
 #[test]
+fn a_grammar_that_is_included_often_is_copied_before_a_smaller_one() {
+    let grammar = |scope: &str, patterns: serde_json::Value| {
+        let text = json!({ "scopeName": scope, "patterns": patterns }).to_string();
+        TextMateGrammar::parse(scope, &text).unwrap()
+    };
+    let includes = ["rare", "frequent", "frequent"].map(|scope| json!({ "include": scope }));
+    let importer = Importer::new(grammar("main", json!(includes)))
+        .with_textmate(|scope| Some(grammar(scope, json!([{ "match": scope }]))));
+    let limits = Limits { copied_bytes: 60, ..LIMITS };
+    let text = Importer { limits, ..importer }.import().unwrap().text;
+    assert!(text.contains(r#""frequent""#) && !text.contains(r#""rare""#), "{text}");
+}
+
+#[test]
 fn too_much_work_on_the_grammar_itself_is_an_error() {
     assert_eq!(import(Limits { work: 3, ..LIMITS }).unwrap_err().code, "import-limit");
 }

@@ -109,8 +109,8 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    /// Included grammars are copied, the nearest and smallest first, as long as all regexes together
-    /// have fewer than `room` bytes.
+    /// Included grammars are copied as long as all regexes together have fewer than `room` bytes:
+    /// the nearest first, and of those the ones with the fewest bytes for each `include` of them.
     pub fn load(
         grammar: &TextMateGrammar,
         included: &mut Included,
@@ -119,12 +119,16 @@ impl Graph {
         let mut too_large = FxHashSet::default();
         let (mut graph, distances) = Loader::run(grammar, included, &too_large)?;
         let mut bytes = vec![0; graph.sources.len()];
+        let mut includes = vec![0; graph.sources.len()];
         for rule in &graph.rules {
+            for source in rule.children().map(|child| graph.rules[child].source) {
+                includes[source] += usize::from(source != rule.source);
+            }
             let regexes = rule.regex_keys().iter().filter_map(|key| rule.map.text(key));
             bytes[rule.source] += regexes.map(|regex| regex.len() + 40).sum::<usize>();
         }
         let mut order = Vec::from_iter(1..bytes.len());
-        order.sort_by_key(|&source| (distances[source], bytes[source]));
+        order.sort_by_key(|&source| (distances[source], bytes[source] / includes[source].max(1)));
         let mut total = bytes[0];
         for source in order {
             if total + bytes[source] >= room {
