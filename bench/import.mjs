@@ -19,9 +19,10 @@ const FOLDER = path.join(CACHE, "bench");
 /** @param {() => number} measure */
 const least = (measure) => Math.min(measure(), measure(), measure());
 
-/** @param {string} name */
+/** In a folder of its own, where `use` cannot find another import. @param {string} name */
 function imported(name) {
-  const dlx = path.join(FOLDER, `${name}.dlx`);
+  const dlx = path.join(FOLDER, name, `${name}.dlx`);
+  fs.mkdirSync(path.dirname(dlx), { recursive: true });
   const { status, stderr } = derilex("import", grammarFile(name), "--with", GRAMMAR_FOLDER, "-o", dlx, "--force");
   if (status !== 0) throw new Error(stderr);
   return dlx;

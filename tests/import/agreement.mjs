@@ -34,7 +34,8 @@ async function expectedKinds(name, own) {
 
 /** A grammar that does not import, load or stay silent agrees nowhere. @param {string} name */
 async function measure(name, /** @type {import("./corpus.mjs").Sample[]} */ own) {
-  const dlx = path.join(CACHE, "grammars", `${name}.dlx`);
+  // In a folder of its own, where `use` cannot find another import.
+  const dlx = path.join(CACHE, "imports", name, `${name}.dlx`);
   fs.mkdirSync(path.dirname(dlx), { recursive: true });
   const expected = await expectedKinds(name, own);
   const { stderr, status } = derilex("import", grammarFile(name), "--with", GRAMMAR_FOLDER, "-o", dlx, "--force");
