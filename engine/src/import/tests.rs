@@ -4,15 +4,16 @@ use serde_json::json;
 
 use super::{Fault, Import, Importer, LIMITS, Limits, TextMateGrammar};
 
+fn grammar(scope: &str, patterns: serde_json::Value) -> TextMateGrammar {
+    let text = json!({ "scopeName": scope, "patterns": patterns }).to_string();
+    TextMateGrammar::parse(scope, &text).unwrap()
+}
+
 /// A grammar that includes `source.small`, and `source.large` with 200 rules.
 fn import(limits: Limits) -> Result<Import, Fault> {
-    let grammar = |scope: &str, patterns: Vec<serde_json::Value>| {
-        let text = json!({ "scopeName": scope, "patterns": patterns }).to_string();
-        TextMateGrammar::parse(scope, &text).unwrap()
-    };
     let rule = |word: String| json!({ "name": "keyword", "match": word });
     let includes = ["source.large", "source.small"].map(|scope| json!({ "include": scope }));
-    let main = grammar("source.main", [&includes[..], &[rule("own".into())]].concat());
+    let main = grammar("source.main", json!([includes[0], includes[1], rule("own".into())]));
     let importer = Importer::new(main).with_textmate(|scope| {
         let count = if scope == "source.large" { 200 } else { 1 };
         Some(grammar(scope, (0..count).map(|at| rule(format!("{}{at}x", &scope[7..]))).collect()))
@@ -39,16 +40,30 @@ fn fewer_grammars_are_copied_where_a_limit_is_passed() {
 
 #[test]
 fn a_grammar_that_is_included_often_is_copied_before_a_smaller_one() {
-    let grammar = |scope: &str, patterns: serde_json::Value| {
-        let text = json!({ "scopeName": scope, "patterns": patterns }).to_string();
-        TextMateGrammar::parse(scope, &text).unwrap()
-    };
     let includes = ["rare", "frequent", "frequent"].map(|scope| json!({ "include": scope }));
     let importer = Importer::new(grammar("main", json!(includes)))
         .with_textmate(|scope| Some(grammar(scope, json!([{ "match": scope }]))));
     let limits = Limits { copied_bytes: 60, ..LIMITS };
     let text = Importer { limits, ..importer }.import().unwrap().text;
     assert!(text.contains(r#""frequent""#) && !text.contains(r#""rare""#), "{text}");
+}
+
+#[test]
+fn a_grammar_is_as_near_as_its_shortest_chain_of_includes() {
+    // `near` is met through `other` first, since the own include of it lies deep.
+    let deep = json!({ "patterns": [{ "patterns": [{ "include": "near" }] }] });
+    let main = grammar("main", json!([{ "include": "other" }, deep]));
+    let importer = Importer::new(main).with_textmate(|scope| {
+        let far = json!({ "include": "far" });
+        let own = match scope {
+            "other" => json!([far, far, far, { "include": "near" }]),
+            _ => json!([{ "match": scope }]),
+        };
+        Some(grammar(scope, own))
+    });
+    let limits = Limits { copied_bytes: 60, ..LIMITS };
+    let text = Importer { limits, ..importer }.import().unwrap().text;
+    assert!(text.contains(r#""near""#) && !text.contains(r#""far""#), "{text}");
 }
 
 #[test]

@@ -23,8 +23,8 @@ pub(super) struct Loader<'a, 'f> {
     repositories: Vec<Repository>,
     /// For each rule, the repository in which its includes are looked up.
     rule_repositories: Vec<usize>,
-    /// For each source, its own repository, and how many includes away from the first it is.
-    roots: Vec<(usize, usize)>,
+    /// For each source, its own repository.
+    roots: Vec<usize>,
     ids: FxHashMap<(*const Map, usize), RuleId>,
     /// The `patterns` of captures, by repository and contents, since generated grammars repeat them.
     capture_lists: FxHashMap<(usize, u64), RuleId>,
@@ -37,12 +37,11 @@ pub(super) struct Loader<'a, 'f> {
 }
 
 impl<'a, 'f> Loader<'a, 'f> {
-    /// Also returns each source's distance from the first.
     pub fn run(
         grammar: &TextMateGrammar,
         included: &'a mut Included<'f>,
         too_large: &'a FxHashSet<String>,
-    ) -> Result<(Graph, Vec<usize>), Fault> {
+    ) -> Result<Graph, Fault> {
         let graph = Graph { sources: vec![], rules: vec![], regex_bytes: 0, injections: vec![] };
         let (repositories, rule_repositories, roots, ids, capture_lists, pattern_count) =
             Default::default();
@@ -60,14 +59,14 @@ impl<'a, 'f> Loader<'a, 'f> {
             loads_grammars: true,
             asked_for: FxHashSet::from_iter([grammar.scope_name().to_owned()]),
         };
-        loader.add_source(grammar.clone(), 0);
+        loader.add_source(grammar.clone());
         loader.top_rule(0);
         for Entry { key, place, value } in
             grammar.root.get("injections").and_then(Value::map).iter().flat_map(|it| &it.entries)
         {
             let rule = value
                 .map()
-                .map(|map| loader.rule(0, loader.roots[0].0, map, "injected".into(), true));
+                .map(|map| loader.rule(0, loader.roots[0], map, "injected".into(), true));
             loader.graph.injections.extend(rule.map(|rule| (key.clone(), place.clone(), rule)));
         }
         // vscode-textmate loads no grammar for an `include` that only a capture leads to.
@@ -83,20 +82,20 @@ impl<'a, 'f> Loader<'a, 'f> {
             }
             id += 1;
         }
-        Ok((loader.graph, loader.roots.iter().map(|&(_, distance)| distance).collect()))
+        Ok(loader.graph)
     }
 
-    fn add_source(&mut self, grammar: TextMateGrammar, distance: usize) -> usize {
+    fn add_source(&mut self, grammar: TextMateGrammar) -> usize {
         self.repositories
             .push((grammar.root.get("repository").and_then(Value::map).cloned(), None));
-        self.roots.push((self.repositories.len() - 1, distance));
+        self.roots.push(self.repositories.len() - 1);
         self.graph.sources.push(grammar);
         self.graph.sources.len() - 1
     }
 
     fn top_rule(&mut self, source: usize) -> RuleId {
         let root = self.graph.sources[source].root.clone();
-        let id = self.rule(source, self.roots[source].0, &root, "".into(), true);
+        let id = self.rule(source, self.roots[source], &root, "".into(), true);
         self.graph.rules[id].kind = Kind::List;
         id
     }
@@ -229,13 +228,13 @@ impl<'a, 'f> Loader<'a, 'f> {
         let (scope, name) =
             include.split_once('#').map_or((include, None), |(scope, name)| (scope, Some(name)));
         let (source, repository) = match scope {
-            "$base" => (0, self.roots[0].0),
+            "$base" => (0, self.roots[0]),
             "$self" | "" => (source, repository),
             _ if !self.loads_grammars && !self.asked_for.contains(scope) => {
                 return exactly(Target::Missing);
             }
-            _ => match self.source_with(scope, self.roots[source].1 + 1) {
-                Ok(source) => (source, self.roots[source].0),
+            _ => match self.source_with(scope) {
+                Ok(source) => (source, self.roots[source]),
                 Err(exists) => return self.stand_in(scope, name.is_none(), exists),
             },
         };
@@ -252,14 +251,12 @@ impl<'a, 'f> Loader<'a, 'f> {
     }
 
     /// The error says whether the grammar exists.
-    fn source_with(&mut self, scope: &str, distance: usize) -> Result<usize, bool> {
+    fn source_with(&mut self, scope: &str) -> Result<usize, bool> {
         self.asked_for.insert(scope.to_owned());
         match self.graph.sources.iter().position(|it| it.scope_name() == scope) {
             Some(source) => Ok(source),
             None if self.too_large.contains(scope) => Err(true),
-            None => {
-                self.included.textmate(scope).map(|it| self.add_source(it, distance)).ok_or(false)
-            }
+            None => self.included.textmate(scope).map(|it| self.add_source(it)).ok_or(false),
         }
     }
 

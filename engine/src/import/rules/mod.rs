@@ -3,6 +3,7 @@
 mod included;
 mod loader;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -117,7 +118,7 @@ impl Graph {
         room: usize,
     ) -> Result<Self, Fault> {
         let mut too_large = FxHashSet::default();
-        let (mut graph, distances) = Loader::run(grammar, included, &too_large)?;
+        let mut graph = Loader::run(grammar, included, &too_large)?;
         let mut bytes = vec![0; graph.sources.len()];
         let mut includes = vec![0; graph.sources.len()];
         for rule in &graph.rules {
@@ -127,7 +128,7 @@ impl Graph {
             let regexes = rule.regex_keys().iter().filter_map(|key| rule.map.text(key));
             bytes[rule.source] += regexes.map(|regex| regex.len() + 40).sum::<usize>();
         }
-        let mut order = Vec::from_iter(1..bytes.len());
+        let (distances, mut order) = (graph.distances(), Vec::from_iter(1..bytes.len()));
         order.sort_by_key(|&source| (distances[source], bytes[source] / includes[source].max(1)));
         let mut total = bytes[0];
         for source in order {
@@ -138,12 +139,28 @@ impl Graph {
             }
         }
         if !too_large.is_empty() {
-            graph = Loader::run(grammar, included, &too_large)?.0;
+            graph = Loader::run(grammar, included, &too_large)?;
         }
         graph.regex_bytes = total;
         graph.drop_rules_without_patterns();
         graph.cut_circles();
         Ok(graph)
+    }
+
+    /// For each source, the fewest includes of other grammars that lead to it from the first.
+    fn distances(&self) -> Vec<usize> {
+        let mut included = vec![FxHashSet::default(); self.sources.len()];
+        for rule in &self.rules {
+            included[rule.source].extend(rule.children().map(|child| self.rules[child].source));
+        }
+        let (mut distances, mut due) = (vec![usize::MAX; included.len()], VecDeque::from([(0, 0)]));
+        while let Some((source, distance)) = due.pop_front() {
+            if distance < distances[source] {
+                distances[source] = distance;
+                due.extend(included[source].iter().map(|&next| (next, distance + 1)));
+            }
+        }
+        distances
     }
 
     /// For each rule, those that list it, once for each time.
