@@ -36,11 +36,7 @@ impl Document {
     pub(crate) fn token_at(&mut self, offset: usize) -> Option<TokenAt> {
         self.lex_through(offset, &NEVER_INTERRUPTED);
         let store = self.store.as_ref()?;
-        let (before, chunk) = store.tree.holding(offset)?;
-        let start = store.token_head(&before, chunk).bytes;
-        // The first chunk that starts there: it may be one without text, that only pops.
-        let earlier = start.checked_sub(1).and_then(|last| store.tree.holding(last as usize));
-        let (before, first) = store.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))?;
+        let (before, first) = store.first_chunk_for(offset)?;
         let start = store.start(&before, &first.start);
         let mut scanner =
             Scanner::new(&store.lexer, self.cursor(), start, Memory::default(), &NEVER_INTERRUPTED);

@@ -46,12 +46,6 @@ struct Found {
 }
 
 impl Store {
-    /// The first chunk that starts at `offset`, where a token does. It may be one without text.
-    fn first_chunk_at(&self, offset: usize) -> Option<(Summary, &Chunk)> {
-        let earlier = offset.checked_sub(1).and_then(|last| self.tree.holding(last));
-        self.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))
-    }
-
     /// The end of the long token that `chunk` is a part of, and the state there.
     fn after_long_token(&self, before: &Summary, chunk: &Chunk) -> (usize, &Boundary) {
         let heads = before.at_boundary + chunk.summary().at_boundary;
@@ -67,9 +61,7 @@ impl Document {
     /// of bytes that it read. A long token without inner labels is not read.
     pub(crate) fn replay(&self, range: Range<usize>, mut visit: impl FnMut(&Replayed)) -> u64 {
         let Some(store) = &self.store else { return 0 };
-        let Some((before, chunk)) = store.tree.holding(range.start) else { return 0 };
-        let start = store.token_head(&before, chunk).bytes as usize;
-        let Some((_, first)) = store.first_chunk_at(start) else { return 0 };
+        let Some((before, first)) = store.first_chunk_for(range.start) else { return 0 };
         let (mut previous, mut stretches) = (Depth::of(&first.start), Stretches::new());
         let mut report = |Found { range: token, kind, scope, matched, after }, stretches: &_| {
             let previous = std::mem::replace(&mut previous, after);
@@ -87,7 +79,7 @@ impl Document {
             }
         };
 
-        let (mut at, mut run) = (start, Run::default());
+        let (mut at, mut run) = (before.bytes as usize, Run::default());
         let (mut memory, mut read) = (Memory::default(), 0);
         while at < range.end
             && let Some((before, chunk)) = store.tree.holding(at).filter(|(_, it)| !it.dirty)

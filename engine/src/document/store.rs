@@ -197,6 +197,15 @@ impl Store {
         head.map_or(Summary::NONE, |(before, _)| before)
     }
 
+    /// The chunk from which to lex again to reach `offset`: the one that holds it, or the first part of
+    /// a long token, or a chunk without text just before either.
+    pub fn first_chunk_for(&self, offset: usize) -> Option<(Summary, &Chunk)> {
+        let (before, chunk) = self.tree.holding(offset)?;
+        let start = self.token_head(&before, chunk).bytes as usize;
+        let earlier = start.checked_sub(1).and_then(|last| self.tree.holding(last));
+        self.tree.get(earlier.map_or(0, |(before, _)| before.chunks + 1))
+    }
+
     /// Where in the text a token is that `chunk` has a note about.
     fn place(&self, before: &Summary, chunk: &Chunk, range: &Range<usize>) -> Range<usize> {
         let base = before.bytes as usize;

@@ -133,6 +133,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The first character boundary at or after `offset`.
+    #[inline]
     pub fn boundary_from(&mut self, offset: usize) -> usize {
         let index = self.seek(offset);
         let ahead = (0..4).find(|ahead| self.piece.is_char_boundary(index + ahead));

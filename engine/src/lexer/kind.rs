@@ -16,7 +16,7 @@ impl GrammarId {
 pub(crate) struct Kind(u32);
 
 /// The low bits of a tag belong to the table's flags.
-const FLAG_BITS: u32 = 3;
+const FLAG_BITS: u32 = 4;
 
 impl Kind {
     pub const UNMATCHED: Self = Self(0);
@@ -30,10 +30,12 @@ impl Kind {
         (0..2 * (rules as u32 + 1)).map(Self)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn rule(self) -> Option<RuleId> {
         (self.0 >> 1).checked_sub(1).map(RuleId)
     }
@@ -43,6 +45,7 @@ impl Kind {
         grammar[grammar[self.rule()?].label].style
     }
 
+    #[inline]
     pub fn may_capture(self) -> bool {
         self.0 & 1 == 1
     }
@@ -51,6 +54,7 @@ impl Kind {
         self.0 << FLAG_BITS
     }
 
+    #[inline]
     pub fn from_tag(tag: u32) -> Self {
         Self(tag >> FLAG_BITS)
     }
@@ -69,6 +73,7 @@ impl RawToken {
         Self { end: end as u32, tag: kind.tag() }
     }
 
+    #[inline]
     pub fn kind(self) -> Kind {
         Kind::from_tag(self.tag)
     }

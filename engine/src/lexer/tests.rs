@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::{Batch, Lexer, Report, Tuning};
 use crate::Style;
+use crate::limits::MODE_STACK;
 use crate::properties::{Choices, Grammars, Verdict, additions, expect_equal, for_all, generate};
 use crate::render::{Format, Renderer};
 
@@ -216,6 +217,45 @@ fn guards_that_are_decided_nearby_give_the_same_each_time() {
             )
         })
     });
+}
+
+#[test]
+fn what_the_table_defers_changes_nothing() {
+    #[rustfmt::skip]
+    const GUARDS: &[&str] = &[
+        "", "", "", "before / *</", "before /[^<&]*&/", "not before /[ab ]*\\n/", "before /[ \\r]*/ $",
+        "not before ' '* $", "after 'a'", "not after ' ' before any 'b'", "not at entry",
+    ];
+    const ACTIONS: &[&str] =
+        &["", "", "", " -> push inner", " -> push third", " -> pop", " -> switch third"];
+    const PIECES: &[&str] = &["a", "b", "ab", " ", " ", "\n", "\r\n", "\r", "<", "&", "é", "中"];
+    for_all(300, |choices| {
+        let mut source = String::new();
+        for mode in ["main", "inner", "third"] {
+            let colour = choices.pick(&["", "", "", " as string"]);
+            writeln!(source, "mode {mode}{colour} {{").unwrap();
+            for _ in 0..2 + choices.below(4) {
+                let label = choices.pick(&["string", "type", "_"]);
+                let body =
+                    choices.pick(&["/[ab]+/", "/[ab]+/", "/\\s+/", "'<'", "'&'", "'a' ' ' any"]);
+                let (guard, action) = (choices.pick(GUARDS), choices.pick(ACTIONS));
+                writeln!(source, "{label} = {body} {guard}{action}").unwrap();
+            }
+            source += choices.pick(&["", "", "", "first wins\n", "on before ' <' -> pop\n"]);
+            source += choices.pick(&["else skip\n}\n", "else pop\n}\n", "}\n"]);
+        }
+        let text = String::from_iter((0..300).map(|_| choices.pick(PIECES)));
+        all_ways_agree(&Grammars::one(&source), &text, choices)
+    });
+}
+
+#[test]
+fn a_push_in_the_table_meets_the_limit_of_the_stack() {
+    let source = "_ = 'a'\n_ = '(' -> push main\n_ = ')' -> pop";
+    let lexer = Grammars::one(source).lexer(Tuning::default());
+    let text = "a()a".to_owned() + &"(".repeat(MODE_STACK) + "a()a";
+    let last = lexer.scan(&text).last().unwrap();
+    assert_eq!((last.end, lexer.scan(&text).finish().halted), (text.len() - "()a".len(), true));
 }
 
 #[test]

@@ -68,6 +68,23 @@ fn guards_that_hold_far_away() {
 }
 
 #[test]
+fn guesses_that_prove_wrong_near_and_far_in_turn() {
+    let source = "keyword = 'a' before /[abc]*d/\ntype = 'b' before 'cc'\nstring = any";
+    let lexer = Lexer::new(compile(source));
+    let text = "abcc".repeat(25_000) + "d";
+    let read = lexed(&lexer, &text).scanned_bytes();
+    assert!(read < 50 * text.len() as u64, "{read} bytes read");
+}
+
+#[test]
+fn guards_that_fail_and_modes_that_are_soon_popped_have_no_byte_read_twice() {
+    let source = "function = /\\w+/ before /\\(\\w*\\) \\{/\nvariable = /\\w+/\n_ = /[ ();]/
+        comment = '<' -> push note\nmode note {\ncomment = '>' -> pop\ncomment = /\\w+/\n}";
+    let text = "call(argument) <note>; ".repeat(40);
+    assert_eq!(lexed(&Lexer::new(compile(source)), &text).scanned_bytes(), text.len() as u64);
+}
+
+#[test]
 fn all_unmatched() {
     assert_linear("keyword = 'b'", 200_000, |n| "aé".repeat(n));
     assert_linear("keyword = /a[ac]*b/\n_ = 'c'", 100_000, |n| "ac".repeat(n));

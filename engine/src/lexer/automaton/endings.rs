@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::entries::needs_scanner;
 use super::starts::PlainStart;
 use super::step::Derived;
-use super::{Automaton, State, needs_scanner};
+use super::{Automaton, State};
 use crate::grammar::RuleId;
 use crate::lexer::kind::Kind;
 use crate::lexer::table::{Entry, StateId};
@@ -65,8 +66,7 @@ impl Automaton {
         let frame = key.frame.clone();
         let context =
             self.context(|| key.last.is_some_and(|last| last.starts_line(Some(c))), false);
-        let mut start =
-            self.known_start(&frame, context).unwrap_or_else(|| self.build_start(&frame, context));
+        let mut start = self.start_keeping_cache(&frame, context);
         start.conditions.take_if(|index| !self.conditions(*index).first.allows(c));
         let (ending, Endings { list, entries }) =
             (Ending { candidates: candidates.into(), start }, &mut self.endings);

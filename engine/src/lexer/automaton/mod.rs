@@ -4,7 +4,9 @@
 //! is full it is emptied: any call that takes `&mut StateId` may renumber that state and forget all
 //! others, and [`Automaton::start`] may forget them all.
 
+mod deferred;
 mod endings;
+mod entries;
 mod starts;
 mod step;
 mod utf8;
@@ -13,19 +15,22 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::deferred::Deferred;
+use self::deferred::DeferredRows;
 use self::endings::Endings;
 pub(crate) use self::endings::{Candidate, Ending};
 use self::starts::Starts;
 pub(crate) use self::starts::{Choice, Condition, Context};
-use self::step::{Derived, Step};
 pub(crate) use self::step::{Key, Live};
 use self::utf8::Utf8Rows;
 use super::kind::{GrammarId, Kind};
-use super::stack::Frame;
 use super::table::{Entry, Skip, StateId, Table};
 use crate::budget::{Budget, NODE_COST, Stop};
-use crate::grammar::{Grammar, ModeId, Rule, RuleId};
+use crate::grammar::{Grammar, RuleId};
 use crate::regex::{AsciiClasses, Expr, Params, TermId, Terms, mix};
+
+/// A table with more rows leaves all the rest to states.
+const MOST_ROWS: usize = 1 << 13;
 
 /// Work was stopped while this rule was being matched.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +47,8 @@ pub(crate) struct State {
     /// For a row that the table can stop in partway through a character: the state before that
     /// character, and how many of its bytes have been taken.
     pub in_character: Option<(StateId, u8)>,
+    /// See [`Automaton::split`].
+    deferred: Option<(StateId, Deferred)>,
 }
 
 /// Finds a state again, in any cache that has it.
@@ -61,6 +68,7 @@ pub(crate) struct Automaton {
     ids: FxHashMap<Checkpoint, StateId>,
     wide: FxHashMap<(StateId, char), Entry>,
     utf8: Utf8Rows,
+    deferred: DeferredRows,
     starts: Starts,
     endings: Endings,
     /// See [`Automaton::without_later_rules`].
@@ -93,6 +101,7 @@ impl Automaton {
             ids: FxHashMap::default(),
             wide: FxHashMap::default(),
             utf8: Utf8Rows::default(),
+            deferred: DeferredRows::default(),
             starts: Starts::new(grammar.modes.len()),
             endings: Endings::default(),
             shortened: FxHashMap::default(),
@@ -140,8 +149,13 @@ impl Automaton {
 
     /// Names the live rule with the largest derivative as the one on which work ran out.
     pub fn stopped_in(&self, id: StateId, stop: Stop) -> Stopped {
-        let heaviest =
-            self.state(id).key.live.iter().rev().max_by_key(|live| self.terms.weight(live.term));
+        let heaviest = self
+            .state(self.split(id).0)
+            .key
+            .live
+            .iter()
+            .rev()
+            .max_by_key(|live| self.terms.weight(live.term));
         Stopped(stop, self.id, heaviest.map_or(RuleId(0), |live| live.rule))
     }
 
@@ -164,17 +178,25 @@ impl Automaton {
         c: char,
         budget: &mut Budget,
     ) -> Result<Entry, Stopped> {
+        // Emptying the cache would lose what has been deferred.
+        if self.state(*state).deferred.is_some() && self.is_full() {
+            return Ok(Entry::STOP);
+        }
         self.make_room(state);
         let entry =
             self.entry_for(*state, c).map_err(|(stop, rule)| Stopped(stop, self.id, rule))?;
-        if c.is_ascii() {
-            self.table.set(*state, c as u8, entry);
-        } else {
-            self.wide.insert((*state, c), entry);
-        }
+        self.keep_entry(*state, c, entry);
         let work = std::mem::take(&mut self.work) + self.terms.take_work();
         budget.spend(work * NODE_COST).map_err(|stop| self.stopped_in(*state, stop))?;
         Ok(entry)
+    }
+
+    fn keep_entry(&mut self, state: StateId, c: char, entry: Entry) {
+        if c.is_ascii() {
+            self.table.set(state, c as u8, entry);
+        } else {
+            self.wide.insert((state, c), entry);
+        }
     }
 
     /// For a `first wins` mode in which `rule` has matched: drops the rules after it.
@@ -188,81 +210,6 @@ impl Automaton {
         key.live.truncate(key.live.iter().take_while(|live| live.rule != rule).count() + 1);
         let shortened = self.intern(key);
         self.shortened.insert((std::mem::replace(state, shortened), rule), shortened);
-    }
-
-    fn entry_for(&mut self, state: StateId, c: char) -> Derived<Entry> {
-        if let Some(entry) = self.successor(state, c)? {
-            return Ok(entry);
-        }
-        self.folded_entry(state, c)?.map_or_else(|| self.stop_entry(state, c), Ok)
-    }
-
-    /// The entry with which the token takes `c`, if it can.
-    fn successor(&mut self, state: StateId, c: char) -> Derived<Option<Entry>> {
-        let key = &self.states[state.index()].key;
-        let Step { key, undecided } =
-            key.step(&self.grammar, &mut self.terms, c, self.has_anchors)?;
-        let next = (!key.live.is_empty()).then(|| self.intern(key));
-        Ok(next
-            .map(|next| if undecided { Entry::undecided(next) } else { self.table.entry_to(next) }))
-    }
-
-    /// The entry that ends the token before `c` and starts the next, if the table can do all that.
-    fn folded_entry(&mut self, state: StateId, c: char) -> Derived<Option<Entry>> {
-        let Some(kind) = self.winner_before(state, c)? else { return Ok(None) };
-        let rule = &self.grammar[kind.rule().expect("a rule accepts")];
-        let key = &self.state(state).key;
-        let Some(frame) = self.frame_after(rule, kind, &key.frame) else { return Ok(None) };
-        let at_line_start = || key.last.is_some_and(|last| last.starts_line(Some(c)));
-        let (context, anchored) =
-            (self.context(at_line_start, !rule.actions.is_empty()), key.ends_line(c));
-        let start =
-            self.known_start(&frame, context).unwrap_or_else(|| self.build_start(&frame, context));
-        for condition in
-            start.conditions.map_or(vec![], |index| self.conditions(index).list.clone())
-        {
-            let derived = self.terms.derive_at(condition.term, c, anchored);
-            if derived.map_err(|stop| (stop, condition.rule))? != TermId::NOTHING {
-                return Ok(None);
-            }
-        }
-        // Many states end before the same character, so the start state's own move is kept.
-        let first = match self.known_entry(start.state, c) {
-            Some(entry) => entry,
-            None => {
-                let entry = self.successor(start.state, c)?.unwrap_or(Entry::STOP);
-                if c.is_ascii() {
-                    self.table.set(start.state, c as u8, entry);
-                }
-                entry
-            }
-        };
-        Ok(if first.continues() { first.emitting(kind) } else { None })
-    }
-
-    /// The top of the stack after a token, if the scanner need do nothing else for that token.
-    fn frame_after(&self, rule: &Rule, kind: Kind, frame: &Frame) -> Option<Frame> {
-        if needs_scanner(rule, kind) {
-            return None;
-        }
-        if rule.actions.is_empty() {
-            return Some(frame.clone());
-        }
-        let backdrop = |mode: ModeId| self.grammar[mode].backdrop;
-        rule.plain_switch().filter(|&mode| backdrop(mode) == backdrop(frame.mode)).map(Frame::plain)
-    }
-
-    /// The rule that wins if the token ends before `c`, if there is one and `c` alone decides which.
-    fn winner_before(&mut self, state: StateId, c: char) -> Derived<Option<Kind>> {
-        let State { key, accepts, .. } = &self.states[state.index()];
-        for (&kind, rule) in accepts.iter().filter_map(|kind| Some((kind, kind.rule()?))) {
-            match key.holds_before(&self.grammar, &mut self.terms, rule, c)? {
-                Some(true) => return Ok(Some(kind)),
-                Some(false) => {}
-                None => break,
-            }
-        }
-        Ok(None)
     }
 
     fn intern(&mut self, key: Key) -> StateId {
@@ -294,9 +241,25 @@ impl Automaton {
             guarded,
             future,
             in_character: None,
+            deferred: None,
         });
         self.ids.insert(checkpoint, id);
         id
+    }
+
+    /// A row that is no state, in the same mode as `state`.
+    fn add_row(&mut self, state: StateId, skip: Option<Skip>) -> StateId {
+        let frame = self.state(state).key.frame.clone();
+        self.states.push(State {
+            key: Key { frame, live: Vec::new(), last: None },
+            accepts: Box::default(),
+            guarded: 0,
+            future: 0,
+            in_character: None,
+            deferred: None,
+        });
+        self.state_bytes += 256;
+        self.table.add_state(skip)
     }
 
     fn future(&self, key: &Key) -> u64 {
@@ -346,6 +309,10 @@ impl Automaton {
         self.bytes() <= self.floor + self.byte_limit / 2
     }
 
+    fn has_spare_rows(&self) -> bool {
+        self.table.rows() <= MOST_ROWS && self.has_room_to_spare()
+    }
+
     fn is_full(&self) -> bool {
         self.table.is_full() || self.bytes() > self.floor + self.byte_limit
     }
@@ -371,11 +338,4 @@ impl Automaton {
         (self.floor, self.terms) = (terms.bytes(), terms);
         kept
     }
-}
-
-/// Whether a token takes work beyond its actions.
-#[inline]
-fn needs_scanner(rule: &Rule, kind: Kind) -> bool {
-    let groups_need_more = kind.may_capture() && (rule.expr.has_param() || rule.expr.has_region());
-    groups_need_more || !rule.messages.is_empty() || rule.embed.is_some()
 }

@@ -162,8 +162,13 @@ impl Automaton {
         state
     }
 
+    /// Like [`Automaton::start`], but all states keep their ids.
+    pub(super) fn start_keeping_cache(&mut self, frame: &Frame, context: Context) -> PlainStart {
+        self.known_start(frame, context).unwrap_or_else(|| self.build_start(frame, context))
+    }
+
     #[inline]
-    pub(super) fn known_start(&self, frame: &Frame, context: Context) -> Option<PlainStart> {
+    fn known_start(&self, frame: &Frame, context: Context) -> Option<PlainStart> {
         match frame.params {
             None => self.starts.plain[frame.mode.0 as usize][context.index()],
             Some(_) => self.starts.with_params.get(&(frame.clone(), context)).copied(),
@@ -171,7 +176,7 @@ impl Automaton {
     }
 
     #[cold]
-    pub(super) fn build_start(&mut self, frame: &Frame, context: Context) -> PlainStart {
+    fn build_start(&mut self, frame: &Frame, context: Context) -> PlainStart {
         let (grammar, mut live, mut list) = (self.grammar.clone(), Vec::new(), Vec::new());
         let mode = &grammar[frame.mode];
         for &id in &mode.rules {

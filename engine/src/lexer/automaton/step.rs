@@ -71,13 +71,24 @@ impl Key {
         rule: RuleId,
         c: char,
     ) -> Derived<Option<bool>> {
-        let Some(ahead) = &grammar[rule].guards.ahead else { return Ok(Some(true)) };
-        let term = terms.lower(ahead, self.frame.params.as_ref());
-        Ok(match terms.derive_at(term, c, self.ends_line(c)).map_err(|stop| (stop, rule))? {
+        Ok(match self.guard_after(grammar, terms, rule, c)? {
             TermId::EVERYTHING => Some(true),
             TermId::NOTHING => Some(false),
             _ => None,
         })
+    }
+
+    /// What all the text after `c` must match for the look-aheads of `rule` to hold before `c`.
+    pub(super) fn guard_after(
+        &self,
+        grammar: &Grammar,
+        terms: &mut Terms,
+        rule: RuleId,
+        c: char,
+    ) -> Derived<TermId> {
+        let Some(ahead) = &grammar[rule].guards.ahead else { return Ok(TermId::EVERYTHING) };
+        let term = terms.lower(ahead, self.frame.params.as_ref());
+        terms.derive_at(term, c, self.ends_line(c)).map_err(|stop| (stop, rule))
     }
 
     /// Whether `$` holds between the token so far, which some rule matches, and `c`.

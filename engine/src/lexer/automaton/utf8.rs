@@ -9,12 +9,9 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use super::{Automaton, Key, State};
+use super::Automaton;
 use crate::lexer::table::{Entry, StateId};
 use crate::regex::{CharSet, wide_sets};
-
-/// A table with more rows leaves all the rest to states.
-const MOST_ROWS: usize = 1 << 13;
 
 #[derive(Default)]
 pub(super) struct Utf8Rows {
@@ -26,10 +23,10 @@ pub(super) struct Utf8Rows {
 
 impl Automaton {
     /// Writes into the table, as far as that can be done, that `state` has `entry` for `c`. Where it
-    /// cannot, the table stops, and [`State::in_character`] leads back to the start of `c`.
+    /// cannot, the table stops, and `State::in_character` leads back to the start of `c`.
     #[cold]
     pub fn spell_out(&mut self, state: StateId, c: char, entry: Entry) {
-        if self.table.rows() > MOST_ROWS || !self.has_room_to_spare() {
+        if !self.has_spare_rows() {
             return;
         }
         self.table.widen();
@@ -42,11 +39,12 @@ impl Automaton {
                 }
                 row = known.next;
             } else if left > 0 && !self.treats_alike(state, with_same_start(c, left)) {
-                let next = self.add_row(state, Some((state, index as u8 + 1)));
+                let next = self.add_row(state, None);
+                self.states[next.index()].in_character = Some((state, index as u8 + 1));
                 self.table.set(std::mem::replace(&mut row, next), byte, self.table.entry_to(next));
             } else {
                 // The table ends a token at the byte that it is on, so only at the first.
-                let fits = entry.continues() || (index == 0 && entry.emitted().is_some());
+                let fits = entry.continues() || (index == 0 && entry.emitted(0).is_some());
                 let entry = if fits { self.delayed(entry, left) } else { Entry::STOP };
                 return self.table.set(row, byte, entry);
             }
@@ -78,21 +76,6 @@ impl Automaton {
             row
         });
         entry.redirected(row)
-    }
-
-    /// A row in the same mode as `state`.
-    fn add_row(&mut self, state: StateId, in_character: Option<(StateId, u8)>) -> StateId {
-        let frame = self.state(state).key.frame.clone();
-        let key = Key { frame, live: Vec::new(), last: None };
-        self.states.push(State {
-            key,
-            accepts: Box::default(),
-            guarded: 0,
-            future: 0,
-            in_character,
-        });
-        self.state_bytes += 256;
-        self.table.add_state(None)
     }
 }
 

@@ -224,7 +224,7 @@ impl Scanner<'_> {
     }
 
     #[inline]
-    fn push(
+    pub(super) fn push(
         &mut self,
         frame: Frame,
         backdrop: Option<Style>,

@@ -5,6 +5,7 @@
 //! long stretch that it read in vain, because only that loop knows the memo.
 
 mod actions;
+mod fold;
 mod groups;
 mod guards;
 mod level;
@@ -13,22 +14,23 @@ mod quick;
 mod regions;
 mod search;
 
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use self::guards::Opening;
 use self::level::Level;
-use self::quick::Progress;
 use self::search::Match;
 use super::boundary::{Boundary, Previous, RegionKind};
 use super::cache::CacheGuard;
 use super::cursor::Cursor;
 use super::kind::{GrammarId, Kind, RawToken};
 use super::run::{Attempt, Cause, Halt, HaltReason, Problem, Run, Scope};
-use super::stack::{Frame, SpareLinks};
+use super::stack::SpareLinks;
+use super::table::Entry;
 use super::{Lexer, Tuning};
 use crate::Style;
 use crate::budget::{Account, Budget, NEVER_INTERRUPTED};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{Grammar, Otherwise, RuleId};
 use crate::regex::Span;
 
 /// A place between two tokens, from which lexing can go on.
@@ -85,6 +87,8 @@ pub(crate) struct Scanner<'a> {
     /// A token this long is held back, to be a run of its own.
     long: usize,
     held: Option<Match>,
+    /// From the last token whose guess the table could not confirm, to the end of all it read in vain.
+    unconfirmed: Range<usize>,
     /// Bytes read, each time that they were.
     scanned: u64,
     // Room that is used again.
@@ -126,6 +130,7 @@ impl<'a> Scanner<'a> {
             looked_back: usize::MAX,
             long: usize::MAX,
             held: None,
+            unconfirmed: 0..0,
             scanned: 0,
             buffer: String::new(),
             spans: Vec::new(),
@@ -220,71 +225,19 @@ impl<'a> Scanner<'a> {
             if by_table && opening.movement.is_none() && !self.is_past_limit(opening.looked) {
                 self.table_tokens(opening, until, run)?;
             } else {
-                self.searched_token(opening, run)?;
+                self.searched_token(opening, until, run)?;
             }
         }
         Ok(())
     }
 
-    #[inline]
-    fn table_tokens(
+    /// Takes one token or some unmatched input, makes one move, or finds more of the region's text.
+    fn searched_token(
         &mut self,
         opening: Opening,
         until: usize,
         run: &mut Run,
     ) -> Result<(), HaltReason> {
-        let (known, limit) = (run.tokens.len(), self.memory.level.limit);
-        let (scopes, generation) = (run.scopes.len(), self.cache.automaton.generation());
-        self.note_scope(run);
-        let mut progress =
-            Progress { state: opening.state, at: self.at, looked: opening.looked, winner: None };
-        let mut stop = self
-            .fold_tokens(&mut progress, until.min(limit), &mut run.tokens)
-            .map(|()| progress.at);
-        let Progress { mut state, at, mut looked, winner } = progress;
-        if stop.is_ok() && at >= until {
-            stop = self.follow(&mut state, at..limit);
-        }
-        let has_moved = run.tokens.len() > known;
-        if let Some(last) = run.tokens[known..].last() {
-            self.at = last.end as usize;
-            run.looked = run.looked.max(self.at + 1).max(looked);
-            self.boundary.advance(Previous::Other);
-            // The table makes `switch` moves by itself.
-            if let Some(mode) =
-                last.kind().rule().and_then(|rule| self.grammar[rule].plain_switch())
-            {
-                (self.boundary.stack.top, self.boundary.entered) = (Frame::plain(mode), 1);
-            } else if let mode = self.cache.automaton.state(state).key.frame.mode
-                && mode != self.boundary.stack.top.mode
-            {
-                self.boundary.stack.top = Frame::plain(mode);
-            }
-        } else {
-            run.scopes.truncate(scopes);
-        }
-        let end = stop?;
-        looked = looked.max(self.looked_after(state, end));
-        let winner = match winner {
-            None if !self.is_undecided(state, end) => self.winner(state, end, &mut looked)?,
-            known => known,
-        };
-        match winner {
-            _ if self.is_past_limit(looked) => self.read_further(),
-            Some(kind) => self.offer(Match { kind, end, looked }, run),
-            // Building an entry may have emptied the cache, and the first state with it.
-            None if !has_moved && self.cache.automaton.generation() == generation => {
-                self.searched_token(opening, run)
-            }
-            None => {
-                let opening = self.opening()?;
-                self.searched_token(opening, run)
-            }
-        }
-    }
-
-    /// Takes one token or unmatched character, makes one move, or finds more of the region's text.
-    fn searched_token(&mut self, opening: Opening, run: &mut Run) -> Result<(), HaltReason> {
         let mut found = Match { kind: Kind::UNMATCHED, end: self.at, looked: self.at + 1 };
         if opening.movement.is_none() || self.grammar[self.boundary.stack.top.mode].first_wins {
             found = self.longest_match(opening.state)?;
@@ -304,10 +257,40 @@ impl<'a> Scanner<'a> {
             let end = self.at + self.text.char_at(self.at).map_or(0, char::len_utf8);
             match self.long {
                 0 => self.held = Some(Match { end, ..found }),
-                _ => self.unmatched_to(end, found.looked, run),
+                _ => {
+                    self.unmatched_to(end, found.looked, run);
+                    self.skip_unmatched(until, run);
+                }
             }
         }
         Ok(())
+    }
+
+    /// After an unmatched character, takes those up to `until` with which nothing is known to start.
+    fn skip_unmatched(&mut self, until: usize, run: &mut Run) {
+        let otherwise = &self.grammar[self.boundary.stack.top.mode].otherwise;
+        // The rule against loops may have passed over an `else switch` that now applies.
+        if !self.tuning.fast_path || matches!(otherwise, Otherwise::Switch(_)) {
+            return;
+        }
+        let context = self.context();
+        let automaton = &mut self.cache.automaton;
+        let start = automaton.start(&self.boundary.stack.top, context);
+        let conditions = start.conditions.map(|index| automaton.conditions(index).first);
+        let mut end = self.at;
+        while let Some(c) = self.text.char_at(end).filter(|_| end < until)
+            && automaton.known_entry(start.state, c) == Some(Entry::STOP)
+            && !conditions.is_some_and(|first| first.allows(c))
+        {
+            end += c.len_utf8();
+            // The next character may have another start.
+            if context.at_line_start || matches!(c, '\r' | '\n') {
+                break;
+            }
+        }
+        if end > self.at {
+            self.unmatched_to(end, end, run);
+        }
     }
 
     /// `looked` is how far the rules read in vain.

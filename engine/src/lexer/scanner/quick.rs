@@ -7,7 +7,7 @@ use crate::lexer::automaton::{Candidate, Choice, Ending, Stopped};
 use crate::lexer::cache::Cache;
 use crate::lexer::kind::{Kind, RawToken};
 use crate::lexer::lookaround::Side;
-use crate::lexer::table::{Entry, StateId};
+use crate::lexer::table::{Entry, Reach, StateId};
 
 /// Where [`Scanner::fold_tokens`] has got to in the token under way.
 pub(super) struct Progress {
@@ -28,11 +28,13 @@ impl Scanner<'_> {
         end: usize,
         tokens: &mut Vec<RawToken>,
     ) -> Result<(), Stopped> {
+        let reach = self.reach();
         while progress.at < end {
             let (from, piece) = (progress.at, self.text.bytes_from(progress.at));
             // Once a guard has read far, its memo must be consulted.
-            let reach = if self.memory.level.ahead.is_empty() { piece.len() } else { 0 };
-            let (trap, read) = self.cache.fold_piece(progress, piece, end - from, reach, tokens);
+            let visible = if self.memory.level.ahead.is_empty() { piece.len() } else { 0 };
+            let (trap, read) =
+                self.cache.fold_piece(progress, piece, end - from, visible, reach, tokens);
             self.scanned += (progress.at - from + read) as u64;
             let Progress { state, at, looked, winner } = progress;
             let goes_on = match trap {
@@ -41,7 +43,7 @@ impl Scanner<'_> {
                 Some(_) if !piece[*at - from].is_ascii() => {
                     self.step_off_table(state, at, Some(tokens))?
                 }
-                Some(Entry::UNKNOWN) => self.learn_entry(state, *at).map(|()| true)?,
+                Some(Entry::UNKNOWN) => self.learn_entry(state, *at)? != Entry::STOP,
                 Some(entry) if entry.is_undecided() => self.step_undecided(state, at, looked)?,
                 Some(_) => false,
             };
@@ -52,9 +54,9 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    fn learn_entry(&mut self, state: &mut StateId, at: usize) -> Result<(), Stopped> {
+    fn learn_entry(&mut self, state: &mut StateId, at: usize) -> Result<Entry, Stopped> {
         let c = char::from(self.text.bytes_from(at)[0]);
-        self.entry(state, c, at).map(drop)
+        self.entry(state, c, at)
     }
 
     /// As in `longest_match`, a rule that has matched in a `first wins` mode beats the later ones. Says
@@ -102,14 +104,15 @@ impl Scanner<'_> {
 
 impl Cache {
     /// Goes over up to `most` bytes of `piece`, which starts where `progress` is. Guards may read the
-    /// first `reach`. Returns the trap that it stopped at, and the bytes that guards read.
+    /// first `visible`. Returns the trap that it stopped at, and the bytes that guards read.
     #[inline(always)]
     fn fold_piece(
         &self,
         progress: &mut Progress,
         piece: &[u8],
         most: usize,
-        reach: usize,
+        visible: usize,
+        reach: Reach,
         tokens: &mut Vec<RawToken>,
     ) -> (Option<Entry>, usize) {
         let (automaton, from, bytes) =
@@ -120,12 +123,20 @@ impl Cache {
                 &mut progress.state,
                 &bytes[index..],
                 from + index,
-                true,
+                reach,
                 tokens,
             );
             let Some(&byte) = bytes.get(index) else { break None };
             let trap = automaton.table.get(progress.state, byte);
-            let ahead = piece.get(index..reach).unwrap_or_default();
+            if let Some(token) = trap.emitted(from + index) {
+                if !byte.is_ascii() || automaton.split(trap.next).1.below.is_some() {
+                    break Some(trap);
+                }
+                tokens.push(token);
+                (progress.state, index) = (trap.next, index + 1);
+                continue;
+            }
+            let ahead = piece.get(index..visible).unwrap_or_default();
             let Some(ending) = automaton.ending(trap) else { break Some(trap) };
             let Some((winner, read)) = self.choose(ending, ahead) else { break Some(trap) };
             (progress.looked, all_read) =

@@ -9,7 +9,7 @@ use crate::grammar::RuleId;
 use crate::lexer::automaton::{State, Stopped};
 use crate::lexer::kind::{Kind, RawToken};
 use crate::lexer::memo::Outcome;
-use crate::lexer::table::{Entry, StateId};
+use crate::lexer::table::{Entry, Reach, StateId};
 use crate::regex::TermId;
 
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ impl Scanner<'_> {
         while at < range.end {
             let (table, bytes) = (&self.cache.automaton.table, self.text.bytes_from(at));
             let bytes = &bytes[..bytes.len().min(range.end - at)];
-            let taken = table.run(state, bytes, at, false, &mut Vec::new());
+            let taken = table.run(state, bytes, at, Reach::Token, &mut Vec::new());
             (at, self.scanned) = (at + taken, self.scanned + taken as u64);
             match bytes.get(taken) {
                 None => self.spend(0, *state, at)?,
@@ -121,8 +121,10 @@ impl Scanner<'_> {
         if is_new && !c.is_ascii() {
             self.cache.automaton.spell_out(*state, c, entry);
         }
-        match (entry.emitted(), tokens) {
-            (Some(kind), Some(tokens)) => tokens.push(RawToken::new(kind, *at)),
+        match (entry.emitted(*at), tokens) {
+            (Some(token), Some(tokens)) if !token.defers() || self.reach() == Reach::All => {
+                tokens.push(token)
+            }
             _ if entry.continues() => {}
             _ => return Ok(false),
         }

@@ -134,6 +134,15 @@ impl<'a> Stream<'a> {
     fn give<E>(
         &mut self,
         with_modes: bool,
+        visit: impl FnMut(&mut Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.give_decided(with_modes, visit)
+            .inspect_err(|_| (self.is_closed, self.has_ended) = (true, true))
+    }
+
+    fn give_decided<E>(
+        &mut self,
+        with_modes: bool,
         mut visit: impl FnMut(&mut Batch) -> Result<(), E>,
     ) -> Result<(), E> {
         let is_too_long = |stream: &Self| stream.undecided().len() > DOCUMENT_BYTES;
@@ -143,8 +152,7 @@ impl<'a> Stream<'a> {
         }
         // The scanner's offsets have 32 bits.
         if self.undecided().len() <= 4 * DOCUMENT_BYTES {
-            self.scan(with_modes, &mut visit)
-                .inspect_err(|_| (self.is_closed, self.has_ended) = (true, true))?;
+            self.scan(with_modes, &mut visit)?;
         }
         // Unmatched input has ended if some token is sure to follow it.
         let has_next =

@@ -207,3 +207,13 @@ fn more_than_a_hundred_problems_are_reported_as_for_the_whole_text() {
         stream_equals_whole(&lexer, &text, 1, &mut Choices(&cuts)).unwrap();
     }
 }
+
+#[test]
+fn an_error_at_unmatched_input_ends_the_stream_too() {
+    let lexer = lexer("string = /a+/");
+    let mut stream = lexer.stream();
+    stream.push("?a");
+    assert_eq!(stream.tokens(|_, text| Err(text.to_owned())), Err("?".to_owned()));
+    stream.close();
+    assert_eq!(stream.tokens(|_, text| Err(text.to_owned())), Ok(()));
+}

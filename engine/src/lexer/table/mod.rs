@@ -41,7 +41,9 @@ const EMIT: u16 = 1;
 const SKIP: u16 = 2;
 /// The loop cannot take this entry.
 const TRAP: u16 = 4;
-/// Beside `TRAP`, where there is no kind.
+/// Beside `EMIT`: the table pushes a mode here, or makes the first of the guesses that are open.
+const DEFERS: u16 = 8;
+/// Beside `TRAP`.
 const UNDECIDED: u16 = 8;
 /// Above its flags, a stop has one more than the index of its ending, or 0.
 const ENDING_SHIFT: u32 = 4;
@@ -77,12 +79,20 @@ impl Entry {
     }
 
     /// The same move, after emitting a token, if its kind fits in an entry.
-    pub fn emitting(self, kind: Kind) -> Option<Self> {
-        Some(Self { info: self.info | EMIT | u16::try_from(kind.tag()).ok()?, ..self })
+    pub fn emitting(self, kind: Kind, defers: bool) -> Option<Self> {
+        let flags = if defers { EMIT | DEFERS } else { EMIT };
+        Some(Self { info: self.info | flags | u16::try_from(kind.tag()).ok()?, ..self })
     }
 
-    pub fn emitted(self) -> Option<Kind> {
-        (self.info & EMIT != 0).then(|| Kind::from_tag(self.info.into()))
+    /// The token that it emits if it is taken at `end`.
+    #[inline]
+    pub fn emitted(self, end: usize) -> Option<RawToken> {
+        (self.info & EMIT != 0).then_some(RawToken { end: end as u32, tag: self.info.into() })
+    }
+
+    /// See [`RawToken::defers`].
+    pub fn defers(self) -> bool {
+        self.emitted(0).is_some_and(RawToken::defers)
     }
 
     /// The same token is emitted, but the move is to `next`, which has no skip.
@@ -94,6 +104,24 @@ impl Entry {
     pub fn continues(self) -> bool {
         self.info & (EMIT | TRAP) == 0
     }
+}
+
+impl RawToken {
+    /// Whether the table pushed a mode after this token, or made the first of some guesses at its end.
+    #[inline]
+    pub fn defers(self) -> bool {
+        self.tag & u32::from(DEFERS) != 0
+    }
+}
+
+/// How far the table's loop may go. It always stops before a trap.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// To the end of the token under way.
+    Token,
+    /// To the end of the first token that [defers](RawToken::defers).
+    Undeferred,
+    All,
 }
 
 pub(crate) struct Table {
@@ -221,33 +249,39 @@ impl Table {
         }
     }
 
+    #[cold]
+    pub fn forget_deferring_entries(&mut self) {
+        self.entries.iter_mut().filter(|entry| entry.defers()).for_each(|it| *it = Entry::UNKNOWN);
+        self.point_at_columns();
+    }
+
     fn index(&self, state: StateId, byte: u8) -> usize {
         usize::from(self.column_of[usize::from(byte)]) * self.stride + state.index()
     }
 
-    /// Runs over `bytes`, which start at `offset` in the text, and returns how many it took. It
-    /// stops before a trap, and before the end of the token under way unless `fold` is set.
+    /// Runs over `bytes`, which start at `offset` in the text, and returns how many it took.
     #[inline(always)]
     pub fn run(
         &self,
         state: &mut StateId,
         bytes: &[u8],
         offset: usize,
-        fold: bool,
+        reach: Reach,
         tokens: &mut Vec<RawToken>,
     ) -> usize {
-        match (self.shift, fold) {
-            (OFFSET_SHIFT, true) => self.run_as::<OFFSET_SHIFT, true>(state, bytes, offset, tokens),
-            (OFFSET_SHIFT, false) => {
-                self.run_as::<OFFSET_SHIFT, false>(state, bytes, offset, tokens)
-            }
-            (_, true) => self.run_as::<0, true>(state, bytes, offset, tokens),
-            (_, false) => self.run_as::<0, false>(state, bytes, offset, tokens),
-        }
+        let run = match (self.shift, reach) {
+            (OFFSET_SHIFT, Reach::Token) => Self::run_as::<OFFSET_SHIFT, EMIT>,
+            (OFFSET_SHIFT, Reach::Undeferred) => Self::run_as::<OFFSET_SHIFT, DEFERS>,
+            (OFFSET_SHIFT, Reach::All) => Self::run_as::<OFFSET_SHIFT, 0>,
+            (_, Reach::Token) => Self::run_as::<0, EMIT>,
+            (_, Reach::Undeferred) => Self::run_as::<0, DEFERS>,
+            (_, Reach::All) => Self::run_as::<0, 0>,
+        };
+        run(self, state, bytes, offset, tokens)
     }
 
     #[inline(never)]
-    fn run_as<const SHIFT: u32, const FOLD: bool>(
+    fn run_as<const SHIFT: u32, const STOP_ON: u16>(
         &self,
         state: &mut StateId,
         bytes: &[u8],
@@ -255,10 +289,10 @@ impl Table {
         tokens: &mut Vec<RawToken>,
     ) -> usize {
         assert!(state.index() < self.skips.len() && self.shift == SHIFT);
-        if FOLD {
+        let (stop_on, emits) = (TRAP | STOP_ON, STOP_ON != EMIT);
+        if emits {
             tokens.reserve(bytes.len());
         }
-        let stop_on = if FOLD { TRAP } else { TRAP | EMIT };
         let columns = &self.columns.0;
         let first = tokens.spare_capacity_mut().as_mut_ptr().cast::<RawToken>();
         let (mut out, mut current) = (first, state.index() << SHIFT);
@@ -277,7 +311,7 @@ impl Table {
                 ((*entry).next.index(), usize::from((*entry).info))
             };
             let mut take = || {
-                if FOLD {
+                if emits {
                     // SAFETY: `out` has moved at most once for each earlier byte, so it is within the
                     // room reserved above.
                     unsafe { out.write(RawToken { end: at as u32, tag: info as u32 }) };
