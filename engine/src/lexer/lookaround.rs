@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cursor::Cursor;
-use super::memo::{BehindMemo, Memo, Outcome};
+use super::memo::{BehindMemo, Memo, Outcome, nearby_bytes};
 use super::table::Skip;
 use crate::budget::{Budget, NODE_COST, Stop};
 use crate::grammar::RuleId;
@@ -125,7 +125,7 @@ impl Lookaround {
     /// known moves do so within a few of the memo's blocks.
     #[inline(always)]
     pub fn decide(&self, mut state: State, bytes: &[u8]) -> Option<(bool, usize)> {
-        let most = 8 << self.memo_shift;
+        let most = nearby_bytes(self.memo_shift);
         let read = self.follow(&mut state, &bytes[..bytes.len().min(most)]);
         (state >= MATCHED).then_some((state == MATCHED, read))
     }

@@ -18,6 +18,13 @@ const MOST_EXTRA_NOTES: usize = 1 << 20;
 /// again is faster, and costs each scan only a bounded amount.
 const BLOCKS_READ_AGAIN: usize = 3;
 
+/// How far the fast paths may read for a token without consulting a memo, whose blocks have
+/// `1 << shift` bytes.
+#[inline]
+pub(super) fn nearby_bytes(shift: u32) -> usize {
+    8 << shift
+}
+
 /// How a scan ended.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {

@@ -31,12 +31,6 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    /// How far a token may have text read that is then read again, without a note in a memo.
-    #[inline]
-    pub fn bytes_read_again(self) -> usize {
-        8 << self.memo_shift
-    }
-
     /// `account`, or one that never runs out.
     pub fn allowing(self, account: Account) -> Account {
         if self.limits_work { account } else { Account::new(u64::MAX / 2) }

@@ -17,7 +17,7 @@ const HEREDOCS: &str = r#"
 "#;
 
 /// A document that has been lexed to its end.
-fn lexed(lexer: &Lexer, text: &str) -> Document {
+pub(super) fn lexed(lexer: &Lexer, text: &str) -> Document {
     let mut document = Document::new(text, Encoding::Utf16).unwrap();
     document.set_lexer(Some(lexer.clone()));
     document.full(|_| {});
@@ -28,11 +28,15 @@ fn lexed(lexer: &Lexer, text: &str) -> Document {
 
 /// Ten times the text may take twelve times the reading.
 #[track_caller]
-fn assert_linear(source: &str, repeats: usize, text: impl Fn(usize) -> String) {
-    let lexer = Lexer::new(compile(source));
-    let [small, large] = [repeats / 10, repeats].map(|n| lexed(&lexer, &text(n)).scanned_bytes());
+pub(super) fn assert_reads_linearly(lexer: &Lexer, repeats: usize, text: impl Fn(usize) -> String) {
+    let [small, large] = [repeats / 10, repeats].map(|n| lexed(lexer, &text(n)).scanned_bytes());
     assert!(large >= text(repeats).len() as u64, "only {large} bytes were counted");
-    assert!(large <= 12 * small, "{small} bytes read, and {large} for ten times the text");
+    assert!(large <= 12 * small, "{small} bytes read, and {large} for ten times {:?}", text(2));
+}
+
+#[track_caller]
+fn assert_linear(source: &str, repeats: usize, text: impl Fn(usize) -> String) {
+    assert_reads_linearly(&Lexer::new(compile(source)), repeats, text);
 }
 
 #[test]

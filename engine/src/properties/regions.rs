@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::editing::Session;
 use super::lexing::compare;
+use super::linear::{assert_reads_linearly, lexed};
 use super::plain::ENCODINGS;
 use super::{Choices, Grammars, generate};
 use crate::lexer::Tuning;
 use crate::limits::REGIONS;
 use crate::reference::oracle::MAX_CHARS;
-use crate::{Document, Encoding, Lexer, Position};
+use crate::{Encoding, Position};
 
 const PAGE: &str = r#"
     use script
@@ -221,23 +222,10 @@ fn a_look_behind_follows_the_start_of_its_region() {
     }
 }
 
-fn lexed(lexer: &Lexer, text: &str) -> Document {
-    let mut document = Document::new(text, Encoding::Utf8).unwrap();
-    document.set_lexer(Some(lexer.clone()));
-    document.full(|_| {});
-    let report = document.report();
-    assert!(!report.halted, "{:?}", report.diagnostics.last());
-    document
-}
-
-/// Ten times the text may take twelve times the reading.
 #[track_caller]
 fn assert_linear(grammars: &Arc<Grammars>, head: &str, unit: &str) {
-    let lexer = grammars.lexer(Tuning::default());
-    let text = |bytes: usize| head.to_owned() + &unit.repeat(bytes / unit.len());
-    let [small, large] = [20_000, 200_000].map(|bytes| lexed(&lexer, &text(bytes)).scanned_bytes());
-    assert!(large >= 200_000, "only {large} bytes were counted");
-    assert!(large <= 12 * small, "{small} bytes read, and {large} for ten times {unit:?}");
+    let text = |repeats| head.to_owned() + &unit.repeat(repeats);
+    assert_reads_linearly(&grammars.lexer(Tuning::default()), 200_000 / unit.len(), text);
 }
 
 #[test]

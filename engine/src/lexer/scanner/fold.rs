@@ -13,6 +13,7 @@ use crate::grammar::Action;
 use crate::lexer::automaton::Deferred;
 use crate::lexer::boundary::Previous;
 use crate::lexer::kind::RawToken;
+use crate::lexer::memo::nearby_bytes;
 use crate::lexer::run::{HaltReason, Run};
 use crate::lexer::stack::Frame;
 use crate::lexer::table::Reach;
@@ -98,7 +99,7 @@ impl<'a> Scanner<'a> {
             outcome?;
             if deferred.has_doubt() {
                 let read_twice = self.unconfirmed.end.min(progress.at).saturating_sub(self.at);
-                if read_twice > self.tuning.bytes_read_again() {
+                if read_twice > nearby_bytes(self.tuning.memo_shift) {
                     self.memory.level.horizon = progress.at;
                 }
                 self.unconfirmed = self.at..self.unconfirmed.end.max(progress.at);

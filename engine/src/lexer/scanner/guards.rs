@@ -266,6 +266,11 @@ impl Scanner<'_> {
         at: usize,
         looked: &mut usize,
     ) -> Result<bool, Stopped> {
+        if self.tuning.fast_path
+            && let Some(holds) = self.holds_nearby(rule, at, looked)
+        {
+            return Ok(holds);
+        }
         let params = self.boundary.stack.top.params.as_ref();
         let state = self.cache.lookaround.start(rule, Side::Ahead, ahead, params);
         let outcome = self.look_ahead(self.memory.outer.len(), rule, state, self.at..at)?;

@@ -88,17 +88,30 @@ impl Scanner<'_> {
         at: usize,
         looked: &mut usize,
     ) -> Option<Option<Kind>> {
-        let found = self.cache.automaton.state(state);
-        let (guarded, unguarded) = found.accepts.split_at(found.guarded as usize);
-        for &kind in guarded {
-            let ahead = self.memory.level.ahead.is_empty().then(|| self.text.bytes_from(at))?;
-            let (holds, read) = self.cache.decide(kind.rule()?, ahead)?;
-            (*looked, self.scanned) = ((*looked).max(at + read), self.scanned + read as u64);
-            if holds {
+        let mut index = 0;
+        while let found = self.cache.automaton.state(state)
+            && let Some(&kind) = found.accepts.get(index)
+        {
+            if index == found.guarded as usize || self.holds_nearby(kind.rule()?, at, looked)? {
                 return Some(Some(kind));
             }
+            index += 1;
         }
-        Some(unguarded.first().copied())
+        Some(None)
+    }
+
+    /// Whether the look-aheads of `rule` hold at `at`, if a few bytes decide that.
+    #[inline(always)]
+    pub(super) fn holds_nearby(
+        &mut self,
+        rule: RuleId,
+        at: usize,
+        looked: &mut usize,
+    ) -> Option<bool> {
+        let ahead = self.memory.level.ahead.is_empty().then(|| self.text.bytes_from(at))?;
+        let (holds, read) = self.cache.decide(rule, ahead)?;
+        (*looked, self.scanned) = ((*looked).max(at + read), self.scanned + read as u64);
+        Some(holds)
     }
 }
 
