@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{ChildStdout, Command, Stdio};
 use std::time::Instant;
 
@@ -55,6 +55,10 @@ impl Answer {
     }
 }
 
+fn binary() -> PathBuf {
+    repository("target").join("release/derilex")
+}
+
 /// An empty project, which also stands in for the user's configuration folder.
 pub struct Project(TempDir);
 
@@ -76,7 +80,20 @@ impl Project {
     }
 
     pub fn derilex(&self) -> Command {
-        let mut command = Command::new(repository("target").join("release/derilex"));
+        self.inside(Command::new(binary()))
+    }
+
+    /// Confined to the first core that this process may use, so that it starts no more threads.
+    pub fn derilex_on_one_core(&self) -> Result<Command> {
+        let status = std::fs::read_to_string("/proc/self/status")?;
+        let cores = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
+        let first = cores.and_then(|cores| cores.trim().split([',', '-']).next());
+        let mut command = Command::new("taskset");
+        command.args(["-c", first.context("no list of cores")?]).arg(binary());
+        Ok(self.inside(command))
+    }
+
+    fn inside(&self, mut command: Command) -> Command {
         command.current_dir(self.path()).env("XDG_CONFIG_HOME", self.path());
         command
     }

@@ -40,6 +40,10 @@ impl Setting {
         self.command(self.project.derilex(), arguments)
     }
 
+    fn derilex_on_one_core(&self, arguments: &[&str]) -> Result<Command> {
+        Ok(self.command(self.project.derilex_on_one_core()?, arguments))
+    }
+
     fn logos(&self) -> Command {
         self.command(Command::new(corpus::cache("build/peer/logos-count")), &[])
     }
@@ -108,22 +112,27 @@ pub fn count() -> Result<()> {
 
 pub fn highlight() -> Result<()> {
     let [large, small] = [Setting::new(COPIES)?, Setting::new(1)?];
-    let formats = |setting: &Setting| {
-        ["ansi", "html"].map(|format| {
-            let arguments = ["highlight", "--color", "always", "--format", format];
-            contestant(setting.derilex(&arguments), setting.bytes + setting.bytes / 10)
-        })
+    let titles = ["ANSI", "HTML", "ANSI, one core", "HTML, one core"];
+    let race_beside = |peer: Contestant<'static>, setting: &Setting, rounds| {
+        let arguments = |format| ["highlight", "--color", "always", "--format", format];
+        let [ansi, html] = ["ansi", "html"].map(arguments);
+        let commands = [
+            setting.derilex(&ansi),
+            setting.derilex(&html),
+            setting.derilex_on_one_core(&ansi)?,
+            setting.derilex_on_one_core(&html)?,
+        ];
+        let ours = commands.map(|command| contestant(command, setting.bytes + setting.bytes / 10));
+        race(rounds, &mut Vec::from_iter(ours.into_iter().chain([peer])))
     };
-    let [ansi, html] = formats(&large);
-    let beside_logos = race(ROUNDS, &mut [ansi, html, contestant(large.logos(), 1)])?;
+    let beside_logos = race_beside(contestant(large.logos(), 1), &large, ROUNDS)?;
 
     // Debian has given it another name.
     let is_installed = |name: &&str| Command::new(name).arg("--version").output().is_ok();
     let bat = ["batcat", "bat"].into_iter().find(is_installed).context("bat is not installed")?;
     let arguments = ["--no-config", "--color=always", "--style=plain", "--paging=never"];
     let bat = contestant(small.command(Command::new(bat), &arguments), small.bytes);
-    let [ansi, html] = formats(&small);
-    let beside_bat = race(3, &mut [ansi, html, bat])?;
+    let beside_bat = race_beside(bat, &small, 3)?;
 
     let [large_size, small_size] = [large.bytes, small.bytes].map(size);
     let columns = [
@@ -136,9 +145,9 @@ pub fn highlight() -> Result<()> {
         "Speed against bat",
     ];
     table::heading("`highlight` on C, to a pipe", &columns);
-    for (index, title) in ["ANSI", "HTML"].into_iter().enumerate() {
+    for (index, title) in titles.into_iter().enumerate() {
         let (long, short) = (beside_logos[index], beside_bat[index]);
-        let (logos, bat) = (beside_logos[2], beside_bat[2]);
+        let (logos, bat) = (beside_logos[titles.len()], beside_bat[titles.len()]);
         let cells = [
             time(long),
             large.speed(long),
@@ -167,19 +176,25 @@ const EXPRESSIONS: [&str; 9] = [
 
 pub fn grep() -> Result<()> {
     let setting = Setting::new(COPIES)?;
-    let columns = ["Expression", "Lines", "`-c`", "ripgrep", "Ratio", "`-n`", "ripgrep", "Ratio"];
+    let beside = ["ripgrep", "Ratio", "One core"];
+    let columns = [&["Expression", "Lines", "`-c`"], &beside[..], &["`-n`"], &beside].concat();
     table::heading(&format!("`grep` on {} of C", size(setting.bytes)), &columns);
     for expression in EXPRESSIONS {
-        let commands = |flag| {
+        let commands = |flag| -> Result<_> {
+            let arguments = ["grep", flag, &format!("/{expression}/")];
             let ripgrep = setting.command(Command::new("rg"), &["--no-config", flag, expression]);
-            [setting.derilex(&["grep", flag, &format!("/{expression}/")]), ripgrep]
+            Ok([setting.derilex(&arguments), ripgrep, setting.derilex_on_one_core(&arguments)?])
         };
-        let mut cells = vec![output(&mut commands("-c")[0])?.trim_end().to_owned()];
+        let mut cells = vec![output(&mut commands("-c")?[0])?.trim_end().to_owned()];
         for flag in ["-c", "-n"] {
-            let [mut ours, mut theirs] = commands(flag);
-            ensure!(output(&mut ours)? == output(&mut theirs)?, "{ours:?} differs from ripgrep");
-            let seconds = race(ROUNDS, &mut commands(flag).map(|command| contestant(command, 1)))?;
-            cells.extend([time(seconds[0]), time(seconds[1]), ratio(seconds[0] / seconds[1])]);
+            let [mut ours, mut theirs, mut on_one_core] = commands(flag)?;
+            let right = output(&mut theirs)?;
+            for command in [&mut ours, &mut on_one_core] {
+                ensure!(output(command)? == right, "{command:?} differs from ripgrep");
+            }
+            let seconds = race(ROUNDS, &mut commands(flag)?.map(|command| contestant(command, 1)))?;
+            cells.extend([time(seconds[0]), time(seconds[1])]);
+            cells.extend([0, 2].map(|ours| ratio(seconds[ours] / seconds[1])));
         }
         table::row(&format!("`{expression}`"), &cells);
     }
