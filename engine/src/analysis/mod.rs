@@ -12,6 +12,7 @@ mod tests;
 mod wording;
 
 pub use self::checks::check;
+#[cfg(feature = "import")]
 pub(crate) use self::checks::never_used;
 pub use self::explain::Explanation;
 pub use self::hover::describe;

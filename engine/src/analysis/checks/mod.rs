@@ -15,6 +15,7 @@ mod lost_alternatives;
 mod pops;
 mod reorder;
 mod rules;
+#[cfg(feature = "import")]
 mod some_rules;
 mod spellings;
 mod test_diagnostics;
@@ -25,6 +26,7 @@ mod test_tokens;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) use self::checker::Checker;
+#[cfg(feature = "import")]
 pub(crate) use self::some_rules::never_used;
 use super::solver::Solver;
 use crate::grammar::RuleId;
