@@ -9,8 +9,8 @@ import { derilex, linesOf, loadTextMate } from "../tests/import/kinds.mjs";
 
 /** One grammar in so many is timed, in the order of their names. */
 const EVERY = 6;
-/** Those whose imports are the longest, which is just under the limit for copying included grammars. */
-const LARGEST = ["mdx", "twig", "svelte"];
+/** Their imports are among the longest, just under the limit for copying included grammars. */
+const LARGEST = ["org", "wikitext", "markdown"];
 const TEXT_BYTES = 20_000;
 /** Times that derilex is given the text. */
 const COPIES = 150;
