@@ -10,7 +10,7 @@ import { derilex, linesOf, loadTextMate } from "../tests/import/kinds.mjs";
 /** One grammar in so many is timed, in the order of their names. */
 const EVERY = 6;
 /** Their imports are among the longest, just under the limit for copying included grammars. */
-const LARGEST = ["org", "wikitext", "markdown"];
+const LARGEST = ["twig", "svelte", "markdown"];
 const TEXT_BYTES = 20_000;
 /** Times that derilex is given the text. */
 const COPIES = 150;

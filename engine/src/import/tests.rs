@@ -67,6 +67,22 @@ fn a_grammar_is_as_near_as_its_shortest_chain_of_includes() {
 }
 
 #[test]
+fn includes_among_equally_near_grammars_do_not_count() {
+    let includes = ["other", "rare", "frequent", "frequent"].map(|it| json!({ "include": it }));
+    let importer = Importer::new(grammar("main", json!(includes))).with_textmate(|scope| {
+        let rare = json!({ "include": "rare" });
+        let own = match scope {
+            "other" => json!([rare, rare, rare]),
+            _ => json!([{ "match": scope }]),
+        };
+        Some(grammar(scope, own))
+    });
+    let limits = Limits { copied_bytes: 60, ..LIMITS };
+    let text = Importer { limits, ..importer }.import().unwrap().text;
+    assert!(text.contains(r#""frequent""#) && !text.contains(r#""rare""#), "{text}");
+}
+
+#[test]
 fn too_much_work_on_the_grammar_itself_is_an_error() {
     assert_eq!(import(Limits { work: 3, ..LIMITS }).unwrap_err().code, "import-limit");
 }

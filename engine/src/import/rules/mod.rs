@@ -111,7 +111,8 @@ pub(super) struct Graph {
 
 impl Graph {
     /// Included grammars are copied as long as all regexes together have fewer than `room` bytes:
-    /// the nearest first, and of those the ones with the fewest bytes for each `include` of them.
+    /// the nearest first, and of those the ones with the fewest bytes for each `include` of them in a
+    /// nearer grammar.
     pub fn load(
         grammar: &TextMateGrammar,
         included: &mut Included,
@@ -120,15 +121,15 @@ impl Graph {
         let mut too_large = FxHashSet::default();
         let mut graph = Loader::run(grammar, included, &too_large)?;
         let mut bytes = vec![0; graph.sources.len()];
-        let mut includes = vec![0; graph.sources.len()];
+        let (distances, mut includes) = (graph.distances(), vec![0; graph.sources.len()]);
         for rule in &graph.rules {
             for source in rule.children().map(|child| graph.rules[child].source) {
-                includes[source] += usize::from(source != rule.source);
+                includes[source] += usize::from(distances[rule.source] < distances[source]);
             }
             let regexes = rule.regex_keys().iter().filter_map(|key| rule.map.text(key));
             bytes[rule.source] += regexes.map(|regex| regex.len() + 40).sum::<usize>();
         }
-        let (distances, mut order) = (graph.distances(), Vec::from_iter(1..bytes.len()));
+        let mut order = Vec::from_iter(1..bytes.len());
         order.sort_by_key(|&source| (distances[source], bytes[source] / includes[source].max(1)));
         let mut total = bytes[0];
         for source in order {
