@@ -38,13 +38,23 @@ fn fewer_grammars_are_copied_where_a_limit_is_passed() {
     assert_eq!(copied(Limits { result_bytes: 0, ..LIMITS }), [false, false]);
 }
 
+/// The import of the patterns `main`, with room for one copied rule. The grammar `other` has the
+/// patterns `other`, and any other one a rule that matches its name.
+fn with_room_for_one_rule(main: serde_json::Value, other: serde_json::Value) -> String {
+    let importer = Importer::new(grammar("main", main)).with_textmate(|scope| {
+        let own = if scope == "other" { other.clone() } else { json!([{ "match": scope }]) };
+        Some(grammar(scope, own))
+    });
+    Importer { limits: Limits { copied_bytes: 60, ..LIMITS }, ..importer }.import().unwrap().text
+}
+
+fn includes(scopes: &[&str]) -> serde_json::Value {
+    scopes.iter().map(|scope| json!({ "include": scope })).collect()
+}
+
 #[test]
 fn a_grammar_that_is_included_often_is_copied_before_a_smaller_one() {
-    let includes = ["rare", "frequent", "frequent"].map(|scope| json!({ "include": scope }));
-    let importer = Importer::new(grammar("main", json!(includes)))
-        .with_textmate(|scope| Some(grammar(scope, json!([{ "match": scope }]))));
-    let limits = Limits { copied_bytes: 60, ..LIMITS };
-    let text = Importer { limits, ..importer }.import().unwrap().text;
+    let text = with_room_for_one_rule(includes(&["rare", "frequent", "frequent"]), includes(&[]));
     assert!(text.contains(r#""frequent""#) && !text.contains(r#""rare""#), "{text}");
 }
 
@@ -52,33 +62,15 @@ fn a_grammar_that_is_included_often_is_copied_before_a_smaller_one() {
 fn a_grammar_is_as_near_as_its_shortest_chain_of_includes() {
     // `near` is met through `other` first, since the own include of it lies deep.
     let deep = json!({ "patterns": [{ "patterns": [{ "include": "near" }] }] });
-    let main = grammar("main", json!([{ "include": "other" }, deep]));
-    let importer = Importer::new(main).with_textmate(|scope| {
-        let far = json!({ "include": "far" });
-        let own = match scope {
-            "other" => json!([far, far, far, { "include": "near" }]),
-            _ => json!([{ "match": scope }]),
-        };
-        Some(grammar(scope, own))
-    });
-    let limits = Limits { copied_bytes: 60, ..LIMITS };
-    let text = Importer { limits, ..importer }.import().unwrap().text;
+    let main = json!([{ "include": "other" }, deep]);
+    let text = with_room_for_one_rule(main, includes(&["far", "far", "far", "near"]));
     assert!(text.contains(r#""near""#) && !text.contains(r#""far""#), "{text}");
 }
 
 #[test]
 fn includes_among_equally_near_grammars_do_not_count() {
-    let includes = ["other", "rare", "frequent", "frequent"].map(|it| json!({ "include": it }));
-    let importer = Importer::new(grammar("main", json!(includes))).with_textmate(|scope| {
-        let rare = json!({ "include": "rare" });
-        let own = match scope {
-            "other" => json!([rare, rare, rare]),
-            _ => json!([{ "match": scope }]),
-        };
-        Some(grammar(scope, own))
-    });
-    let limits = Limits { copied_bytes: 60, ..LIMITS };
-    let text = Importer { limits, ..importer }.import().unwrap().text;
+    let main = includes(&["other", "rare", "frequent", "frequent"]);
+    let text = with_room_for_one_rule(main, includes(&["rare", "rare", "rare"]));
     assert!(text.contains(r#""frequent""#) && !text.contains(r#""rare""#), "{text}");
 }
 
