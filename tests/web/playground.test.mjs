@@ -38,6 +38,24 @@ test("both sides are coloured as you type, and a broken grammar keeps its last c
   await see("#text-editor .dlx-decorator", "@again");
 });
 
+test("typing goes on at the cursor after a squiggle beside it has gone", async () => {
+  await playground.open({ grammar: `string = '"' /[^"]*/ '"'`, text: "" });
+  await playground.typeAtEnd("text", '"');
+  await see("#text-editor .cm-lintRange-error .marked");
+  // The answer to "why this token?" would redraw the line, and so hide the fault.
+  await page.evaluate(() => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (request) {
+      if (request.method === "explain") Worker.prototype.postMessage = postMessage;
+      else postMessage.call(this, request);
+    };
+  });
+  await page.keyboard.insertText('a"');
+  await playground.gone("#text-editor .cm-lintRange-error");
+  await page.keyboard.type("b");
+  assert.equal(await playground.textOf("text"), '"a"b');
+});
+
 test("a warning has a witness and a fix, tests follow, and a token says why", async () => {
   await playground.open({});
   await page.selectOption("#examples", "A grammar with mistakes");

@@ -35,6 +35,16 @@ const sizeLimit = EditorState.transactionFilter.of((transaction) => {
   return [];
 });
 
+/**
+ * When a redraw moves the text around the cursor into other elements, Chromium can go on typing at
+ * another place than the one that it reports. Setting the selection again makes the two agree.
+ */
+const reassertSelection = EditorView.updateListener.of(({ view, transactions }) => {
+  const selection = getSelection();
+  if (transactions.length === 0 || !view.hasFocus || view.compositionStarted || !selection?.anchorNode || !selection.focusNode) return;
+  selection.setBaseAndExtent(selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset);
+});
+
 export interface Listener {
   onChange: () => void;
   /** The text, or which parts of it are visible. */
@@ -66,6 +76,7 @@ export class Editor {
         colours.field,
         marks.field,
         sizeLimit,
+        reassertSelection,
         onUpdate,
         EditorView.domEventObservers({ scroll: listener.onViewChange }),
         extension,
