@@ -71,9 +71,9 @@ pub mod render;
 pub mod structure;
 mod style;
 
-#[doc(hidden)]
-pub use analysis::RuleWins;
 pub use analysis::{Explanation, check, describe};
+#[doc(hidden)]
+pub use analysis::{RuleWins, check_with_outcomes};
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Severity};
 pub use document::{Document, Encoding, Position, TokenEdit, TooLarge};
 pub use grammar::{Grammar, GrammarFile, GrammarSource, Library};

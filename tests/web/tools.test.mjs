@@ -38,10 +38,10 @@ test("fixes apply to a JavaScript string, and tests are listed with their outcom
   assert.equal(tools.find("recipe"), undefined);
 });
 
-test("a test after a limit is not said to have passed", () => {
-  const last = (tests) => tools.check("toy", `number = "(" -> push main\n${tests}test "(" =>\n`).tests.at(-1).status;
-  assert.equal(last(`test "${"(".repeat(100_001)}" =>\n`), "not-run");
-  assert.equal(last('test "(" =>\n'.repeat(120)), "not-run");
+test("a test after a halted one is not run, and one after the last listed problem has its outcome", () => {
+  const statuses = (tests) => tools.check("toy", `number = "(" -> push main\n${tests}test "(" => number "("\n`).tests.map(({ status }) => status);
+  assert.deepEqual(statuses(`test "${"(".repeat(100_001)}" =>\n`), ["failed", "not-run"]);
+  assert.deepEqual(statuses('test "(" =>\n'.repeat(120)), [...Array(120).fill("failed"), "passed"]);
 });
 
 test("explain says what the command line does, and places the rule", () => {

@@ -14,7 +14,7 @@ export type { Tools };
 export interface Test extends Range {
   /** The start of its text, as written. */
   input: string;
-  /** A failure is among the diagnostics, inside this range. No test is run in a grammar with errors. */
+  /** A failure's diagnostic lies inside this range. No test is run in a grammar with errors, or after one that meets a limit. */
   status: "passed" | "failed" | "not-run";
 }
 

@@ -11,9 +11,9 @@ mod solver;
 mod tests;
 mod wording;
 
-pub use self::checks::check;
 #[cfg(feature = "import")]
 pub(crate) use self::checks::never_used;
+pub use self::checks::{check, check_with_outcomes};
 pub use self::explain::Explanation;
 pub use self::hover::describe;
 pub use self::rule_wins::RuleWins;

@@ -37,11 +37,23 @@ use crate::{Diagnostic, GrammarFile, Lexer};
 ///
 /// Returns nothing if the file has errors, or soon after `interrupt` is set.
 pub fn check(file: &GrammarFile, lexer: &Lexer, interrupt: &AtomicBool) -> Vec<Diagnostic> {
-    let Some(grammar) = file.grammar() else { return Vec::new() };
+    check_with_outcomes(file, lexer, interrupt).0
+}
+
+/// [`check`], and whether each test passed. Those that were not run are missing at the end.
+pub fn check_with_outcomes(
+    file: &GrammarFile,
+    lexer: &Lexer,
+    interrupt: &AtomicBool,
+) -> (Vec<Diagnostic>, Vec<bool>) {
+    let Some(grammar) = file.grammar() else { return Default::default() };
     let mut checker = Checker::new(file, Solver::new(grammar, interrupt));
     checker.check_all();
-    test_statements::run(file, lexer, interrupt, &mut checker.problems);
-    if interrupt.load(Ordering::Relaxed) { Vec::new() } else { checker.problems.finish() }
+    let passed = test_statements::run(file, lexer, interrupt, &mut checker.problems);
+    if interrupt.load(Ordering::Relaxed) {
+        return Default::default();
+    }
+    (checker.problems.finish(), passed)
 }
 
 impl Checker<'_> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use derilex_engine::{Diagnostic, ItemKind, Lexer, OutlineItem};
+use derilex_engine::{ItemKind, Lexer};
 use serde_json::{Value, json};
 
 use crate::call::Failure;
@@ -11,39 +11,25 @@ use crate::catalog::{Catalog, Draft, stem_of};
 use crate::document::OpenDocument;
 use crate::text::Text;
 
-/// The engine lists no more diagnostics than this.
-const LISTED: usize = 100;
-
 pub fn check(catalog: &Catalog, draft: &Draft) -> Value {
-    let verdicts = draft.file.grammar().zip(catalog.with(draft).ok()).map(|(grammar, guests)| {
+    let checked = draft.file.grammar().zip(catalog.with(draft).ok()).map(|(grammar, guests)| {
         let lexer = Lexer::with_library(grammar.clone(), guests);
-        derilex_engine::check(&draft.file, &lexer, &AtomicBool::new(false))
+        derilex_engine::check_with_outcomes(&draft.file, &lexer, &AtomicBool::new(false))
     });
+    let (verdicts, passed) = checked.unwrap_or_default();
     let text = Text::new(draft.source.text());
     let tests = draft.file.outline().into_iter().filter(|item| item.kind == ItemKind::Test);
-    let tests = Value::from_iter(tests.map(|test| {
-        let status = verdicts.as_ref().map_or("not-run", |all| test_status(&test, all));
+    let tests = Value::from_iter(tests.enumerate().map(|(index, test)| {
+        let status = match passed.get(index) {
+            Some(true) => "passed",
+            Some(false) => "failed",
+            None => "not-run",
+        };
         text.ranged(&test.range, json!({"input": test.name, "status": status}))
     }));
-    let mut all = [draft.file.diagnostics(), &verdicts.unwrap_or_default()].concat();
+    let mut all = [draft.file.diagnostics(), &verdicts].concat();
     all.sort_by_key(|found| found.range.start);
     json!({"diagnostics": text.diagnostics(&all), "tests": tests})
-}
-
-fn test_status(test: &OutlineItem, verdicts: &[Diagnostic]) -> &'static str {
-    let (start, end) = (test.range.start, test.range.end);
-    let failures = || verdicts.iter().filter(|found| found.code == "test-failed");
-    let stops_tests =
-        |found: &Diagnostic| found.message.contains("those after it could not be run");
-    if failures().any(|found| (start..=end).contains(&found.range.start)) {
-        "failed"
-    } else if failures().any(|found| found.range.start < start && stops_tests(found))
-        || verdicts.get(LISTED - 1).is_some_and(|last| last.range.start < start)
-    {
-        "not-run"
-    } else {
-        "passed"
-    }
 }
 
 pub fn describe(draft: &Draft, offset: usize) -> Result<Value, Failure> {
