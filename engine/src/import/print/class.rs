@@ -16,14 +16,10 @@ pub fn class(sets: &mut Sets, set: Set) -> String {
     }
     let others = sets.minus(Set::IN_LINE, set);
     let (plain, negated) = (Members::of(sets, set), Members::of(sets, others));
-    let plain = match &plain {
-        Members { names, .. }
-            if names.len() == 1 && plain.text() == names[0] && !plain.has_break =>
-        {
-            names[0].clone()
-        }
-        _ if plain.has_break => format!(r"[{}--\r\n]", plain.text()),
-        _ => format!("[{}]", plain.text()),
+    let plain = match plain.text() {
+        text if plain.has_break => format!(r"[{text}--\r\n]"),
+        text if plain.names == [text.as_str()] => text,
+        text => format!("[{text}]"),
     };
     let negated = match negated.text() {
         text if text == r"\s" => r"\S".into(),
@@ -92,7 +88,7 @@ fn listed(sets: &mut Sets, set: Set) -> String {
         for &(first, last) in sets.ranges(own) {
             let member = |c| character(char::from_u32(c).unwrap_or_default(), r"\[]^-/&~");
             if last - first > 2
-                && (last > 0x7F || first < 0x20 || last - first > 8 || part_is_alphanumeric(first))
+                && (last > 0x7F || first < 0x20 || last - first > 8 || is_alphanumeric(first))
             {
                 text += &format!("{}-{}", member(first), member(last));
             } else {
@@ -104,8 +100,8 @@ fn listed(sets: &mut Sets, set: Set) -> String {
     text.replace(r"\&", "&").replace(r"\~", "~")
 }
 
-fn part_is_alphanumeric(first: u32) -> bool {
-    char::from_u32(first).is_some_and(char::is_alphanumeric)
+fn is_alphanumeric(c: u32) -> bool {
+    char::from_u32(c).is_some_and(char::is_alphanumeric)
 }
 
 fn character(c: char, special: &str) -> String {

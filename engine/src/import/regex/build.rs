@@ -167,20 +167,8 @@ impl Arena {
 
     pub fn look(&mut self, side: Side, negated: bool, body: Re) -> Re {
         match body {
-            Re::NOTHING => {
-                if negated {
-                    Re::EMPTY
-                } else {
-                    Re::NOTHING
-                }
-            }
-            _ if self.facts(body).always_empty => {
-                if negated {
-                    Re::NOTHING
-                } else {
-                    Re::EMPTY
-                }
-            }
+            Re::NOTHING => Re::decided(negated),
+            _ if self.facts(body).always_empty => Re::decided(!negated),
             _ => self.intern(Node::Look { side, negated, body }),
         }
     }

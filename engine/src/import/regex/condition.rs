@@ -90,7 +90,7 @@ impl Arena {
         }
         for Guard { negated, re } in condition.guards {
             let re = self.shortest_deciding(side, re);
-            if re == if negated { Re::EMPTY } else { Re::NOTHING } {
+            if re == Re::decided(negated) {
                 return Cond::FALSE;
             }
             let mut longer = self.alternatives(re);
@@ -143,7 +143,6 @@ impl Arena {
         }
         let short = match self.node(re) {
             _ if self.facts(re).always_empty => Re::EMPTY,
-            Node::Set(Set::ALL) => re,
             Node::Alt(_) => self.map(re, |arena, it| arena.shortest_deciding(side, it)),
             Node::Repeat { body, min: 1, .. } => self.shortest_deciding(side, body),
             Node::Seq(items) => {

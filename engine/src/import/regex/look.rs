@@ -18,13 +18,8 @@ impl Arena {
             Node::Look { side, negated, body } => {
                 let body = self.with_conditions(body);
                 match self.as_assertions(side, body) {
-                    Ok(holds) => {
-                        if negated {
-                            self.negation(holds)
-                        } else {
-                            holds
-                        }
-                    }
+                    Ok(holds) if negated => self.negation(holds),
+                    Ok(holds) => holds,
                     Err(TooHard) => {
                         self.note(Inexact::LookAround);
                         Re::EMPTY
@@ -100,13 +95,7 @@ impl Arena {
         let word = self.sets.word();
         let sets = [self.sets.not(word), word];
         let mut test = |side, is_word: bool, known: Option<bool>| match known {
-            Some(known) => {
-                if known == is_word {
-                    Re::EMPTY
-                } else {
-                    Re::NOTHING
-                }
-            }
+            Some(known) => Re::decided(known == is_word),
             None => self.assertion(side, Condition::next(sets[usize::from(is_word)])),
         };
         let ways = [true, false].map(|behind| {

@@ -14,6 +14,11 @@ impl Re {
     pub const NOTHING: Self = Self(1);
     /// A line break that is part of the token.
     pub const NEWLINE: Self = Self(2);
+
+    /// An assertion whose outcome is known.
+    pub(super) fn decided(holds: bool) -> Self {
+        if holds { Self::EMPTY } else { Self::NOTHING }
+    }
 }
 
 /// What a group does to its text. The numbers are the caller's.

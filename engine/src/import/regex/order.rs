@@ -66,7 +66,7 @@ impl Arena {
     /// is not known, and taken to be false, if an assertion has a say.
     fn repetition_cuts_short(&mut self, re: Re, rest: &[Re]) -> Result<bool, TooHard> {
         let Node::Repeat { body, min, max } = self.node(re) else { return Ok(false) };
-        let is_text = |&it: &Re| self.facts(it).holds & !holds::MARK == holds::TEXT;
+        let is_text = |&it: &Re| self.is_text_and_groups(it);
         if max == Some(min) || rest.len() == FOLLOWING || ![re].iter().chain(rest).all(is_text) {
             return Ok(false);
         }
@@ -84,6 +84,10 @@ impl Arena {
             }
         }
         Ok(false)
+    }
+
+    fn is_text_and_groups(&self, re: Re) -> bool {
+        self.facts(re).holds & !holds::MARK == holds::TEXT
     }
 
     /// Whether `a` has a match that is none of `b`, but starts with one.
@@ -132,8 +136,7 @@ impl Arena {
     /// For each alternative, the look-ahead that it needs.
     fn held_back(&mut self, items: &[Re], rest: &[Re]) -> Vec<Re> {
         let (rest, mut rivals) = (self.plain(rest), vec![vec![]; items.len()]);
-        let is_simple = |arena: &Self, re| arena.facts(re).holds & !holds::MARK == holds::TEXT;
-        let simple = items.iter().enumerate().filter(|&(_, &item)| is_simple(self, item));
+        let simple = items.iter().enumerate().filter(|&(_, &item)| self.is_text_and_groups(item));
         let start = Vec::from_iter(simple.map(|(at, &item)| (at, item)));
         let (next, word) = (self.possible_next(rest), self.sets.word());
         let needs_boundary =

@@ -213,9 +213,9 @@ impl Builder<'_> {
                         .collect(),
                 )
             };
-            if let Some(words) = body.ok().and_then(|body| self.arena.words(body, SPELLINGS, &each))
+            if let Some(mut words) =
+                body.ok().and_then(|body| self.arena.words(body, SPELLINGS, &each))
             {
-                let mut words = words;
                 words.sort_by_key(|word| std::cmp::Reverse(word.len()));
                 let spell = |word: Vec<Set>| {
                     let items = Vec::from_iter(word.into_iter().map(|set| self.arena.set(set)));
