@@ -182,3 +182,8 @@ test("the markdown-it plugin colours the fences that have a grammar", () => {
   assert.match(withOther.render(fence("klingon")), /other klingon/);
   assert.throws(() => markdownIt().use(plugin), /needs a highlighter/);
 });
+
+test("the plugin leaves no `{{` for a site generator to run as a template", () => {
+  const html = markdownIt().use(plugin, highlighter).render("```py\n# {{ x }} {{{ y {\n```\n");
+  assert.equal(html, '<pre class="dlx"><code><span class="dlx-comment"># &#123;{ x }} &#123;&#123;{ y {</span>\n</code></pre>\n');
+});

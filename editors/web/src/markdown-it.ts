@@ -7,6 +7,11 @@ interface MarkdownIt {
   options: { highlight?: Highlight | null | undefined };
 }
 
+/** VitePress compiles the HTML as a Vue template, which would run the code in `{{ … }}`. */
+function withoutTemplates(html: string): string {
+  return html.replaceAll(/\{(?=\{)/g, "&#123;");
+}
+
 /**
  * Colours fenced code: `markdownIt.use(derilex, highlighter)`. A fence whose language has no grammar
  * is left to the `highlight` option that was set before, or else stays plain.
@@ -19,5 +24,5 @@ export default function derilex(markdownIt: MarkdownIt, highlighter: Highlighter
   markdownIt.options.highlight = (text, language, attributes) =>
     highlighter.find(language) === undefined
       ? (fallback?.(text, language, attributes) ?? "")
-      : highlighter.html(text, language).trimEnd();
+      : withoutTemplates(highlighter.html(text, language)).trimEnd();
 }
