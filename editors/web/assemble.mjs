@@ -1,4 +1,5 @@
 // Adds the stylesheet to a built package, and makes the playground beside it: assemble.mjs FOLDER.
+// FOLDER/inputs.json lists what went into the playground's bundles.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -31,16 +32,6 @@ function examples() {
   ];
 }
 
-/** The licences of the packages that have code in the bundles. */
-function licences({ inputs }) {
-  const folders = Object.keys(inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []);
-  const notice = (folder) => {
-    const file = fs.readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-    return `${JSON.parse(read(folder, "package.json")).name}\n\n${read(folder, file)}`;
-  };
-  return [`derilex\n\n${read(root, "LICENSE")}`, ...[...new Set(folders)].sort().map(notice)].join("\n\n");
-}
-
 const { metafile } = await build({
   entryPoints: ["main.ts", "worker.ts", "playground.css", "index.html", "icon.svg"].map((file) => path.join(here, "playground", file)),
   loader: { ".html": "copy", ".svg": "copy" },
@@ -53,4 +44,4 @@ const { metafile } = await build({
 });
 for (const file of ["tools.wasm", "style.css"]) fs.copyFileSync(path.join(packageFolder, file), path.join(site, file));
 fs.writeFileSync(path.join(site, "examples.json"), JSON.stringify(examples()));
-fs.writeFileSync(path.join(site, "licences.txt"), licences(metafile));
+fs.writeFileSync(path.join(site, "../inputs.json"), JSON.stringify(metafile));

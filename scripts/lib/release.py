@@ -1,40 +1,10 @@
 """The steps of scripts/release for which Linux, macOS and Windows share no shell command."""
 
 import hashlib
-import json
-import re
 import shutil
-import subprocess
 import sys
 import tarfile
 from pathlib import Path
-
-LICENCE_FILE = re.compile(r"(un)?licen[cs]e|copying|copyright|notice", re.IGNORECASE)
-
-
-def cargo(*arguments: str) -> str:
-    return subprocess.check_output(["cargo", *arguments, "--locked"], encoding="utf-8")
-
-
-def notices(triple: str, output: str) -> None:
-    """Writes the licences of the libraries that are linked into the binary, each text once."""
-    options = ["--package=derilex", "--edges=normal,no-proc-macro", "--prefix=none"]
-    tree = cargo("tree", f"--target={triple}", *options)
-    linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
-    metadata = json.loads(cargo("metadata", "--format-version=1", f"--filter-platform={triple}"))
-    crates_by_text: dict[str, list[str]] = {}
-    for crate in metadata["packages"]:
-        if crate["source"] and (crate["name"], f"v{crate['version']}") in linked:
-            files = sorted(Path(crate["manifest_path"]).parent.iterdir())
-            texts = [
-                file.read_text("utf-8", "replace").strip()
-                for file in files
-                if file.is_file() and LICENCE_FILE.match(file.name)
-            ]
-            for text in texts or [f"Under {crate['license']}; see {crate['repository']}"]:
-                crates_by_text.setdefault(text, []).append(f"{crate['name']} {crate['version']}")
-    parts = (f"== {', '.join(crates)}\n\n{text}\n" for text, crates in crates_by_text.items())
-    Path(output).write_bytes("\n".join(parts).encode())
 
 
 def archive(folder: str) -> None:
@@ -61,4 +31,4 @@ def checksums(folder: str) -> None:
 
 
 if __name__ == "__main__":
-    {"notices": notices, "archive": archive, "checksums": checksums}[sys.argv[1]](*sys.argv[2:])
+    {"archive": archive, "checksums": checksums}[sys.argv[1]](*sys.argv[2:])

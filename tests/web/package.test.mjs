@@ -29,6 +29,12 @@ test("it has the product's version", () => {
   assert.equal(tarball, `${derilex(["--version"]).stdout.trim().replace(" ", "-")}.tgz`);
 });
 
+test("it and the playground carry the licences of the libraries in them", () => {
+  const ropey = /^== ropey \S+\n\nCopyright/m;
+  assert.match(read(project, "node_modules/derilex/NOTICES"), ropey);
+  for (const library of [ropey, /^== .*@codemirror\/view .*\n\nMIT/m]) assert.match(read(BUILT, "playground/licences.txt"), library);
+});
+
 test("it highlights a file in Node", () => {
   write("cat.js", `import fs from "node:fs";
     import { load } from "derilex";
