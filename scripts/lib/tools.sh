@@ -17,15 +17,15 @@ have() {
   command -v "$1" >/dev/null
 }
 
-# need_wheel NAME VERSION: unpacks a Python package into $tools/NAME.
+# need_wheel NAME VERSION [PLATFORM]: unpacks a Python package into $tools/NAME, or NAME-PLATFORM.
 need_wheel() {
-  local dir=$tools/$1
+  local dir=$tools/$1${3:+-$3}
   [[ -e $dir/.version-$2 ]] && return
   python3 -m pip --version >/dev/null || die "installing $1 needs python3 with pip"
   echo "installing $1 $2 into ${dir#"$root"/}" >&2
   rm -rf "$dir"
   PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --disable-pip-version-check \
-    --no-deps --no-compile --target "$dir" "$1==$2"
+    --no-deps --no-compile ${3:+"--platform=$3"} --target "$dir" "$1==$2"
   touch "$dir/.version-$2"
 }
 

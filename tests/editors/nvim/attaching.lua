@@ -145,7 +145,7 @@ end
 tests['a broken grammar shows in the status, which leads to the error'] = function()
   t.write('.derilex/toy.dlx', t.TOY .. 'operator = (\n')
   t.open('a.toy', 'let\n')
-  t.contains(t.take_message(), 'the grammar toy is broken: .derilex/toy.dlx:10: ')
+  t.contains(t.take_message(), t.native('the grammar toy is broken: .derilex/toy.dlx:10: '))
   t.equal('toy (broken, see :Derilex error)', require('derilex').status())
   t.keys(':vsplit | Derilex error<CR>')
   t.take_message()

@@ -3,6 +3,12 @@
 local t = require('support')
 local tests = {}
 
+local function take_report_of_kill()
+  if t.IS_WINDOWS then
+    t.contains(t.take_message(), 'signal 15')
+  end
+end
+
 tests['choose colours buffers that have no name'] = function()
   t.write('.derilex/toy.dlx', t.TOY)
   t.keys('ilet 1<Esc>')
@@ -38,7 +44,7 @@ end
 
 tests['new writes a grammar and opens it, and never overwrites one'] = function()
   vim.cmd('Derilex new toy')
-  t.equal('.derilex/toy.dlx', vim.fn.expand('%:.'))
+  t.equal(t.native('.derilex/toy.dlx'), vim.fn.expand('%:.'))
   t.expect_grammar('derilex')
   vim.cmd('Derilex new toy')
   t.contains(t.take_message(), 'toy.dlx')
@@ -63,10 +69,27 @@ tests['restart brings back a server that has stopped'] = function()
   t.open_toy('let\n')
   t.expect_painted(1, 'keyword:let')
   t.client():stop(true)
+  take_report_of_kill()
   t.expect_painted(1, '')
   t.keys('A 1<Esc>')
   vim.cmd('Derilex restart')
   t.expect_painted(1, 'keyword:let number:1')
+  t.keys('A 2<Esc>')
+  t.expect_painted(1, 'keyword:let number:1 number:2')
+end
+
+tests['restart kills a server that does not end when asked'] = function()
+  t.open_toy('let\n')
+  t.expect_painted(1, 'keyword:let')
+  local old = t.client()
+  old.rpc.request = function() end
+  vim.cmd('Derilex restart')
+  t.keys('A 1<Esc>')
+  t.expect_painted(1, 'keyword:let number:1')
+  t.expect(nil, function()
+    return vim.lsp.get_client_by_id(old.id)
+  end)
+  take_report_of_kill()
   t.keys('A 2<Esc>')
   t.expect_painted(1, 'keyword:let number:1 number:2')
 end
@@ -81,7 +104,7 @@ tests['checkhealth names the binary and each grammar'] = function()
   t.expect_grammar('toy')
   vim.cmd.checkhealth('derilex')
   t.contains(t.text(), vim.env.DERILEX)
-  t.contains(t.text(), 'a.toy: toy (' .. vim.fn.getcwd() .. '/.derilex/toy.dlx)')
+  t.contains(t.text(), 'a.toy: toy (' .. vim.fn.getcwd() .. t.native('/.derilex/toy.dlx)'))
   assert(not t.text():find('ERROR'), t.text())
 end
 

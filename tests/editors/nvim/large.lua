@@ -102,7 +102,7 @@ tests["the server's text equals the buffer after any keys"] = function()
     ':%s/a/c\\rd/e<CR>', ':%s/b\\n//e<CR>', ':g/c/m0<CR>', ':sort<CR>', ':earlier 3<CR>', ':t.<CR>',
   }
   math.randomseed(1)
-  vim.cmd('edit a.toy | set nomore shortmess+=s report=9999')
+  vim.cmd('edit a.toy | set fileformat=unix nomore shortmess+=s report=9999')
   local text, buf = '', vim.api.nvim_get_current_buf()
   local client = { rpc = {} }
   function client.rpc.notify(_, params)

@@ -24,7 +24,8 @@ end
 tests['a program in the working directory is never run'] = function()
   t.write('derilex', '#!/bin/sh\ntouch ran\n')
   vim.fn.setfperm('derilex', 'rwx------')
-  vim.env.PATH = '.::' .. vim.env.PATH
+  t.write('derilex.bat', '@echo off\r\necho > ran\r\n')
+  vim.env.PATH = (t.IS_WINDOWS and '.;;' or '.::') .. vim.env.PATH
   t.open_toy('let\n')
   t.expect_painted(1, 'keyword:let')
   vim.cmd('Derilex new other')

@@ -4,6 +4,12 @@ local t = {}
 
 t.ROOT = vim.fs.normalize(vim.fs.dirname(vim.fs.abspath(debug.getinfo(1, 'S').source:sub(2))) .. '/../../..')
 t.PLUGIN = t.ROOT .. '/editors/nvim'
+t.IS_WINDOWS = vim.fn.has('win32') == 1
+
+--- With the system's separator.
+function t.native(path)
+  return t.IS_WINDOWS and (path:gsub('/', '\\')) or path
+end
 
 function t.read(path)
   local file = assert(io.open(path, 'rb'))

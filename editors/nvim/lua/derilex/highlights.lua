@@ -110,8 +110,10 @@ end
 ---@param filetype string
 ---@return boolean
 function M.has_syntax(filetype)
-  return filetype:find('^[%w_.-]+$') ~= nil
-    and #vim.api.nvim_get_runtime_file(('syntax/%s.{vim,lua}'):format(filetype), false) > 0
+  -- Neovim on Windows does not expand `{vim,lua}`.
+  return filetype:find('^[%w_.-]+$') ~= nil and vim.iter({ '.vim', '.lua' }):any(function(extension)
+    return #vim.api.nvim_get_runtime_file('syntax/' .. filetype .. extension, false) > 0
+  end)
 end
 
 --- Highlights the semantic tokens in `data` with the groups and priorities that Neovim's own have.

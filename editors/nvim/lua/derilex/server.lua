@@ -7,6 +7,9 @@ local quirks = require('derilex.quirks')
 
 local M = {}
 
+--- How long a server has to end by itself.
+local EXIT_MS = 2000
+
 ---@type vim.lsp.Client?
 local client
 ---@type fun(client: vim.lsp.Client)[]
@@ -156,9 +159,14 @@ function M.execute(command, argument, callback)
   M.request('workspace/executeCommand', { command = command, arguments = { argument } }, callback)
 end
 
+--- Asks first, since Neovim on Windows reports a server that it has killed as one that has failed.
 function M.stop()
-  if client then
-    client:stop(true)
+  local old = client
+  if old then
+    old:stop()
+    vim.defer_fn(function()
+      return old.rpc.is_closing() or old.rpc.terminate()
+    end, EXIT_MS)
   end
 end
 
