@@ -29,6 +29,19 @@ fn a_command_takes_a_path_with_either_slash_and_with_a_drive_in_either_case() {
 }
 
 #[test]
+fn wildcards_are_expanded_in_paths_but_not_in_an_expression() {
+    let project = Project::with_grammar(GRAMMAR);
+    project.write("conf/a.toy", "x\r\n");
+    project.write("conf/B.TOY", "xx\r\n");
+    let run = project.run(&["grep", "/xx*/", r"conf\*.toy"]);
+    assert_eq!(run.stdout, "conf\\B.TOY:xx\r\nconf\\a.toy:x\r\n", "{}", run.stderr);
+    assert_eq!(project.run(&["lex", "conf/?.*", "--format=count"]).stdout, "_ 2\ntype 2\n");
+    assert!(project.run(&["highlight", r"c*\a.toy"]).stdout.starts_with('x'));
+    project.run(&["check", r".derilex\*.dlx", "--against", "conf/*"]).says(0, "");
+    project.run(&["lex", "*.c"]).says(2, "no file matches *.c");
+}
+
+#[test]
 fn a_grammar_that_is_open_under_an_escaped_drive_stands_in_for_its_file() {
     let project = Project::with_grammar(GRAMMAR);
     let mut server = Server::start(&project);

@@ -12,11 +12,11 @@ use serde::Serialize;
 
 use self::against::{Cause, Findings};
 use super::load::{self, Loader};
-use super::messages;
 use super::outcome::{Failure, Outcome, Status, worst_of};
 use super::output::{Format, output};
 use super::position::Locator;
 use super::source::Source;
+use super::{messages, wildcards};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,7 +33,9 @@ pub struct Args {
     files: against::Options,
 }
 
-pub(super) fn run(args: Args) -> Outcome {
+pub(super) fn run(mut args: Args) -> Outcome {
+    wildcards::expand(&mut args.grammars)?;
+    wildcards::expand(&mut args.files.against)?;
     let mut loader = Loader::new();
     worst_of(args.grammars.iter().map(|path| check(path, &args, &mut loader)))
 }

@@ -13,6 +13,7 @@ use super::outcome::{Failure, Outcome, Status};
 use super::output::output;
 use super::source::name_of;
 use super::threaded_output::ThreadedOutput;
+use super::wildcards;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,7 +44,8 @@ enum Format {
     Html,
 }
 
-pub(super) fn run(args: Args) -> Outcome {
+pub(super) fn run(mut args: Args) -> Outcome {
+    wildcards::expand(&mut args.files)?;
     let choice = match args.color {
         clap::ColorChoice::Auto => ColorChoice::Auto,
         clap::ColorChoice::Always => ColorChoice::Always,

@@ -8,10 +8,10 @@ use ignore::WalkBuilder;
 
 use super::export::destination::Destination;
 use super::load::Loader;
-use super::messages;
 use super::outcome::{Failure, Outcome, Status};
 use super::source::{Source, is_stdin, name_of};
 use super::walk::is_folder;
+use super::{messages, wildcards};
 use crate::input::{self, Kind};
 
 #[derive(clap::Args)]
@@ -32,7 +32,8 @@ pub struct Args {
     deny_warnings: bool,
 }
 
-pub(super) fn run(args: Args) -> Outcome {
+pub(super) fn run(mut args: Args) -> Outcome {
+    wildcards::expand(&mut args.with)?;
     let source = Source::read(&args.file, Kind::Document)?;
     let grammar = parse(&source)?;
     let mut others = Others::find(&args.with)?;

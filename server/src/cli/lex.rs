@@ -13,6 +13,7 @@ use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome};
 use super::output::{Output, output};
 use super::position::Position;
+use super::wildcards;
 
 const UNMATCHED: &str = "unmatched";
 
@@ -39,7 +40,8 @@ enum Format {
     Count,
 }
 
-pub(super) fn run(args: Args) -> Outcome {
+pub(super) fn run(mut args: Args) -> Outcome {
+    wildcards::expand(&mut args.files)?;
     let (out, has_several) = (&mut output(), are_several(&args.files));
     let mut counts = Counts::new();
     let outcome = args.documents.each_with_grammar(&args.files, |document, lexer| {

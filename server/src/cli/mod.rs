@@ -25,6 +25,7 @@ mod read;
 mod source;
 mod threaded_output;
 mod walk;
+mod wildcards;
 
 use std::process::ExitCode;
 

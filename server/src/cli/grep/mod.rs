@@ -17,7 +17,7 @@ use self::lines::{OuterLines, inner_lines};
 use self::search::{Search, SearchOptions};
 use super::documents::{DocumentOptions, Input, are_several};
 use super::outcome::{Failure, Outcome, Status};
-use super::{lexing, matching};
+use super::{lexing, matching, wildcards};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,7 +36,8 @@ pub struct Args {
     documents: DocumentOptions,
 }
 
-pub(super) fn run(args: Args) -> Outcome {
+pub(super) fn run(mut args: Args) -> Outcome {
+    wildcards::expand(&mut args.files)?;
     let pattern = matching::parse(args.expression.clone())?;
     let mut search = Search::new(&pattern, args.options, are_several(&args.files));
     match &args.inside {
