@@ -38,6 +38,8 @@ pub fn module(grammar: &Arc<Grammar>, guests: &Guests) -> File {
     _ = write!(
         text,
         "class CustomLexer(_Lexer):
+    \"\"\"Exported from a derilex grammar, whose colours it gives. `stripnl` is off by default.\"\"\"
+
     name = {name}
     aliases = {aliases}
     filenames = {globs}

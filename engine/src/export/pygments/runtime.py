@@ -2,14 +2,17 @@
 
 It finds the longest match with derivatives of regular expressions, and keeps each derivative that
 it has taken, so that they become an automaton. The grammar is in the tables at the end.
+
+Time is linear in the text's length; `_Memo` says why. Nothing recurses on an expression, since one
+can be deeper than Python's recursion limit.
 """
 
 from __future__ import annotations
 
-import sys
 from bisect import bisect_right
 from collections import namedtuple
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -19,19 +22,21 @@ from pygments.token import Token
 _BLANK = "_"
 _BREAKS = "\r\n"
 _REGIONS = 16
+# A scan consults its memo once in so many characters. It is a power of two.
+_BLOCK = 8
 
 
 class _Term:
     """A regular language. Equal terms are one object."""
 
-    __slots__ = ("anchored_next", "empty", "kind", "next", "parts")
+    __slots__ = ("empty", "kind", "next", "parts")
 
     def __init__(self, kind: str, parts: Any, empty: tuple[bool, ...]) -> None:
         self.kind, self.parts = kind, parts
         # Whether it has the empty string: where `^` or `$` does not hold, and where it does.
         self.empty = empty
-        self.next: dict[str, _Term] = {}
-        self.anchored_next: dict[str, _Term] = {}
+        # The derivatives that have been taken, for the same two cases.
+        self.next: tuple[dict[str, _Term], dict[str, _Term]] = ({}, {})
 
 
 _TERMS: dict[tuple[str, Any], _Term] = {}
@@ -102,45 +107,70 @@ def _fold(char: str) -> str:
     return next((it for it in (char.casefold(), char.lower()) if len(it) == 1), char)
 
 
-def _derive(term: _Term, char: str, anchored: bool = False) -> _Term:
-    """What can follow `char` in a match of `term`."""
-    known = term.anchored_next if anchored else term.next
-    if char in known:
-        return known[char]
+def _text_term(text: str | int, ignores_case: bool, backwards: bool) -> _Term:
+    """What a parameter matches. An indent is passed as its number of spaces."""
+    if isinstance(text, int):
+        return _repeat(_text_term(" ", False, False), text, text)
+    sets = [
+        ("caseless", _fold(char)) if ignores_case else ("set", (ord(char), ord(char) + 1))
+        for char in (text[::-1] if backwards else text)
+    ]
+    return _seq_of([_term(*one, (False, False)) for one in sets])
+
+
+def _leading(term: _Term, anchored: bool) -> list[tuple[_Term, _Term]]:
+    """The parts of `term` that can take its first character, each with what follows it."""
     kind, parts = term.kind, term.parts
-    if kind == "set":
-        rest = _EMPTY if bisect_right(parts, ord(char)) % 2 else _NOTHING
-    elif kind == "caseless":
-        rest = _EMPTY if _fold(char) == parts else _NOTHING
-    elif kind == "seq":
-        choices, tail = [], term
-        while tail.kind == "seq":
-            head, tail = tail.parts
-            choices.append(_seq(_derive(head, char, anchored), tail))
-            tail = tail if head.empty[anchored] else _NOTHING
-        rest = _join("alt", [*choices, _derive(tail, char, anchored)])
-    elif kind in ("alt", "and"):
-        rest = _join(kind, [_derive(part, char, anchored) for part in parts])
-    elif kind == "repeat":
+    if kind == "seq":
+        pairs = []
+        while term.kind == "seq":
+            pairs.append(term.parts)
+            head, term = term.parts
+            if not head.empty[anchored]:
+                return pairs
+        return [*pairs, (term, _EMPTY)]
+    if kind in ("alt", "and"):
+        return [(part, _EMPTY) for part in parts]
+    if kind == "repeat":
         body, least, most = parts
         # Empty rounds at this place can make up the least number.
         least = 0 if body.empty[anchored] else max(least - 1, 0)
-        rest = _seq(_derive(body, char, anchored), _repeat(body, least, most and most - 1))
-    elif kind == "not":
-        rest = _not(_derive(parts, char, anchored))
-    elif kind == "shortest" and not parts.empty[anchored]:
-        rest = _shortest(_derive(parts, char, anchored))
-    else:
-        rest = _NOTHING
-    known[char] = rest
-    return rest
+        return [(body, _repeat(body, least, most and most - 1))]
+    if kind == "not" or (kind == "shortest" and not parts.empty[anchored]):
+        return [(parts, _EMPTY)]
+    return []
+
+
+def _derive(whole: _Term, char: str, anchored: bool = False) -> _Term:
+    """What can follow `char` in a match of `whole`."""
+    due = [whole]
+    while char not in whole.next[anchored]:
+        term = due.pop()
+        if char in term.next[anchored]:
+            continue
+        leading = _leading(term, anchored)
+        if missing := [part for part, _ in leading if char not in part.next[anchored]]:
+            due += [term, *missing]
+            continue
+        rests = [_seq(part.next[anchored][char], after) for part, after in leading]
+        rest = _join("and" if term.kind == "and" else "alt", rests)
+        if term.kind == "set":
+            rest = _EMPTY if bisect_right(term.parts, ord(char)) % 2 else _NOTHING
+        elif term.kind == "caseless":
+            rest = _EMPTY if _fold(char) == term.parts else _NOTHING
+        elif term.kind == "not":
+            rest = _not(rest)
+        elif term.kind == "shortest":
+            rest = _shortest(rest)
+        term.next[anchored][char] = rest
+    return whole.next[anchored][char]
 
 
 def _lengths(term: _Term, text: str, places: range) -> list[int]:
     """How many of the characters at `places` each match of `term` takes, in rising order."""
     lengths = [0] if term.empty[0] else []
     for length, at in enumerate(places, 1):
-        term = term.next.get(text[at]) or _derive(term, text[at])
+        term = term.next[0].get(text[at]) or _derive(term, text[at])
         if term is _NOTHING:
             break
         if term.empty[0]:
@@ -148,24 +178,98 @@ def _lengths(term: _Term, text: str, places: range) -> list[int]:
     return lengths
 
 
+class _Memo:
+    """How earlier scans of one text ended, by the places and states that they passed.
+
+    A scan that reads far and takes nothing, such as a look-ahead or the search for the end of an
+    unclosed comment, would be repeated from each later start. But a scan that comes to a noted
+    place in the noted state has the same future, so it can stop there (Reps, 1998). Each pair of a
+    place and a state is then passed a bounded number of times.
+    """
+
+    __slots__ = ("mask", "most_notes", "outcomes")
+
+    def __init__(self, text_length: int) -> None:
+        self.outcomes: dict[tuple[int, Any], bool] = {}
+        # Only places in which these bits are clear are noted.
+        self.mask = _BLOCK - 1
+        self.most_notes = text_length + 1000
+
+    def note(self, trail: Iterable[tuple[int, Any]], outcome: bool) -> None:
+        self.outcomes.update(dict.fromkeys(trail, outcome))
+        # A large count, as in `any{1000}`, gives each place many states. Fewer places are then
+        # noted, so that the memo stays in proportion to the text.
+        if len(self.outcomes) > self.most_notes:
+            self.mask = self.mask * 2 + 1
+            self.outcomes = {key: it for key, it in self.outcomes.items() if not key[0] & self.mask}
+
+
 # `behind` and `ahead` are expressions that all the text before and after the token must match.
 _Guards = namedtuple("_Guards", "at_line_start at_entry behind ahead")
-_NO_GUARDS = _Guards(False, None, None, None)
 # A move has no expression.
 _Rule = namedtuple("_Rule", "colour expression guards actions embed")
-_Mode = namedtuple("_Mode", "rules first_wins otherwise backdrop moves")
+# `looks_back` has the indices of the rules with a guard on where they start.
+_Mode = namedtuple("_Mode", "rules first_wins otherwise backdrop moves looks_back")
 _Frame = namedtuple("_Frame", "mode params start backdrop entered_at by_move")
 
 
+# A rule that can still match: its index in its mode, what the token still needs, and the term of
+# its guards ahead, if it has any. Those are all that decides whether a scan finds a token.
+_Candidate = namedtuple("_Candidate", "rule term ahead")
+
+
 class _State:
-    """The rules of a mode that can still match, by their indices, each with what it needs."""
+    """The candidates that are left at some place in a token. Equal states are one object."""
 
-    __slots__ = ("accepts", "alive", "next")
+    __slots__ = ("accepts", "alive", "next", "rules")
 
-    def __init__(self, alive: tuple[tuple[int, _Term], ...]) -> None:
+    def __init__(self, alive: tuple[_Candidate, ...]) -> None:
         self.alive = alive
-        self.accepts = [index for index, term in alive if term.empty[0]]
+        self.rules = {candidate.rule: candidate for candidate in alive}
+        self.accepts = [candidate for candidate in alive if candidate.term.empty[0]]
         self.next: dict[str, _State] = {}
+
+    def step(self, char: str) -> _State:
+        derived = (_Candidate(rule, _derive(term, char), ahead) for rule, term, ahead in self.alive)
+        return self.next.setdefault(char, _state(it for it in derived if it.term is not _NOTHING))
+
+
+_STATES: dict[tuple[_Candidate, ...], _State] = {}
+
+
+def _state(candidates: Iterable[_Candidate]) -> _State:
+    alive = tuple(candidates)
+    return _STATES.get(alive) or _STATES.setdefault(alive, _State(alive))
+
+
+def _longest(
+    state: _State, text: str, start: int, stop: int, memo: _Memo, fits: Callable[[Any, int], bool]
+) -> tuple[int, int] | None:
+    """The rule and the end of the longest match that `fits` a candidate's `ahead` and that end.
+
+    `state` is that of the scan at `start`. All scans with one `memo` must have the same `fits`.
+    """
+    matches, trail, mask = [(start, state)], [], memo.mask
+    for at in range(start, stop):
+        if not at & mask:
+            if (at, state) in memo.outcomes:
+                break
+            trail.append((at, state))
+        state = state.next.get(text[at]) or state.step(text[at])
+        if state.accepts:
+            matches.append((at + 1, state))
+        elif not state.alive:
+            break
+    rule, end = None, -1
+    while matches and rule is None:
+        at, state = matches.pop()
+        for candidate in state.accepts:
+            if fits(candidate.ahead, at):
+                rule, end = candidate.rule, at
+                break
+    if trail and trail[-1][0] > end:
+        memo.note((place for place in trail if place[0] > end), False)
+    return None if rule is None else (rule, end)
 
 
 class _Language:
@@ -184,44 +288,48 @@ class _Language:
         self.first_lines = [_Guards(*guards) for guards in first_lines]
         # For each expression, whether it has a "label" or a "param" in it.
         self.holds: list[set[str]] = []
-        depths: list[int] = []
         for kind, parts, *_ in expressions:
-            depths.append(1 + max((depths[part] for part in parts), default=0))
             own = {kind} & {"label", "param"}
             self.holds.append(own.union(*(self.holds[part] for part in parts)))
-        # Lexing recurses on an expression, a few calls for each level. Few grammars are this deep.
-        if (depth := max(depths, default=0)) > 100:
-            sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 6 * depth))
         self.modes = []
         for indices, *rest in modes:
             rows = (_Rule(*rules[index]) for index in indices)
             own_rules = [rule._replace(guards=_Guards(*rule.guards)) for rule in rows]
             moves = [rule for rule in own_rules if rule.expression is None]
-            self.modes.append(_Mode(own_rules, *rest, moves))
+            looks_back = {
+                index for index, it in enumerate(own_rules) if it.guards[:3] != (False, None, None)
+            }
+            self.modes.append(_Mode(own_rules, *rest, moves, looks_back))
         self._terms: dict[tuple, _Term] = {}
-        self._states: dict[tuple, _State] = {}
         self._starts: dict[tuple, _State] = {}
 
     def serves_first_line(self, text: str) -> bool:
         line = text[:4096].lstrip("\ufeff").replace("\r", "\n").partition("\n")[0]
         line_text = _Text(self, line, [], 0, 0, Token.Text, False)
-        return any(line_text.holds(guards, (), 0, 0, 0) for guards in self.first_lines)
+        return any(line_text.holds(guards, (), 0, 0) for guards in self.first_lines)
 
-    def term(self, index: int, params: tuple[str, ...], backwards: bool = False) -> _Term:
-        key = (index, params if "param" in self.holds[index] else (), backwards)
-        if key not in self._terms:
-            self._terms[key] = self._lower(index, params, backwards)
-        return self._terms[key]
+    def term(self, whole: int, params: tuple, backwards: bool = False) -> _Term:
+        """The term of the expression with the index `whole`."""
 
-    def _lower(self, index: int, params: tuple[str, ...], backwards: bool) -> _Term:
-        kind, parts, *details = self.expressions[index]
-        terms = [self.term(part, params, backwards) for part in parts]
+        def key(index: int) -> tuple:
+            return index, params if "param" in self.holds[index] else (), backwards
+
+        known, due = self._terms, [whole]
+        while (term := known.get(key(whole))) is None:
+            index = due.pop()
+            parts = self.expressions[index][1]
+            if missing := [part for part in parts if key(part) not in known]:
+                due += [index, *missing]
+            elif key(index) not in known:
+                terms = [known[key(part)] for part in parts]
+                known[key(index)] = self._lower(index, terms, params, backwards)
+        return term
+
+    def _lower(self, index: int, terms: list[_Term], params: tuple, backwards: bool) -> _Term:
+        """The term of an expression whose parts have the `terms`."""
+        kind, _, *details = self.expressions[index]
         if kind == "param":
-            sets = [
-                ("caseless", _fold(char)) if details[1] else ("set", (ord(char), ord(char) + 1))
-                for char in params[details[0]]
-            ]
-            kind, terms = "seq", [_term(*one, (False, False)) for one in sets]
+            return _text_term(params[details[0]], details[1], backwards)
         if kind in ("seq", "label"):
             return _seq_of(terms[::-1] if backwards else terms)
         if kind in ("alt", "and"):
@@ -237,65 +345,76 @@ class _Language:
             return _shortest(_seq(_EVERYTHING, terms[0]))
         return _not(terms[0]) if kind == "not" else _ANCHOR
 
-    def start(self, mode: int, params: tuple[str, ...]) -> _State:
+    def start(self, mode: int, params: tuple) -> _State:
         if (mode, params) not in self._starts:
-            self._starts[mode, params] = _State(
-                tuple(
-                    (index, self.term(rule.expression, params))
-                    for index, rule in enumerate(self.modes[mode].rules)
-                    if rule.expression is not None
+            self._starts[mode, params] = _state(
+                _Candidate(
+                    index, self.term(rule.expression, params), self.ahead(rule.guards, params)
                 )
+                for index, rule in enumerate(self.modes[mode].rules)
+                if rule.expression is not None
             )
         return self._starts[mode, params]
 
-    def step(self, state: _State, char: str) -> _State:
-        derived = ((index, _derive(term, char)) for index, term in state.alive)
-        alive = tuple(pair for pair in derived if pair[1] is not _NOTHING)
-        if alive not in self._states:
-            self._states[alive] = _State(alive)
-        return state.next.setdefault(char, self._states[alive])
+    def ahead(self, guards: _Guards, params: tuple) -> _Term | None:
+        return None if guards.ahead is None else self.term(guards.ahead, params)
 
-    def find_groups(
-        self, index: int, params: tuple[str, ...], text: str, start: int, end: int, groups: list
-    ) -> None:
-        """Adds the labelled groups of a match, outer ones first, where POSIX puts them."""
-        if "label" not in self.holds[index]:
-            return
+    def groups(self, whole: int, params: tuple, text: str, start: int, end: int) -> list[tuple]:
+        """The label, start and end of each group of a match by the POSIX rule, outer ones first."""
+        groups, due = [], [(whole, start, end)]
+        while due:
+            index, start, end = due.pop()
+            if "label" in self.holds[index]:
+                kind, _, *details = self.expressions[index]
+                if kind == "label":
+                    groups.append((details[0], start, end))
+                due += reversed(list(self._split(index, params, text, start, end)))
+        return groups
+
+    def _split(self, index: int, params: tuple, text: str, start: int, end: int) -> Iterator[tuple]:
+        """The parts of an expression that make up its match, each with its start and end."""
         kind, parts, *details = self.expressions[index]
 
-        def take(part: int, rest_starts: set[int]) -> int:
-            """Gives `part` as much as lets the rest match, and returns where it ends."""
-            lengths = _lengths(self.term(part, params), text, range(start, end))
-            stop = next(start + it for it in reversed(lengths) if start + it in rest_starts)
-            self.find_groups(part, params, text, start, stop, groups)
-            return stop
+        def before(rest: _Term) -> Callable[[int, int], int]:
+            """A function that says where a part ends if it takes all that `rest` can spare."""
+            lengths = set(_lengths(rest, text, range(end - 1, start - 1, -1)))
+            memo = _Memo(end - start)
 
-        def starts_of(rest: _Term) -> set[int]:
-            return {end - it for it in _lengths(rest, text, range(end - 1, start - 1, -1))}
+            def end_of(part: int, at: int) -> int:
+                state = _state([_Candidate(0, self.term(part, params), None)])
+                return _longest(state, text, at, end, memo, lambda _, it: end - it in lengths)[1]
+
+            return end_of
 
         if kind == "label":
-            groups.append((details[0], start, end))
-            self.find_groups(parts[0], params, text, start, end, groups)
+            yield parts[0], start, end
         elif kind == "alt":
             for part in parts:
                 if end - start in _lengths(self.term(part, params), text, range(start, end))[-1:]:
-                    self.find_groups(part, params, text, start, end, groups)
+                    yield part, start, end
                     break
         elif kind == "seq":
+            # The parts from each one on, backwards.
+            rests = [_EMPTY]
+            for part in parts[:0:-1]:
+                rests.append(_seq(rests[-1], self.term(part, params, True)))
             last = max(place for place, part in enumerate(parts) if "label" in self.holds[part])
-            for place in range(last + 1):
-                rest = [self.term(part, params, True) for part in parts[:place:-1]]
-                start = take(parts[place], starts_of(_seq_of(rest)))
+            for part in parts[: last + 1]:
+                stop = before(rests.pop())(part, start)
+                yield part, start, stop
+                start = stop
         else:
-            (least, most), rest, rest_starts = details, None, set()
+            (least, most), rest = details, None
             while start < end:
                 least, most = max(least - 1, 0), most and most - 1
                 later = _repeat(self.term(parts[0], params, True), least, most)
                 if later is not rest:
-                    rest, rest_starts = later, starts_of(later)
-                start = take(parts[0], rest_starts)
+                    rest, end_of_round = later, before(later)
+                stop = end_of_round(parts[0], start)
+                yield parts[0], start, stop
+                start = stop
             if least > 0:
-                self.find_groups(parts[0], params, text, end, end, groups)
+                yield parts[0], end, end
 
 
 class _Text:
@@ -320,8 +439,14 @@ class _Text:
         self.at = 0
         # The modes that moves have entered at this place.
         self.entered: list[int] = []
+        self.token_memo = _Memo(len(text))
+        self.guard_memos = {direction: _Memo(len(text)) for direction in (1, -1)}
 
-    def lex(self, mode: int, params: tuple[str, ...]) -> None:
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(at for at, char in enumerate(self.text, 1) if char in _BREAKS)]
+
+    def lex(self, mode: int, params: tuple) -> None:
         self.enter(mode, params, False)
         while self.at < len(self.text):
             top = self.stack[-1]
@@ -329,7 +454,7 @@ class _Text:
             if not (self.first_rule if own.first_wins else self.longest_rule)(top, own):
                 self.otherwise(top, own)
 
-    def enter(self, mode: int, params: tuple[str, ...], by_move: bool) -> None:
+    def enter(self, mode: int, params: tuple, by_move: bool) -> None:
         backdrop = self.language.modes[mode].backdrop
         if backdrop is None and self.stack:
             backdrop = self.stack[-1].backdrop
@@ -341,30 +466,37 @@ class _Text:
         """Makes a move or takes a token, if it can."""
         if mode.moves and any(self.moves(top, rule) for rule in mode.moves):
             return True
-        text, state, matches = self.text, top.start, []
-        for at in range(self.at, len(text)):
-            state = state.next.get(text[at]) or self.language.step(state, text[at])
-            if state.accepts:
-                matches.append((at + 1, state.accepts))
-            elif not state.alive:
-                break
-        for end, indices in reversed(matches):
-            for index in indices:
-                if self.takes(top, mode.rules[index], end):
-                    return True
-        return False
+        state = self.after_first_character(top)
+        if not mode.looks_back.isdisjoint(state.rules):
+            state = _state(it for it in state.alive if self.may_take(top, mode, it.rule))
+        return self.takes_longest(top, mode, state)
 
     def first_rule(self, top: _Frame, mode: _Mode) -> bool:
-        char = self.text[self.at]
-        alive = dict((top.start.next.get(char) or self.language.step(top.start, char)).alive)
+        alive = self.after_first_character(top).rules
         for index, rule in enumerate(mode.rules):
             if rule.expression is None and self.moves(top, rule):
                 return True
-            if index in alive and self.may_start(rule.guards, top.params, top.entered_at, self.at):
-                lengths = _lengths(alive[index], self.text, range(self.at + 1, len(self.text)))
-                if any(self.takes(top, rule, self.at + 1 + it) for it in reversed(lengths)):
-                    return True
+            may_match = index in alive and self.may_take(top, mode, index)
+            if may_match and self.takes_longest(top, mode, _state([alive[index]])):
+                return True
         return False
+
+    def after_first_character(self, top: _Frame) -> _State:
+        char = self.text[self.at]
+        return top.start.next.get(char) or top.start.step(char)
+
+    def may_take(self, top: _Frame, mode: _Mode, rule: int) -> bool:
+        if rule not in mode.looks_back:
+            return True
+        return self.may_start(mode.rules[rule].guards, top.params, top.entered_at, self.at)
+
+    def takes_longest(self, top: _Frame, mode: _Mode, state: _State) -> bool:
+        """Takes a token, if one goes on from the `state` that follows its first character."""
+        text = self.text
+        found = _longest(state, text, self.at + 1, len(text), self.token_memo, self.may_end)
+        if found:
+            self.take(top, mode.rules[found[0]], found[1])
+        return bool(found)
 
     def otherwise(self, top: _Frame, mode: _Mode) -> None:
         verb = mode.otherwise and mode.otherwise[0]
@@ -375,7 +507,7 @@ class _Text:
             self.at, self.entered = self.at + 1, []
 
     def moves(self, top: _Frame, rule: _Rule) -> bool:
-        holds = self.holds(rule.guards, top.params, top.entered_at, self.at, self.at)
+        holds = self.holds(rule.guards, top.params, top.entered_at, self.at)
         return holds and self.move(top, rule.actions)
 
     def move(self, top: _Frame, actions: list[tuple]) -> bool:
@@ -391,66 +523,70 @@ class _Text:
             are_new[len(are_new) - (verb != "push") :] = [] if verb == "pop" else [True]
             depth, changes = depth + (verb == "push") - (verb == "pop"), True
         self.entered += [mode for verb, mode, _ in actions if verb != "pop"]
-        self.act(top, actions, [], True)
+        self.act(top, actions, {}, True)
         return changes
 
-    def takes(self, top: _Frame, rule: _Rule, end: int) -> bool:
-        """Takes the token that ends at `end`, if its guards hold."""
-        language, guards, start, groups = self.language, rule.guards, self.at, []
-        if guards != _NO_GUARDS and not self.holds(guards, top.params, top.entered_at, start, end):
-            return False
-        self.paint(start, end, rule.colour, top.backdrop)
-        language.find_groups(rule.expression, top.params, self.text, start, end, groups)
+    def take(self, top: _Frame, rule: _Rule, end: int) -> None:
+        language = self.language
+        self.paint(self.at, end, rule.colour, top.backdrop)
+        groups = language.groups(rule.expression, top.params, self.text, self.at, end)
+        # An argument is the last group with its label.
+        spans = {label: (first, last) for label, first, last in groups}
+        guests = {}
         for label, first, last in groups:
             colour, guest = language.labels[label]
             if guest:
+                guests[label] = guests.get(label) or self.resolve(guest, top, spans)
                 blank = self.blank if top.backdrop is None else top.backdrop
-                self.region(guest, top, groups, first, last, blank)
+                self.region(guests[label], first, last, blank)
             elif colour is not None:
                 self.paint(first, last, colour, top.backdrop)
         self.at, self.entered = end, []
-        self.act(top, rule.actions, groups, False)
+        self.act(top, rule.actions, spans, False)
         if rule.embed:
             guest, until, arguments = rule.embed
-            guards, params = _Guards(*until), self.arguments(arguments, top, groups)
+            guards, params = _Guards(*until), self.arguments(arguments, top, spans)
             places = range(end, len(self.text))
-            stops = (at for at in places if self.holds(guards, params, end, at, at))
+            stops = (at for at in places if self.holds(guards, params, end, at))
             self.at = next(stops, len(self.text))
-            self.region(guest, top, groups, end, self.at, self.blank)
-        return True
+            self.region(self.resolve(guest, top, spans), end, self.at, self.blank)
 
-    def act(self, top: _Frame, actions: list[tuple], groups: list, by_move: bool) -> None:
+    def act(self, top: _Frame, actions: list[tuple], spans: dict, by_move: bool) -> None:
         for verb, mode, arguments in actions:
             if verb == "switch" or (verb == "pop" and len(self.stack) > 1):
                 self.stack.pop()
             if verb != "pop":
-                self.enter(mode, self.arguments(arguments, top, groups), by_move)
+                self.enter(mode, self.arguments(arguments, top, spans), by_move)
 
-    def arguments(self, arguments: list[tuple], top: _Frame, groups: list) -> tuple[str, ...]:
-        texts = []
+    def arguments(self, arguments: list[tuple], top: _Frame, spans: dict) -> tuple:
+        """Each is a text, or for an indent the number of spaces."""
+        values = []
         for kind, value in arguments:
             if kind in ("literal", "param"):
-                texts.append(value if kind == "literal" else top.params[value])
+                values.append(value if kind == "literal" else top.params[value])
                 continue
-            _, start, end = next((it for it in reversed(groups) if it[0] == value), (value, 0, 0))
-            line_start = start
-            while kind == "indent" and line_start > 0 and self.text[line_start - 1] not in _BREAKS:
-                line_start -= 1
-            texts.append(self.text[start:end] if kind == "text" else " " * (start - line_start))
-        return tuple(texts)
+            start, end = spans.get(value, (0, 0))
+            if kind == "text":
+                values.append(self.text[start:end])
+            else:
+                values.append(start - self.line_starts[bisect_right(self.line_starts, start) - 1])
+        return tuple(values)
 
-    def region(
-        self, guest: tuple, top: _Frame, groups: list, start: int, end: int, blank: Any
-    ) -> None:
+    def resolve(self, guest: tuple, top: _Frame, spans: dict) -> tuple:
+        """A guest's mode, which is `None` for an unknown language; its parameters; `is_foreign`."""
         mode, arguments, is_foreign = guest
-        params = self.arguments(arguments, top, groups)
+        params = self.arguments(arguments, top, spans)
         if mode is None:
-            mode, params = self.language.guests.get(params[0].lower()), ()
+            tag = params[0]
+            mode, params = self.language.guests.get(isinstance(tag, str) and tag.lower()), ()
+        return mode, params, is_foreign or self.is_foreign
+
+    def region(self, guest: tuple, start: int, end: int, blank: Any) -> None:
+        mode, params, is_foreign = guest
         offset, text, nesting = self.offset + start, self.text[start:end], self.nesting + 1
         if mode is None or nesting > _REGIONS:
             self.colours[offset : offset + len(text)] = [blank] * len(text)
             return
-        is_foreign = is_foreign or self.is_foreign
         inner = _Text(self.language, text, self.colours, offset, nesting, blank, is_foreign)
         inner.lex(mode, params)
 
@@ -461,14 +597,15 @@ class _Text:
             colour = self.blank if colour is _BLANK else colour
             self.colours[self.offset + start : self.offset + end] = [colour] * (end - start)
 
-    def holds(
-        self, guards: _Guards, params: tuple[str, ...], entered_at: int, start: int, end: int
-    ) -> bool:
-        return self.may_start(guards, params, entered_at, start) and (
-            guards.ahead is None or self.reads(self.language.term(guards.ahead, params), end, 1)
-        )
+    def holds(self, guards: _Guards, params: tuple, entered_at: int, at: int) -> bool:
+        """Whether the guards of a move or a terminator hold at a place."""
+        may_start = self.may_start(guards, params, entered_at, at)
+        return may_start and self.may_end(self.language.ahead(guards, params), at)
 
-    def may_start(self, guards: _Guards, params: tuple[str, ...], entered_at: int, at: int) -> bool:
+    def may_end(self, ahead: _Term | None, at: int) -> bool:
+        return ahead is None or self.reads(ahead, at, 1)
+
+    def may_start(self, guards: _Guards, params: tuple, entered_at: int, at: int) -> bool:
         if guards.at_line_start and not self.is_at_break(at, -1):
             return False
         if guards.at_entry not in (None, entered_at == at):
@@ -486,11 +623,20 @@ class _Text:
     def reads(self, term: _Term, at: int, direction: int) -> bool:
         """Whether `term` matches all the text from `at` on, in a direction."""
         text, last = self.text, len(self.text) if direction > 0 else 0
+        memo, trail, outcome = self.guard_memos[direction], [], None
         while term is not _NOTHING and term is not _EVERYTHING and at != last:
+            if not at & memo.mask:
+                if (outcome := memo.outcomes.get((at, term))) is not None:
+                    break
+                trail.append((at, term))
             char = text[at + min(direction, 0)]
-            term = _derive(term, char, char in _BREAKS and self.is_at_break(at, direction))
+            anchored = char in _BREAKS and self.is_at_break(at, direction)
+            term = term.next[anchored].get(char) or _derive(term, char, anchored)
             at += direction
-        return term.empty[1]
+        outcome = term.empty[1] if outcome is None else outcome
+        if trail:
+            memo.note(trail, outcome)
+        return outcome
 
 
 class _Lexer(Lexer):
