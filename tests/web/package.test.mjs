@@ -5,6 +5,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
+import vm from "node:vm";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { launch, serve } from "./browser.mjs";
@@ -64,6 +65,29 @@ test("it highlights in Chromium, as it is and bundled", async (t) => {
   for (const script of ["./index.js", "./bundle.js"]) {
     const html = await page.evaluate(async ([url, text]) => (await (await import(url)).load()).html(text, "rust"), [script, SAMPLE]);
     assert.equal(html, EXPECTED);
+  }
+});
+
+test("it runs in a sandbox that has few globals and forbids compiling, as a Cloudflare worker does", async () => {
+  const folder = path.join(project, "node_modules/derilex");
+  for (const [script, wasm] of [["index.js", "highlighter.wasm"], ["tools.js", "tools.wasm"]]) {
+    const options = { bundle: true, globalName: "derilex", write: false, logLevel: "error" };
+    const [bundle] = buildSync({ entryPoints: [path.join(folder, script)], ...options }).outputFiles;
+    const start = (wasmOption) => {
+      const codeGeneration = { strings: false, wasm: !(wasmOption instanceof WebAssembly.Module) };
+      const sandbox = vm.createContext({ TextEncoder, TextDecoder }, { codeGeneration });
+      vm.runInContext("for (const name of ['FinalizationRegistry', 'WeakRef', 'SharedArrayBuffer', 'Atomics']) delete this[name]", sandbox);
+      vm.runInContext(bundle.text, sandbox);
+      return sandbox.derilex.load({ wasm: wasmOption });
+    };
+    const bytes = Uint8Array.from(fs.readFileSync(path.join(folder, wasm))).buffer;
+    for (const given of [new WebAssembly.Module(bytes), bytes]) {
+      const ours = await start(given);
+      const document = ours.open("1", "json");
+      assert.equal(document.spans()[0].type, "number");
+      document.close();
+      assert.equal(ours.html("1", "json"), '<pre class="dlx"><code><span class="dlx-number">1</span></code></pre>\n');
+    }
   }
 });
 

@@ -10,9 +10,13 @@ const PAST_ANY_END = 2 ** 31;
 
 let lastId = 0;
 let legend: Legend | undefined;
-const forgotten = new FinalizationRegistry<{ instance: Instance; id: number }>(({ instance, id }) => {
-  instance.call("close", id);
-});
+/** Closes the documents that were garbage-collected, in a runtime that tells of those. */
+const forgotten =
+  typeof FinalizationRegistry === "function"
+    ? new FinalizationRegistry<{ instance: Instance; id: number }>(({ instance, id }) => {
+        instance.call("close", id);
+      })
+    : undefined;
 
 /** A text that is being edited. Only what an edit touched is lexed again, and only when it is asked for. */
 export class Document {
@@ -24,7 +28,7 @@ export class Document {
   constructor(instance: Instance, text: string, language: string) {
     instance.call("open", this.id, language, text);
     this.#instance = instance;
-    forgotten.register(this, { instance, id: this.id }, this);
+    forgotten?.register(this, { instance, id: this.id }, this);
   }
 
   text(): string {
@@ -57,9 +61,9 @@ export class Document {
     return this.#instance.json("diagnostics", this.id) as Diagnostic[];
   }
 
-  /** Frees its memory now, rather than after garbage collection. */
+  /** Frees its memory. Otherwise garbage collection does, but only in a runtime with `FinalizationRegistry`. */
   close(): void {
-    forgotten.unregister(this);
+    forgotten?.unregister(this);
     this.#instance.call("close", this.id);
   }
 }

@@ -23,14 +23,16 @@ const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 async function compile(wasm: NonNullable<LoadOptions["wasm"]>): Promise<WebAssembly.Module> {
-  if (ArrayBuffer.isView(wasm) || wasm instanceof ArrayBuffer) return WebAssembly.compile(wasm as BufferSource);
-  if (typeof wasm !== "string" && !(wasm instanceof URL)) return wasm;
-  if (String(wasm).startsWith("file:") && typeof process === "object") {
-    // Not an import, which a bundler for browsers would try to follow.
-    return WebAssembly.compile(await process.getBuiltinModule("node:fs").promises.readFile(new URL(wasm)));
-  }
-  const response = await fetch(wasm);
-  if (!response.ok) throw new Error(`cannot load ${String(wasm)}: status ${String(response.status)}`);
+  // Not `instanceof`, which fails for a value that was made outside a sandbox such as Jest's.
+  const kind = Object.prototype.toString.call(wasm);
+  if (kind === "[object WebAssembly.Module]") return wasm;
+  if (kind === "[object ArrayBuffer]" || ArrayBuffer.isView(wasm)) return WebAssembly.compile(wasm as BufferSource);
+  const address = (wasm as URL | string).toString();
+  // Not an import, which a bundler for browsers would try to follow. A stand-in for `process` lacks the function.
+  const fs = (globalThis as { process?: Partial<NodeJS.Process> }).process?.getBuiltinModule?.("node:fs");
+  if (fs && address.startsWith("file:")) return WebAssembly.compile(await fs.promises.readFile(new URL(address)));
+  const response = await fetch(address);
+  if (!response.ok) throw new Error(`cannot load ${address}: status ${String(response.status)}`);
   // Not `compileStreaming`, which fails where a server does not know the media type.
   return WebAssembly.compile(await response.arrayBuffer());
 }
