@@ -47,6 +47,22 @@ test("a byte-order mark and a lone surrogate leave offsets right", () => {
   assert.deepEqual(ranges("1\ud800 "), [[0, 1], [1, 2], [2, 3]]);
 });
 
+test("a document passes over a byte-order mark too, as edits add and remove one", async () => {
+  const ours = await load();
+  ours.add("toy", 'heading = ^ "#"\nnumber = "1"');
+  let text = "\ufeff#1@";
+  const document = ours.open(text, "toy");
+  const edits = [[0, 0, ""], [1, 1, "#"], [0, 0, "1"], [0, 1, ""], [0, 1, ""], [0, 0, "\ufeff"], [1, 1, "\ufeff"], [0, 1, ""], [0, 3, "\ufeff😀"], [1, 3, "#"]];
+  for (const [start, end, inserted] of edits) {
+    document.edit(start, end, inserted);
+    text = text.slice(0, start) + inserted + text.slice(end);
+    assert.equal(document.text(), text);
+    const ranges = (all) => all.map((one) => [one.start, one.end]);
+    const { true: matched, false: unmatched } = Object.groupBy(ours.tokens(text, "toy"), ({ label }) => label !== null);
+    assert.deepEqual([ranges(document.spans()), ranges(document.diagnostics())], [ranges(matched), ranges(unmatched)], text);
+  }
+});
+
 test("Unicode's tables survive their packing", async () => {
   const classes = ["\\p{Greek}", "\\p{Han}", "(?i)\\p{Lu}", "\\p{Emoji}", "\\p{Age=6.0}", "\\w"];
   const grammar = classes.map((regex, index) => `string.n${index} = /${regex}+/\n`).join("");

@@ -6,10 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::call::{Failure, Reply};
-
-fn without_mark(text: &str) -> &str {
-    text.strip_prefix('\u{feff}').unwrap_or(text)
-}
+use crate::text::without_mark;
 
 pub fn html(lexer: &Lexer, text: &str) -> String {
     let text = without_mark(text);

@@ -59,7 +59,7 @@ impl Session {
                 self.document(a.number()?)?.edit(a.number()?, a.number()?, &a.text()?)?;
                 Reply::default()
             }
-            "text" => self.document(a.number()?)?.document.text().into(),
+            "text" => self.document(a.number()?)?.whole_text().into(),
             "spans" => {
                 let numbers = self.document(a.number()?)?.spans(a.number()?, a.number()?);
                 Reply { numbers, ..Reply::default() }

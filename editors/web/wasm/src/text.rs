@@ -8,36 +8,52 @@ use serde_json::{Value, json};
 
 use crate::call::Failure;
 
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
+
+pub fn without_mark(text: &str) -> &str {
+    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
+}
+
 /// Converts offsets in any order, in logarithmic time.
-pub struct Text(pub Rope);
+pub struct Text {
+    pub rope: Rope,
+    /// Code units that JavaScript's string has before `rope`: 1 for a byte-order mark that the
+    /// engine is not shown, else 0.
+    pub skipped: usize,
+}
 
 impl Text {
     pub fn new(text: &str) -> Self {
-        Self(Rope::from_str(text))
+        Self { rope: Rope::from_str(text), skipped: 0 }
+    }
+
+    pub fn skipping_mark(text: &str) -> Self {
+        let skipped = usize::from(text.starts_with(BYTE_ORDER_MARK));
+        Self { skipped, ..Self::new(without_mark(text)) }
     }
 
     pub fn units_before(&self, byte: usize) -> usize {
-        self.0.char_to_utf16_cu(self.0.byte_to_char(byte))
+        self.skipped + self.rope.char_to_utf16_cu(self.rope.byte_to_char(byte))
     }
 
     /// The index of the character that holds the code unit at `offset`, which may be the end.
     pub fn char_at(&self, offset: usize) -> Result<usize, Failure> {
-        let length = self.0.len_utf16_cu();
+        let length = self.skipped + self.rope.len_utf16_cu();
         if offset > length {
             return Err(Failure::new(format!("offset {offset} is past the text's end, {length}")));
         }
-        Ok(self.0.utf16_cu_to_char(offset))
+        Ok(self.rope.utf16_cu_to_char(offset.saturating_sub(self.skipped)))
     }
 
     pub fn byte_at(&self, offset: usize) -> Result<usize, Failure> {
-        Ok(self.0.char_to_byte(self.char_at(offset)?))
+        Ok(self.rope.char_to_byte(self.char_at(offset)?))
     }
 
     /// As on the command line: both count from 1, and a column is a character.
     pub fn line_and_column(&self, byte: usize) -> (usize, usize) {
-        let index = self.0.byte_to_char(byte);
-        let line = self.0.char_to_line(index);
-        (line + 1, index - self.0.line_to_char(line) + 1)
+        let index = self.rope.byte_to_char(byte);
+        let line = self.rope.char_to_line(index);
+        (line + 1, index - self.rope.line_to_char(line) + 1)
     }
 
     /// The object `fields`, with `start` and `end` added.
