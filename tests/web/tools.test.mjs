@@ -64,6 +64,32 @@ test("describe and complete take and give code units", () => {
   assert.deepEqual(offered("use py", "python"), { start: 4, end: 6, text: "python", detail: "" });
 });
 
+test("a witness is placed where a mode of its rule lexes it", () => {
+  const placed = (source, text) => {
+    const { start, witness } = tools.check("toy", source).diagnostics.find((found) => found.witness);
+    const { offset, before, after } = tools.placeWitness("toy", source, start, witness, text).insertion;
+    return `${text.slice(0, offset)}${before}«${witness}»${after}${text.slice(offset)}`;
+  };
+  const rules = 'variable = /[a-z]+/\nkeyword = "if"\n';
+  const inner = `mode inner {\n${rules}_ = ">" -> pop\nelse skip\n}\n`;
+  const cases = [
+    [rules, "😀", "😀\n«if»"],
+    ['operator = "-" before ">"\noperator = "->"', "a", "a\n«-»"],
+    ['_ = /\\s+/\nheading = ^ / */ "#" /.*/', "# a\n", "# a«\n #»\n"],
+    [`${rules}comment = "#" any*`, "# open", "«if»# open"],
+    [`_ = "<" -> push inner\n${inner}`, "", "<«if»"],
+    [`_ = "<" -> push inner\n${inner}`, "<a", "<a\n«if»"],
+    [`_ = /[a-z]+/ -> push inner\n${inner}`, "", "a «if»"],
+    [`_ = "(" -> push outer\nmode outer {\n_ = "<" (tag: /[A-Z]/) -> push inner\nelse pop\n}\n${inner}`, "", "(<A«if»"],
+    [`_ = "<" -> push outer\nmode outer {\ninclude inner\n}\n${inner}`, "", "<«if»"],
+    [`_ = "<" -> embed inner until "."\nmode inner {\n${rules}}`, "", "<«if»"],
+    [`_ = "<" after "😀" -> push inner\nelse skip\n${inner}`, "😀<a>", "😀<«if» a>"],
+    ['let word = /[a-z]+/ (type: "s")?\n_ = "<" -> push inner\nmode inner {\nvariable = word -> pop\n}', "", "<«as»"],
+    [`use json\n${rules}_ = "<" -> embed json until "."`, "<1", "«if»<1"],
+  ];
+  for (const [source, text, expected] of cases) assert.equal(placed(source, text), expected, source);
+});
+
 test("every algorithm gives the command line's steps and value", () => {
   const [expression, text] = ['(x: "😀" | "😀b") (y: "c" | "bcd") (z: "d"*)', "😀bcd"];
   for (const algorithm of ["engine", "lexer", "lexer-simp", "blexer", "blexer-simp"]) {

@@ -43,6 +43,21 @@ interface Completion extends Edit {
   detail: string;
 }
 
+/** @internal What to put around a witness, and where in a text. */
+export interface Insertion {
+  offset: number;
+  before: string;
+  after: string;
+}
+
+/** @internal */
+interface WitnessPlace {
+  /** Those in which the witness's rule applies. */
+  modes: string[];
+  /** `null` if no way into one of them was found. */
+  insertion: Insertion | null;
+}
+
 /** As for `derilex match --algorithm`. */
 export type Algorithm = "engine" | "lexer" | "lexer-simp" | "blexer" | "blexer-simp";
 
@@ -103,6 +118,11 @@ class Tools extends Highlighter {
   /** @internal For the playground: all that can be typed in a grammar at `offset`, likeliest first. */
   complete(name: string, source: string, offset: number): Completion[] {
     return this.instance.json("complete", name, source, offset) as Completion[];
+  }
+
+  /** @internal For the playground: where in `text` a mode of the rule at `offset` would lex `witness`. */
+  placeWitness(name: string, source: string, offset: number, witness: string, text: string): WitnessPlace {
+    return this.instance.json("place", name, source, offset, witness, text) as WitnessPlace;
   }
 
   /** Why the token at `offset` is what it is; `null` in an empty text, or past a limit. */

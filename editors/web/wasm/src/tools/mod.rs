@@ -3,6 +3,7 @@
 mod authoring;
 mod matching;
 mod shipping;
+mod witness;
 
 use serde_json::Value;
 
@@ -16,6 +17,7 @@ pub fn call(session: &mut Session, method: &str, a: &mut Arguments) -> Result<Va
         "check" => Ok(authoring::check(&catalog, &draft()?)),
         "describe" => authoring::describe(&draft()?, a.number()?),
         "complete" => authoring::complete(&catalog, &draft()?, a.number()?),
+        "place" => witness::place(&catalog, &draft()?, a.number()?, a.text()?, &a.text()?),
         "explain" => authoring::explain(session.document(a.number()?)?, a.number()?),
         "match" => matching::run(&a.text()?, &a.text()?, &a.text()?),
         "export" => shipping::export(&catalog, &a.text()?, &a.text()?, &a.text()?, &a.text()?),
