@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import path from "node:path";
-import { deflateRawSync } from "node:zlib";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { chromium } from "playwright-core";
 import { BUILT, ROOT } from "./support.mjs";
 
@@ -35,15 +35,21 @@ export class Playground {
     playground.site = await serve(path.join(BUILT, "playground"));
     playground.browser = await launch();
     const permissions = ["clipboard-read", "clipboard-write"];
-    const context = await playground.browser.newContext({ viewport: { width: 1280, height: 800 }, permissions, ...options });
-    const page = (playground.page = await context.newPage());
-    page.setDefaultTimeout(PATIENCE);
-    page.on("worker", (worker) => worker.on("close", () => playground.#workers.emit("end")));
-    page.on("pageerror", (error) => playground.faults.push(error.message));
-    page.on("console", (message) => message.type() === "error" && playground.faults.push(message.text()));
-    page.on("dialog", (dialog) => playground.faults.push(`dialog: ${dialog.message()}`));
+    const context = (playground.context = await playground.browser.newContext({ viewport: { width: 1280, height: 800 }, permissions, ...options }));
+    context.setDefaultTimeout(PATIENCE);
     context.on("request", (request) => request.url().startsWith(playground.site.address) || playground.faults.push(request.url()));
     return playground;
+  }
+
+  /** Each test takes one, so that it waits for nothing that an earlier test left on the page. */
+  async newTab() {
+    await this.page?.close();
+    const page = (this.page = await this.context.newPage());
+    page.on("worker", (worker) => worker.on("close", () => this.#workers.emit("end")));
+    page.on("pageerror", (error) => this.faults.push(error.message));
+    page.on("console", (message) => message.type() === "error" && this.faults.push(message.text()));
+    page.on("dialog", (dialog) => this.faults.push(`dialog: ${dialog.message()}`));
+    return page;
   }
 
   async stop() {
@@ -55,13 +61,14 @@ export class Playground {
     return this.follow(state ? linkTo(state) : "#");
   }
 
-  /** After the first time this only changes the fragment, so the workers stay warm. */
+  /** After the first time in a tab this only changes the fragment, as pasting a link does. */
   async follow(fragment) {
     if (this.page.url().startsWith(this.site.address)) {
       // Not `goto`, which could take the page's own late change to its address for this navigation.
       await this.page.evaluate((hash) => new Promise((resolve) => {
         addEventListener("popstate", () => resolve(), { once: true });
-        history.replaceState(null, "", "#before");
+        // Setting the fragment that the address already has would do nothing.
+        if (location.hash === (hash === "#" ? "" : hash)) history.pushState(null, "", "#before");
         location.hash = hash;
       }), fragment);
     } else {
@@ -91,6 +98,35 @@ export class Playground {
   /** Of a text that is short enough to be laid out whole. */
   async textOf(pane) {
     return (await this.editor(pane).locator(".cm-line").allTextContents()).join("\n");
+  }
+
+  /** Waits until an editor, with a short text, holds exactly `text`. */
+  async holds(pane, text) {
+    const isShown = ([lines, wanted]) => Array.from(document.querySelectorAll(lines), (line) => line.textContent).join("\n") === wanted;
+    await this.page.waitForFunction(isShown, [`#${pane}-editor .cm-line`, text]).catch(async (error) => {
+      assert.equal(await this.textOf(pane), text);
+      throw error;
+    });
+  }
+
+  async copyLink() {
+    // An earlier "Copied" must not be taken for this one.
+    await this.page.locator("#notice p").evaluate((notice) => notice.replaceChildren());
+    await this.page.click("#copy-link");
+    // The notice hides itself soon, but keeps its text.
+    await this.page.locator("#notice", { hasText: "Copied" }).waitFor({ state: "attached" });
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  /** The text in the link that Copy link gives, with its exact line breaks. */
+  async linkedText() {
+    const link = await this.copyLink();
+    return JSON.parse(inflateRawSync(Buffer.from(new URL(link).hash.slice(1), "base64url"))).text;
+  }
+
+  async paste(target, text) {
+    await this.page.evaluate((copied) => navigator.clipboard.writeText(copied), text);
+    await target.press("Control+v");
   }
 
   async typeAtEnd(pane, text) {

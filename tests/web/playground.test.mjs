@@ -1,24 +1,21 @@
-// The playground in real Chromium. The tests share one page.
+// The playground in real Chromium.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { after, afterEach, test } from "node:test";
+import { after, afterEach, beforeEach, test } from "node:test";
 import { unzipSync } from "fflate";
 import { linkTo, Playground } from "./browser.mjs";
 import { DEEPEST, derilex, folderWith, INEXACT_TO_EXPORT, jsonLines, NEEDS_RELEASE, TEXTMATE, TO_EXPORT } from "./support.mjs";
 
 const playground = await Playground.start();
-const { page } = playground;
+let page;
 const see = (selector, text) => playground.see(selector, text);
 const focused = () => page.evaluate(() => document.activeElement.id || document.activeElement.ariaLabel || document.activeElement.textContent);
 
+beforeEach(async () => (page = await playground.newTab()));
+afterEach(() => playground.assertNoFaults());
 after(() => playground.stop());
-afterEach(async (t) => {
-  // What a failure leaves behind, such as an open dialog, must not fail the next test too.
-  if (!t.passed) await page.goto("about:blank");
-  playground.assertNoFaults();
-});
 
 test("both sides are coloured as you type, and a broken grammar keeps its last colours", async () => {
   await playground.open();
@@ -42,11 +39,11 @@ test("typing goes on at the cursor after a squiggle beside it has gone", async (
   await playground.open({ grammar: `string = '"' /[^"]*/ '"'`, text: "" });
   await playground.typeAtEnd("text", '"');
   await see("#text-editor .cm-lintRange-error .marked");
-  // The answer to "why this token?" would redraw the line, and so hide the fault.
+  // The answer to "why this token?" would redraw the line, and so hide the fault. It is left empty.
   await page.evaluate(() => {
     const { postMessage } = Worker.prototype;
     Worker.prototype.postMessage = function (request) {
-      if (request.method === "explain") Worker.prototype.postMessage = postMessage;
+      if (request.method === "explain") setTimeout(() => this.onmessage({ data: { result: undefined } }));
       else postMessage.call(this, request);
     };
   });
@@ -75,7 +72,6 @@ test("a warning has a witness and a fix, tests follow, and a token says why", as
   await page.keyboard.press("Control+z");
   await page.click("[aria-controls=tests]");
   await see("#tests li:has(.error)", 'expected keyword "bake", found variable "bake"');
-  await page.click("[aria-controls=grammar-problems]");
 });
 
 test("the grammar has completion and hover", async () => {
@@ -86,6 +82,46 @@ test("the grammar has completion and hover", async () => {
   await playground.typeAtEnd("grammar", "string = dig");
   await page.locator(".cm-tooltip-autocomplete li", { hasText: "digit" }).click();
   assert.match(await playground.textOf("grammar"), /string = digit$/);
+});
+
+test("Enter completes a part of a word, and after a whole word starts a line", async () => {
+  const grammar = 'let digit = /[0-9]/\nlet digits = digit+\n';
+  const cases = [['_ = "a" -> pop', "pop", "\n"], ["_ = digit", "digit", "\n"], ["else skip", "skip", "\n"], ['_ = "a" -> po', "pop", "p"]];
+  for (const [line, offered, added] of cases) {
+    await playground.open({ grammar });
+    await playground.typeAtEnd("grammar", line);
+    await see(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) [aria-selected] .cm-completionLabel", new RegExp(`^${offered}$`));
+    // CodeMirror passes over a key that comes within 75 ms of the list's opening, by this clock.
+    await page.evaluate(() => {
+      const { now } = Date;
+      Date.now = () => now() + 100;
+    });
+    await page.keyboard.press("Enter");
+    await playground.holds("grammar", grammar + line + added);
+  }
+});
+
+test("Try puts a witness where its rule's mode lexes it, or says that there is no such place", async () => {
+  const grammar = `keyword = "x"\nstring = "<" -> push inner\nmode inner {\nvariable = /[a-z]/\ntype = "x"\nstring = ">" -> pop\n}\n`;
+  await playground.open({ grammar, text: "x" });
+  await page.click("#grammar-problems .witness");
+  await playground.holds("text", "x\n<x");
+  await see("#why", '"x" is matched by variable');
+
+  await playground.open({ grammar: grammar.replace(" -> push inner", ""), text: "x" });
+  await page.click("#grammar-problems .witness");
+  await see("#notice", "only in the mode inner");
+  assert.equal(await playground.textOf("text"), "x");
+});
+
+test("a text keeps its carriage returns, and the keys take a CRLF as one line break", async () => {
+  await playground.open({ grammar: "number = /[0-9]+/\n_ = /\\n/", text: "" });
+  await playground.paste(playground.editor("text"), "1\r\n2\r\n3\r\n4");
+  await see("#text-problem-count", "3");
+  for (const key of ["Control+Home", "End", "5", "ArrowRight", "6", "End", "Delete", "End", "Enter", "7", "ArrowRight", "Backspace"]) {
+    await page.keyboard.press(key);
+  }
+  assert.equal(await playground.linkedText(), "15\r\n623\r\n74");
 });
 
 test("every bundled grammar is an example, and Back undoes choosing one", async () => {
@@ -147,7 +183,29 @@ test("a pasted TextMate grammar colours the text, and a bad one changes nothing"
   await page.setInputFiles("#import-file", { name: "toy.json", mimeType: "application/json", buffer: Buffer.from(inexact) });
   await see("#import-result li", "source.unknown");
   await see("#text-editor .dlx-keyword", "y");
-  await page.keyboard.press("Escape");
+});
+
+test("Import takes the latest input, be it a long paste, a short one or a file", async () => {
+  const textmate = (type, padding = 0) => JSON.stringify({
+    scopeName: "source.toy",
+    patterns: [{ name: type, match: "y" }, { include: "source.unknown" }],
+    comment: " ".repeat(padding),
+  });
+  const paste = (text) => playground.paste(page.locator("#import-text"), text);
+  const pressImport = async (type) => {
+    await page.click("#import-run");
+    await see("#import-result", "Imported");
+    await see(`#text-editor .dlx-${type}`, "y");
+  };
+  await playground.open({ grammar: "number = /[0-9]/", text: "y" });
+  await page.click("#import-open");
+  await page.fill("#import-text", textmate("comment"));
+  await paste(textmate("keyword", 100_000));
+  await pressImport("keyword");
+  await paste(textmate("string"));
+  await pressImport("string");
+  await page.setInputFiles("#import-file", { name: "toy.json", mimeType: "application/json", buffer: Buffer.from(textmate("comment")) });
+  await pressImport("comment");
 });
 
 test("a match goes step by step, to the command line's value", async () => {
@@ -176,9 +234,7 @@ test("a copied link holds the whole state, and its text stays text", async () =>
   const state = { view: "match-view", grammar, text: `${markup}@😀`, expression: `(x: '${markup}')`, subject: markup, algorithm: "lexer-simp" };
   await playground.open(state);
   await see("#value li", markup);
-  await page.click("#copy-link");
-  await page.locator("#notice", { hasText: "Copied" }).waitFor({ state: "attached" });
-  const link = await page.evaluate(() => navigator.clipboard.readText());
+  const link = await playground.copyLink();
   await page.goto("about:blank");
   await page.goto(link);
 
@@ -189,7 +245,6 @@ test("a copied link holds the whole state, and its text stays text", async () =>
   await see("#grammar-problems", "<img src=x");
   await page.click("[aria-controls=text-problems]");
   await see("#text-problems", markup);
-  await page.click("[aria-controls=why]");
   assert.deepEqual([await playground.textOf("grammar"), await playground.textOf("text")], [state.grammar, state.text]);
   assert.equal(await page.locator("main :is(img:not(.cm-widgetBuffer), script, a)").count(), 0);
 });
@@ -221,13 +276,19 @@ test("a broken grammar keeps its last colours when the text's worker is ended", 
   await see("#text-editor .dlx-number", "1");
   await playground.typeAtEnd("grammar", "(");
   await see("#text-status", "waiting for a grammar");
+  // One request is never answered. Only the text's worker is sent the versions of a grammar.
+  await page.evaluate(() => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (request) {
+      if (window.stalled || !request.args[0]?.current) postMessage.call(this, request);
+      else window.stalled = this;
+    };
+  });
+  await playground.typeAtEnd("text", " ");
+  // Only an edit after that request outdates it.
+  await page.waitForFunction(() => window.stalled);
   const ended = playground.nextEndedWorker();
-  // As if its work never ended. Only the text's worker is sent the versions of a grammar.
-  await Promise.allSettled(page.workers().map((worker) => worker.evaluate(() => {
-    const answer = self.onmessage;
-    self.onmessage = (event) => event.data.args[0]?.current ?? answer(event);
-  })));
-  await playground.typeAtEnd("text", " 23");
+  await page.keyboard.type("23");
   await ended;
   await see("#text-editor .dlx-number", "23");
   await see("#text-status", "waiting for a grammar");

@@ -79,32 +79,47 @@ function download(name: string, bytes: Uint8Array<ArrayBuffer>): void {
   }, 60_000);
 }
 
-export function startImport(replaceGrammar: (source: string) => Promise<void>): void {
+export function startImport(replaceGrammar: (source: string) => void): void {
   const { dialog, report, attempt } = openWith("import", "import");
   const [area, chooser] = [find("#import-text", HTMLTextAreaElement), find("#import-file", HTMLInputElement)];
-  const run = (input: File) => {
+  const emptyHint = area.placeholder;
+  /** A chosen file or a long paste. It stands in for the area's text until something is typed there. */
+  let held: File | undefined;
+  const hold = (input: File, description: string) => {
+    held = input;
+    area.value = "";
+    area.placeholder = description;
+  };
+  const run = () => {
+    const input = held ?? new File([area.value], PASTED_NAME);
     attempt(async () => {
       if (input.size > FILE_BYTES) throw new Error(`A grammar to import is limited to ${String(FILE_BYTES >> 20)} MiB.`);
-      const imported = await engine.ask("import", input.name, await input.text());
+      const text = await input.text();
+      const imported = dialog.open && (await engine.ask("import", input.name, text));
       if (!imported) return;
-      await replaceGrammar(imported.source);
+      replaceGrammar(imported.source);
       report("Imported.", imported);
       if (imported.warningCount > 0) return;
       dialog.close();
       notifyBriefly("Imported.");
     });
   };
-  byId("import-run").addEventListener("click", () => {
-    run(new File([area.value], PASTED_NAME));
+  byId("import-run").addEventListener("click", run);
+  area.addEventListener("input", () => {
+    held = undefined;
+    area.placeholder = emptyHint;
   });
   area.addEventListener("paste", (event) => {
     const pasted = event.clipboardData?.getData("text") ?? "";
     if (pasted.length <= SHOWN_CHARS) return;
     event.preventDefault();
-    run(new File([pasted], PASTED_NAME));
+    hold(new File([pasted], PASTED_NAME), `${pasted.length.toLocaleString("en")} pasted characters, too many to show. Press Import.`);
   });
   chooser.addEventListener("change", () => {
-    if (chooser.files?.[0]) run(chooser.files[0]);
+    const file = chooser.files?.[0];
     chooser.value = "";
+    if (!file) return;
+    hold(file, `The file ${file.name}`);
+    run();
   });
 }

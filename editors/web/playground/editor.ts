@@ -3,8 +3,9 @@
 import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { type ChangeDesc, EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers } from "@codemirror/view";
+import type { Insertion } from "../src/tools.js";
 import type { Diagnostic, Fix, Range, Span } from "../src/types.js";
 import { element, withCode } from "./dom.js";
 import { notify } from "./notice.js";
@@ -45,8 +46,15 @@ const reassertSelection = EditorView.updateListener.of(({ view, transactions }) 
   selection.setBaseAndExtent(selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset);
 });
 
+function replacesAll(changes: ChangeDesc): boolean {
+  let keepsSome = false;
+  changes.iterGaps(() => (keepsSome = true));
+  return !keepsSome;
+}
+
 export interface Listener {
-  onChange: () => void;
+  /** `isReplaced` if nothing is left of the text that was there. */
+  onChange: (isReplaced: boolean) => void;
   /** The text, or which parts of it are visible. */
   onViewChange: () => void;
   onCursorMove?: () => void;
@@ -60,7 +68,7 @@ export class Editor {
     const onUpdate = EditorView.updateListener.of((update) => {
       if (update.docChanged) {
         this.cachedText = undefined;
-        listener.onChange();
+        listener.onChange(replacesAll(update.changes));
       }
       if (update.docChanged || update.viewportMoved || update.geometryChanged) listener.onViewChange();
       if (update.docChanged || update.selectionSet) listener.onCursorMove?.();
@@ -111,12 +119,11 @@ export class Editor {
     this.view.dispatch({ changes, effects, selection: { anchor: 0 }, scrollIntoView: true, annotations: isolateHistory.of("full") });
   }
 
-  /** Adds `text` as a last line, and selects it. */
-  appendLine(text: string): void {
-    const { doc } = this.view.state;
-    const lineBreak = doc.lineAt(doc.length).length > 0 ? "\n" : "";
-    this.view.dispatch({ changes: { from: doc.length, insert: lineBreak + text } });
-    this.select({ start: doc.length + lineBreak.length, end: this.view.state.doc.length });
+  /** Inserts `text` with what goes around it, and selects `text`. */
+  insert(text: string, { offset, before, after }: Insertion): void {
+    this.view.dispatch({ changes: { from: offset, insert: before + text + after }, annotations: isolateHistory.of("full") });
+    const start = offset + before.length;
+    this.select({ start, end: start + text.length });
   }
 
   select({ start, end }: Range): void {

@@ -22,12 +22,18 @@ function showList({ body }: Panel, items: HTMLElement[], ifEmpty: (Node | string
   body.replaceChildren(items.length > 0 ? element("ul", "findings", ...items) : element("p", "muted", ...ifEmpty));
 }
 
+/** Until the next answer comes, for a list that is about a text which has been replaced. */
+export function clearPanel({ body, count }: Panel): void {
+  body.replaceChildren();
+  count.replaceChildren();
+}
+
 export function worstOf(diagnostics: Diagnostic[]): "error" | "warning" | "ok" {
   return diagnostics.find(({ severity }) => severity === "error")?.severity ?? diagnostics[0]?.severity ?? "ok";
 }
 
 /** Squiggles in `editor`, and the same as a list. */
-export function showProblems(panel: Panel, editor: Editor, diagnostics: Diagnostic[], tryWitness?: (text: string) => void): void {
+export function showProblems(panel: Panel, editor: Editor, diagnostics: Diagnostic[], tryWitness?: (found: Diagnostic) => void): void {
   const item = (found: Diagnostic) => {
     const { line, column, severity, code, message, witness, related, fixes } = found;
     const place = button(`place ${severity}`, `${severity === "error" ? "✗" : "▲"} ${String(line)}:${String(column)}`, () => {
@@ -38,7 +44,7 @@ export function showProblems(panel: Panel, editor: Editor, diagnostics: Diagnost
     if (witness && tryWitness) {
       const shown = element("code", "", JSON.stringify(clipped(witness, WITNESS_CHARS)));
       remedies.append(button("small witness", ["Try ", shown, " in the text"], () => {
-        tryWitness(witness);
+        tryWitness(found);
       }));
     }
     for (const other of related) {

@@ -1,20 +1,30 @@
 // The grammar's editor, with its problems and tests.
 
-import { autocompletion, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
-import { EditorState } from "@codemirror/state";
-import { hoverTooltip, type Tooltip } from "@codemirror/view";
+import { autocompletion, closeCompletion, type CompletionContext, type CompletionResult, selectedCompletion } from "@codemirror/autocomplete";
+import { EditorState, Prec } from "@codemirror/state";
+import { type EditorView, hoverTooltip, keymap, type Tooltip } from "@codemirror/view";
+import type { Diagnostic } from "../src/types.js";
 import { byId, counted, element, engineHtml, messageOf, setText } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
-import { showProblems, showTests, worstOf } from "./findings.js";
+import { clearPanel, showProblems, showTests, worstOf } from "./findings.js";
 import { Tabs } from "./tabs.js";
 
 /** A half-typed word is not worth a squiggle. */
 const CHECK_DELAY_MS = 200;
 
+/** Accepting a word that is typed in full would change nothing, so Enter is left to break the line. */
+function closeFinishedCompletion(view: EditorView): false {
+  const { head } = view.state.selection.main;
+  const word = selectedCompletion(view.state)?.label;
+  const typed = view.state.sliceDoc(view.state.doc.lineAt(head).from, head);
+  if (word !== undefined && typed.endsWith(word)) closeCompletion(view);
+  return false;
+}
+
 export interface GrammarListener {
-  onChange(): void;
-  tryWitness(text: string): void;
+  onChange(isReplaced: boolean): void;
+  tryWitness(found: Diagnostic): void;
 }
 
 export class GrammarPane {
@@ -28,12 +38,14 @@ export class GrammarPane {
 
   constructor(private readonly listener: GrammarListener) {
     new Tabs(byId("grammar-panels"));
-    const onChange = () => {
+    const onChange = (isReplaced: boolean) => {
+      if (isReplaced) [this.problems, this.tests].forEach(clearPanel);
       this.checkSoon();
-      listener.onChange();
+      listener.onChange(isReplaced);
     };
     this.editor = new Editor(byId("grammar-editor"), "Grammar", { onChange, onViewChange: () => void this.colour() }, [
       EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
+      Prec.highest(keymap.of([{ key: "Enter", run: closeFinishedCompletion }])),
       autocompletion({ override: [(context) => this.complete(context)], icons: false }),
       hoverTooltip((_, offset) => this.describe(offset), { hideOnChange: true }),
     ]);
@@ -53,7 +65,8 @@ export class GrammarPane {
   }
 
   private async check(): Promise<void> {
-    const found = await this.checker.ask("check", this.editor.text).catch((error: unknown) => {
+    const source = this.editor.text;
+    const found = await this.checker.ask("check", source).catch((error: unknown) => {
       showProblems(this.problems, this.editor, []);
       showTests(this.tests, this.editor, [], []);
       this.problems.body.replaceChildren(element("p", "error", messageOf(error)));
@@ -61,8 +74,9 @@ export class GrammarPane {
     });
     if (!found) return;
     const { diagnostics, tests } = found;
-    showProblems(this.problems, this.editor, diagnostics, (witness) => {
-      this.listener.tryWitness(witness);
+    showProblems(this.problems, this.editor, diagnostics, (diagnostic) => {
+      // After an edit, the list is of another grammar until the next check ends.
+      if (this.editor.text === source) this.listener.tryWitness(diagnostic);
     });
     showTests(this.tests, this.editor, tests, diagnostics);
     const counts = ["error", "warning"].flatMap((kind) => {

@@ -31,7 +31,7 @@ async function through(bytes: Uint8Array<ArrayBuffer>, stream: CompressionStream
 
 /** `undefined` if the state is too large for a link. */
 export async function encode(state: State): Promise<string | undefined> {
-  const json = new TextEncoder().encode(JSON.stringify(state));
+  const json = new TextEncoder().encode(JSON.stringify(state, [...FIELDS]));
   if (json.length > STATE_BYTES) return undefined;
   const deflated = await through(json, new CompressionStream("deflate-raw"), (LINK_CHARS / 4) * 3);
   if (!deflated) return undefined;

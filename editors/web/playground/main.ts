@@ -1,28 +1,20 @@
-// Joins the parts of the page, and keeps their state in its address.
+// Joins the parts of the page.
 
 import { startExport, startImport } from "./dialogs.js";
-import { byId, element, find, messageOf } from "./dom.js";
+import { byId } from "./dom.js";
+import { type Example, ExamplesMenu } from "./examples-menu.js";
 import { GrammarPane } from "./grammar-pane.js";
-import { decode, encode, type State } from "./link.js";
 import { MatchView } from "./match-view.js";
 import { notify, notifyBriefly } from "./notice.js";
+import { TabHistory, TOO_LARGE } from "./tab-history.js";
 import { Tabs } from "./tabs.js";
 import { TextPane } from "./text-pane.js";
 import { startTheme } from "./theme.js";
-
-interface Example {
-  name: string;
-  group: string;
-  grammar: string;
-  text: string;
-}
-
-const SAVE_DELAY_MS = 300;
-const TOO_LARGE = "This is too large for a link, so reloading the page will lose it. Export saves the grammar.";
+import type { Work } from "./work-store.js";
 
 startTheme();
 const examples = (await (await fetch("examples.json")).json()) as [Example, ...Example[]];
-const defaults: State = {
+const defaults: Work = {
   view: "grammar-view",
   grammar: examples[0].grammar,
   text: examples[0].text,
@@ -31,35 +23,36 @@ const defaults: State = {
   algorithm: "blexer-simp",
 };
 
-let saveTimer: number | undefined;
-/** Counts saves and loads: each makes those that have not finished void. */
-let turn = 0;
-let fitsInLink = true;
-
+const tabHistory = new TabHistory({ work: currentWork, show });
+const recordChange = () => {
+  tabHistory.recordChange();
+};
 const grammarPane: GrammarPane = new GrammarPane({
-  onChange() {
-    textPane.followGrammar();
-    saveSoon();
+  onChange(isReplaced) {
+    textPane.followGrammar(isReplaced ? undefined : textPane.lastWorking);
+    recordChange();
   },
-  tryWitness(text) {
-    textPane.tryWitness(text);
+  tryWitness(found) {
+    void textPane.tryWitness(found);
   },
 });
-const textPane = new TextPane(grammarPane.editor, saveSoon);
-const matchView = new MatchView(saveSoon);
+const textPane = new TextPane(grammarPane.editor, recordChange);
+const matchView = new MatchView(recordChange);
 const views = new Tabs(byId("views"), () => {
   runMatchIfShown();
-  saveSoon();
+  recordChange();
 });
+const examplesMenu = new ExamplesMenu(examples, tabHistory, currentWork);
 
 function runMatchIfShown(): void {
   if (views.selected === "match-view") void matchView.run();
 }
 
-function currentState(): State {
+function currentWork(): Work {
   return {
     view: views.selected,
     grammar: grammarPane.editor.text,
+    lastWorking: textPane.lastWorking,
     text: textPane.editor.text,
     expression: matchView.expression.value,
     subject: matchView.subject.value,
@@ -67,62 +60,23 @@ function currentState(): State {
   };
 }
 
-function show(state: State): void {
+function show(parts: Partial<Work>): void {
+  const work = { ...defaults, ...parts };
   const { expression, subject, algorithm } = matchView;
-  views.show(state.view);
-  grammarPane.editor.replaceText(state.grammar);
-  textPane.editor.replaceText(state.text);
-  expression.value = state.expression.slice(0, expression.maxLength);
-  subject.value = state.subject.slice(0, subject.maxLength);
-  algorithm.value = state.algorithm;
+  views.show(work.view);
+  grammarPane.editor.replaceText(work.grammar);
+  textPane.editor.replaceText(work.text);
+  textPane.followGrammar(work.lastWorking);
+  expression.value = work.expression.slice(0, expression.maxLength);
+  subject.value = work.subject.slice(0, subject.maxLength);
+  algorithm.value = work.algorithm;
   algorithm.value ||= defaults.algorithm;
   runMatchIfShown();
-}
-
-function saveSoon(): void {
-  clearTimeout(saveTimer);
-  saveTimer = window.setTimeout(() => void save(), SAVE_DELAY_MS);
-}
-
-/** Writes the state into the address, and returns that; `undefined` if it does not fit. */
-async function save(): Promise<string | undefined> {
-  clearTimeout(saveTimer);
-  const own = ++turn;
-  const fragment = await encode(currentState());
-  const address = fragment && new URL(`#${fragment}`, location.href).href;
-  if (own !== turn) return address;
-  if (address) history.replaceState(null, "", address);
-  else if (fitsInLink) notify(TOO_LARGE);
-  fitsInLink = address !== undefined;
-  return address;
-}
-
-async function load(): Promise<void> {
-  clearTimeout(saveTimer);
-  const own = ++turn;
-  const [main, fragment] = [find("main", HTMLElement), location.hash.slice(1)];
-  main.ariaBusy = "true";
-  const linked = await (fragment ? decode(fragment) : Promise.resolve({})).catch((error: unknown) => {
-    notify(messageOf(error));
-    return {};
-  });
-  main.ariaBusy = "false";
-  if (own !== turn) return;
-  show({ ...defaults, ...linked });
-  // The address stays as it came until something is changed.
-  clearTimeout(saveTimer);
-}
-
-/** As a new entry of the browser's history, so that Back brings the old state back. */
-async function replace(parts: Partial<State>): Promise<void> {
-  await save();
-  history.pushState(null, "");
-  show({ ...currentState(), view: defaults.view, ...parts });
-  await save();
+  examplesMenu.listOwnWork();
 }
 
 async function copyLink(): Promise<void> {
-  const address = await save();
+  const address = await tabHistory.updateAddress();
   if (!address) {
     notify(TOO_LARGE);
     return;
@@ -135,23 +89,9 @@ async function copyLink(): Promise<void> {
   }
 }
 
-function startExamples(): void {
-  const select = find("#examples", HTMLSelectElement);
-  for (const label of new Set(examples.map(({ group }) => group))) {
-    const options = examples.filter(({ group }) => group === label).map(({ name }) => new Option(name));
-    select.append(Object.assign(element("optgroup", "", ...options), { label }));
-  }
-  select.addEventListener("change", () => {
-    const example = examples.find(({ name }) => name === select.value);
-    if (example) void replace({ grammar: example.grammar, text: example.text });
-  });
-  // Until then the choice stays, so that the arrow keys can go on from it.
-  select.addEventListener("blur", () => (select.value = ""));
-}
-
-startExamples();
-startImport((grammar) => replace({ grammar }));
+startImport((grammar) => {
+  tabHistory.open({ view: defaults.view, grammar }, grammar !== grammarPane.editor.text);
+});
 startExport(() => grammarPane.editor.text);
 byId("copy-link").addEventListener("click", () => void copyLink());
-addEventListener("popstate", () => void load());
-await load();
+await tabHistory.load();

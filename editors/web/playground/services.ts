@@ -21,7 +21,7 @@ const COMPLETIONS = 2000;
 
 export interface GrammarVersions {
   current: string;
-  /** For a new worker, which has not seen it. */
+  /** It stands in while `current` has errors. */
   lastWorking: string | undefined;
 }
 
@@ -38,6 +38,8 @@ export class Services {
   readonly #markdown = markdownIt("zero").enable(["backticks", "emphasis", "escape", "fence", "list"]);
   /** The text that was last tried as the grammar. */
   #grammar: { source: string; isBroken: boolean } | undefined;
+  /** The text of the grammar that the engine has under `NAME`. */
+  #added: string | undefined;
   #open: { document: Document; text: string } | undefined;
 
   constructor(tools: Tools) {
@@ -69,6 +71,10 @@ export class Services {
   check(grammar: string) {
     const { diagnostics, tests } = this.#tools.check(NAME, grammar);
     return { diagnostics: diagnostics.map(clippedDiagnostic), tests };
+  }
+
+  placeWitness(grammar: string, offset: number, witness: string, text: string) {
+    return this.#tools.placeWitness(NAME, grammar, offset, witness, text);
   }
 
   describe(grammar: string, offset: number) {
@@ -131,8 +137,8 @@ export class Services {
     if (grammar !== null && grammar.current !== this.#grammar?.source) {
       this.#grammar = { source: grammar.current, isBroken: !this.#add(grammar.current) };
     }
+    if (this.#grammar?.isBroken && !(grammar?.lastWorking && this.#add(grammar.lastWorking))) return undefined;
     if (!this.#open) {
-      if (this.#grammar?.isBroken && !(grammar?.lastWorking && this.#add(grammar.lastWorking))) return undefined;
       this.#open = { document: this.#tools.open(text, grammar === null ? "derilex" : NAME), text };
     } else if (text !== this.#open.text) {
       const { start, end, inserted } = difference(this.#open.text, text);
@@ -144,12 +150,14 @@ export class Services {
 
   /** False if it has errors. */
   #add(grammar: string): boolean {
+    if (grammar === this.#added) return true;
     try {
       this.#tools.add(NAME, grammar);
     } catch (error) {
       if (error instanceof DerilexError && error.diagnostics.length > 0) return false;
       throw error;
     }
+    this.#added = grammar;
     this.#open?.document.close();
     this.#open = undefined;
     return true;

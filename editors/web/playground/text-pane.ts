@@ -1,46 +1,66 @@
 // The text's editor, with its problems and the answer to "why this token?".
 
+import type { Diagnostic } from "../src/types.js";
+import { carriageReturns } from "./carriage-returns.js";
 import { button, byId, element, engineHtml, messageOf, setText } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
-import { showProblems } from "./findings.js";
+import { clearPanel, showProblems } from "./findings.js";
+import { clipped } from "./limits.js";
+import { notify } from "./notice.js";
 import type { GrammarVersions } from "./services.js";
 import { Tabs } from "./tabs.js";
 
 export class TextPane {
   readonly editor: Editor;
+  /** The version of the grammar that lexes the text while the current one has errors. */
+  lastWorking: string | undefined;
   private readonly engine = new Engine();
   private readonly tabs = new Tabs(byId("text-panels"));
   private readonly status = byId("text-status");
   private readonly why = byId("why");
   private readonly problems = { body: byId("text-problems"), count: byId("text-problem-count") };
   private areProblemsCurrent = false;
-  private lastWorking: string | undefined;
 
   constructor(
     private readonly grammar: Editor,
     onChange: () => void,
   ) {
     this.editor = new Editor(byId("text-editor"), "Text", {
-      onChange: () => {
+      onChange: (isReplaced) => {
+        if (isReplaced) {
+          clearPanel(this.problems);
+          this.why.replaceChildren();
+        }
         this.areProblemsCurrent = false;
         onChange();
       },
       onViewChange: () => void this.colour(),
       onCursorMove: () => void this.explain(),
-    });
+    }, carriageReturns);
   }
 
-  followGrammar(): void {
+  followGrammar(lastWorking: string | undefined): void {
+    this.lastWorking = lastWorking;
     this.areProblemsCurrent = false;
     void this.colour();
     void this.explain();
   }
 
-  /** Adds a line to the text, and says why it is lexed as it is. */
-  tryWitness(text: string): void {
+  /** Adds a warning's witness to the text, where its rule's mode lexes it, and says why it is lexed as it is. */
+  async tryWitness({ code, start, related, witness }: Diagnostic): Promise<void> {
+    if (witness === null) return;
+    // This warning's witness starts with a token of the related rule, the one that takes the line break.
+    const rule = (code === "missed-line-start" ? related[0]?.start : undefined) ?? start;
+    const [grammar, text] = [this.grammar.text, this.editor.text];
+    const place = await this.engine.ask("placeWitness", grammar, rule, witness, text).catch(this.fail);
+    if (!place || grammar !== this.grammar.text || text !== this.editor.text) return;
+    if (!place.insertion) {
+      notify(`This rule applies only in the mode ${clipped(place.modes.join(" or "))}. Write a text that enters that mode, then try again.`);
+      return;
+    }
     this.tabs.show("why");
-    this.editor.appendLine(text);
+    this.editor.insert(witness, place.insertion);
   }
 
   private versions(): GrammarVersions {
