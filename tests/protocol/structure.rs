@@ -86,6 +86,27 @@ fn every_bundled_grammar_has_its_conventions() {
 }
 
 #[test]
+fn bundled_grammars_have_their_doc_comments() {
+    let project = Project::new();
+    let mut server = start(&project, json!({}));
+    for (file, expected) in [
+        ("a.c", json!([["//!", "///"], [["/*!", "*/"], ["/**", "*/"]]])),
+        ("a.rs", json!([["//!", "///"], [["/*!", "*/"], ["/**", "*/"]]])),
+        ("a.js", json!([[], [["/**", "*/"]]])),
+        ("a.lua", json!([["---"], []])),
+        ("a.py", json!([[], []])),
+    ] {
+        let params = Buffer::open(&mut server, &project.uri(file), "").params();
+        let found = server.request("derilex/conventions", params);
+        assert_eq!(
+            json!([found["docLineComments"], found["docBlockComments"]]),
+            expected,
+            "{file}"
+        );
+    }
+}
+
+#[test]
 fn bundled_grammars_give_folds_and_an_outline() {
     let project = Project::new();
     let mut server = start(&project, json!({}));
@@ -123,6 +144,8 @@ fn conventions_follow_an_unsaved_grammar() {
     let mut expected = json!({
         "lineComments": ["#"],
         "blockComments": [],
+        "docLineComments": [],
+        "docBlockComments": [],
         "brackets": [["(", ")"], ["{", "}"]],
         "quotes": [["\"", "\""]],
     });

@@ -24,6 +24,8 @@ pub fn conventions(document: &Document) -> Value {
     json!({
         "lineComments": found.line_comments,
         "blockComments": pairs(&found.block_comments),
+        "docLineComments": found.doc_line_comments,
+        "docBlockComments": pairs(&found.doc_block_comments),
         "brackets": pairs(&found.brackets),
         "quotes": pairs(&found.quotes),
     })

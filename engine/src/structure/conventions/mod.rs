@@ -11,6 +11,7 @@ mod trial;
 use std::sync::Arc;
 
 use self::search::Search;
+use self::trial::CommentKind;
 use crate::Grammar;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,6 +33,10 @@ impl Pair {
 pub struct Conventions {
     pub line_comments: Vec<String>,
     pub block_comments: Vec<Pair>,
+    /// Comments that are painted `comment.documentation`. Most lengthen a plain comment's opener,
+    /// as `///` does, and so are not in the two lists above.
+    pub doc_line_comments: Vec<String>,
+    pub doc_block_comments: Vec<Pair>,
     pub brackets: Vec<Pair>,
     pub quotes: Vec<Pair>,
 }
@@ -53,8 +58,10 @@ impl Conventions {
             }
         }
         if header.comments.is_empty() {
-            (found.line_comments, found.block_comments) = search.comments();
+            (found.line_comments, found.block_comments) = search.comments(CommentKind::Any);
         }
+        (found.doc_line_comments, found.doc_block_comments) =
+            search.comments(CommentKind::Documentation);
         found.quotes = if header.quotes.is_empty() {
             search.quotes(&found.brackets)
         } else {

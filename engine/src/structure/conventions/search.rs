@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Pair;
 use super::candidates::Candidates;
-use super::trial::Trial;
+use super::trial::{CommentKind, Trial};
 use crate::Lexer;
 use crate::grammar::{Action, Grammar, Guard, ModeId, Otherwise, Rule, RuleKind, Target};
 use crate::regex::{Expr, ExprKind, LabelId};
@@ -64,19 +64,23 @@ impl<'a> Search<'a> {
     }
 
     /// The line comments and the block comments.
-    pub fn comments(&mut self) -> (Vec<String>, Vec<Pair>) {
+    pub fn comments(&mut self, kind: CommentKind) -> (Vec<String>, Vec<Pair>) {
         let (at_start, elsewhere): (Vec<_>, _) =
             self.openers(Role::Comment).into_iter().partition(|opener| opener.entry.is_empty());
         // A comment that only works inside some construct is a last resort.
-        match self.comments_among(&at_start) {
+        match self.comments_among(&at_start, kind) {
             (lines, blocks) if lines.is_empty() && blocks.is_empty() => {
-                self.comments_among(&elsewhere)
+                self.comments_among(&elsewhere, kind)
             }
             found => found,
         }
     }
 
-    fn comments_among(&mut self, openers: &[Opener]) -> (Vec<String>, Vec<Pair>) {
+    fn comments_among(
+        &mut self,
+        openers: &[Opener],
+        kind: CommentKind,
+    ) -> (Vec<String>, Vec<Pair>) {
         let (mut lines, mut blocks) = (Vec::<(&Opener, usize)>::new(), Vec::<Pair>::new());
         // `#!` is painted as a comment in many languages, but names the interpreter.
         for opener in openers.iter().filter(|opener| !opener.text.starts_with("#!")) {
@@ -85,12 +89,15 @@ impl<'a> Search<'a> {
                 continue;
             }
             let contexts = contexts(&opener.entry);
-            match contexts.iter().position(|context| self.trial.is_line_comment(context, open)) {
+            let works = |context: &String| self.trial.is_line_comment(context, open, kind);
+            match contexts.iter().position(works) {
                 Some(_) if lines.iter().any(|(known, _)| includes(open, &known.text)) => {}
                 Some(context) => lines.push((opener, context)),
                 None => {
                     let closers = self.closers(opener, " x y ");
-                    blocks.extend(self.pair(opener, closers, Trial::is_block_comment));
+                    blocks.extend(self.pair(opener, closers, |trial, context, open, close| {
+                        trial.is_block_comment(context, open, close, kind)
+                    }));
                 }
             }
         }
@@ -120,7 +127,7 @@ impl<'a> Search<'a> {
         &mut self,
         opener: &Opener,
         closers: Vec<String>,
-        works: fn(&mut Trial, &str, &str, &str) -> bool,
+        works: impl Fn(&mut Trial, &str, &str, &str) -> bool,
     ) -> Option<Pair> {
         let (open, contexts) = (&opener.text, contexts(&opener.entry));
         let close = closers.iter().find(|close| {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Lexer;
 use crate::structure::role::Role;
+use crate::{Lexer, Style, TOKEN_MODIFIERS};
 
 /// Texts that are lexed in search of one kind of thing.
 const TEXTS: usize = 1500;
@@ -14,11 +14,20 @@ pub(super) struct Trial {
     has_halted: bool,
 }
 
+/// Which comments are looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CommentKind {
+    Any,
+    Documentation,
+}
+
 /// A text made of parts, as it was lexed.
 struct Lexed {
     parts: Vec<Range<usize>>,
     /// Of each byte; `None` if it is unmatched.
     roles: Vec<Option<Role>>,
+    /// Whether each byte has the modifier `documentation`.
+    is_documentation: Vec<bool>,
     faults: Vec<Range<usize>>,
 }
 
@@ -37,15 +46,21 @@ impl Trial {
         self.lex(&[context, open, " ", "x y"]).is_some_and(|text| text.is(3, role))
     }
 
-    pub fn is_line_comment(&mut self, context: &str, open: &str) -> bool {
+    pub fn is_line_comment(&mut self, context: &str, open: &str, kind: CommentKind) -> bool {
         self.lex(&[context, open, " ", "x y", "\n", "z"]).is_some_and(|text| {
-            text.is(3, Role::Comment) && !text.is(5, Role::Comment) && text.is_sound(1..4)
+            text.is_comment(3, kind) && !text.is(5, Role::Comment) && text.is_sound(1..4)
         })
     }
 
-    pub fn is_block_comment(&mut self, context: &str, open: &str, close: &str) -> bool {
+    pub fn is_block_comment(
+        &mut self,
+        context: &str,
+        open: &str,
+        close: &str,
+        kind: CommentKind,
+    ) -> bool {
         self.lex(&[context, open, " ", "x y", " ", close, " ", "z"]).is_some_and(|text| {
-            text.is(3, Role::Comment) && !text.is(7, Role::Comment) && text.is_sound(1..6)
+            text.is_comment(3, kind) && !text.is(7, Role::Comment) && text.is_sound(1..6)
         })
     }
 
@@ -79,9 +94,11 @@ impl Trial {
         self.texts_left = self.texts_left.checked_sub(1).filter(|_| !self.has_halted)?;
         let text = parts.concat();
         let (mut tokens, mut roles) = (self.lexer.tokens(&text), vec![None; text.len()]);
+        let mut is_documentation = vec![false; text.len()];
         for token in tokens.by_ref().filter(|token| token.label.is_some()) {
             roles[token.range.clone()].fill(Some(Role::Other));
             for (range, style) in token.painted() {
+                is_documentation[range.clone()].fill(has_documentation_modifier(style));
                 roles[range].fill(Some(Role::of(Some(style))));
             }
         }
@@ -96,13 +113,23 @@ impl Trial {
             *at += part.len();
             Some(*at - part.len()..*at)
         });
-        Some(Lexed { parts: ranges.collect(), roles, faults })
+        Some(Lexed { parts: ranges.collect(), roles, is_documentation, faults })
     }
+}
+
+fn has_documentation_modifier(style: Style) -> bool {
+    let bit = TOKEN_MODIFIERS.iter().position(|&name| name == "documentation");
+    bit.is_some_and(|bit| style.modifiers() >> bit & 1 == 1)
 }
 
 impl Lexed {
     fn is(&self, part: usize, role: Role) -> bool {
         self.roles[self.parts[part].clone()].iter().all(|&found| found == Some(role))
+    }
+
+    fn is_comment(&self, part: usize, kind: CommentKind) -> bool {
+        let is_documentation = !self.is_documentation[self.parts[part].clone()].contains(&false);
+        self.is(part, Role::Comment) && (kind == CommentKind::Any || is_documentation)
     }
 
     /// Whether no diagnostic touches these parts.

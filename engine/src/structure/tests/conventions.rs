@@ -5,12 +5,13 @@ use crate::structure::{Conventions, Pair};
 
 const CODE: &str = "\n_ = /\\s+/\nvariable = /[a-z]+/\n";
 
+fn pairs(pairs: &[Pair]) -> String {
+    Vec::from_iter(pairs.iter().map(|pair| format!("{}…{}", pair.open, pair.close))).join(" ")
+}
+
 /// Line comments, block comments, brackets and quotes, with `|` between them.
 fn found(source: &str) -> String {
     let found = Conventions::of(&grammar(source));
-    let pairs = |pairs: &[Pair]| {
-        Vec::from_iter(pairs.iter().map(|pair| format!("{}…{}", pair.open, pair.close))).join(" ")
-    };
     let lists = [&found.block_comments, &found.brackets, &found.quotes].map(|list| pairs(list));
     format!("{}|{}", found.line_comments.join(" "), lists.join("|"))
 }
@@ -77,6 +78,30 @@ fn block_comments() {
             "|{#…#}||",
         ),
     ]);
+}
+
+#[test]
+fn doc_comments() {
+    let plain = "comment = \"//\" /.*/ | \"#\" /.*/ | \"/*\" until \"*/\"";
+    for (rules, lines, blocks) in [
+        ("", "", ""),
+        ("comment.documentation = /\\/\\/[\\/!].*/", "//! ///", ""),
+        ("comment.documentation = \"#'\" /.*/\ncomments \"#\"", "#'", ""),
+        ("comment.documentation = \"%\" /.*/", "%", ""),
+        ("comment.documentation = \"/**\" until \"*/\"", "", "/**…*/"),
+        ("paint doc as comment.documentation\ndoc = \"##\" /.*/", "##", ""),
+        ("string.documentation = \"##\" /.*/", "", ""),
+        ("comment.documentation = \"##\" /.*/ -> error \"no\"", "", ""),
+    ] {
+        let found = Conventions::of(&grammar(&format!("{rules}\n{plain}{CODE}")));
+        let mut found_lines = found.doc_line_comments;
+        found_lines.sort();
+        assert_eq!(
+            [&found_lines.join(" "), &pairs(&found.doc_block_comments)],
+            [lines, blocks],
+            "{rules}"
+        );
+    }
 }
 
 #[test]
