@@ -85,6 +85,8 @@ tests['a file that changes on disk is recoloured'] = function()
   t.write('a.toy', '12345\n')
   vim.cmd.checktime()
   t.expect_painted(1, 'number:12345')
+  t.keys('A let<Esc>')
+  t.expect_painted(1, 'number:12345 keyword:let')
 end
 
 tests['a renamed file gets the grammar of its new name'] = function()
@@ -118,8 +120,7 @@ tests['a bundled grammar that nobody asked for gives no squiggles, and can be tu
   t.open('a.ndjson', '{{ x }} 1\n')
   t.expect_grammar('json')
   t.expect_painted(1, 'punctuation:{{ punctuation:}} number:1')
-  t.wait_for_answers()
-  t.equal({}, vim.diagnostic.get(0))
+  t.expect_checked_and_clean()
   require('derilex').setup({ languages = { 'json' } })
   t.expect_squiggles({ '1:4 unmatched' })
   t.will_pick('none')
@@ -176,8 +177,18 @@ tests["the old side of a diff has the file's colours, and no squiggles"] = funct
   t.equal('diff', vim.wo.foldmethod)
   t.keys(':q<CR>:vertical new | set buftype=nofile | call setline(1, "7 @") | windo diffthis<CR><C-w>t')
   t.expect_painted(1, 'number:7')
+  t.expect_checked_and_clean()
+end
+
+tests['the old side of a diff has a grammar that was chosen for the file'] = function()
+  t.write('.derilex/toy.dlx', t.TOY)
+  t.open('a.txt', 'let 1\n')
+  vim.cmd('Derilex choose toy')
+  t.expect_grammar('toy')
+  t.write('x1_a.txt', 'let old\n')
+  t.keys(':vertical diffsplit x1_a.txt<CR>')
+  t.expect_painted(1, 'keyword:let variable:old')
   t.wait_for_answers()
-  t.equal({}, vim.diagnostic.get())
 end
 
 return tests

@@ -19,15 +19,37 @@ end
 tests['an answer that comes after the buffer was opened again is dropped'] = function()
   t.open_toy('let\n')
   t.expect_painted(1, 'keyword:let')
-  t.wait_for_answers()
-  -- Leaving Insert mode asks for a delta. The server answers while Neovim handles no event.
+  local rpc, deliver = t.client().rpc, nil
+  local request = rpc.request
+  function rpc.request(method, params, callback, ...)
+    local function hold(...)
+      local answer = vim.F.pack_len(...)
+      deliver = function()
+        callback(vim.F.unpack_len(answer))
+      end
+    end
+    return request(method, params, method:find('delta') and hold or callback, ...)
+  end
   t.keys('A 1<Esc>')
-  vim.uv.sleep(200)
-  local document = require('derilex.document')
-  local open = document.get(vim.api.nvim_get_current_buf())
-  document.close(open.buf)
-  document.open(open.buf, open.client, open.uri, '')
-  t.expect_painted(1, 'keyword:let number:1')
+  t.expect(true, function()
+    return deliver ~= nil
+  end)
+  rpc.request = request
+  t.keys('A x<Esc>:set filetype=toy<CR>')
+  t.expect_painted(1, 'keyword:let number:1 variable:x')
+  deliver()
+  t.equal('keyword:let number:1 variable:x', t.painted(1))
+end
+
+tests["tokens are asked for without Neovim's wait"] = function()
+  t.open_toy('xlet\n')
+  t.expect_painted(1, 'variable:xlet')
+  -- Neovim's timer never fires.
+  vim.defer_fn = function() end
+  t.keys('x')
+  t.expect_painted(1, 'keyword:let')
+  t.write('.derilex/toy.dlx', t.TOY:gsub('"let"', '"if"'))
+  t.expect_painted(1, 'variable:let')
 end
 
 for format, ending in pairs({ dos = '\r\n', mac = '\r' }) do
@@ -77,7 +99,7 @@ tests['a stray @ in megabytes of real JSON gets a squiggle until it is deleted']
   local row = vim.fn.searchpos('\\%>40000l^ *"type":"structure",$')[1]
   local colours = 'property:"type" punctuation:: string:"structure" punctuation:,'
   t.expect_painted(row, colours)
-  t.expect_squiggles({})
+  t.expect_checked_and_clean()
   t.keys('0i@<Esc>')
   t.expect_squiggles({ row .. ':1 unmatched' })
   t.keys('xA1<Esc>')

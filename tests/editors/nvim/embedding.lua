@@ -39,7 +39,7 @@ tests["the host is back after the tag, in the middle of the guest's comment"] = 
   local script = 'tag:<script> keyword:if punctuation:( variable:a punctuation:) punctuation:{ comment:// x'
   t.expect_painted(1, script .. ' tag:</script> tag:<b> tag:</b>')
   t.wait_for_structure()
-  t.equal({}, vim.diagnostic.get(0))
+  t.expect_checked_and_clean()
   t.keys('f{%')
   t.equal('1:16', t.cursor())
   t.keys('f/;;x')
@@ -54,12 +54,26 @@ end
 
 tests["a fence follows the project's grammar, in Neovim's own Markdown"] = function()
   check_fence_follows_grammar('a.md', '- item\n\n  > ```toy\n  > let + 1\n  > ```\n\nlet\n', 4)
-  t.equal({ 'markdown', '' }, { vim.b.current_syntax, t.painted(7) })
+  t.equal({ true, '' }, { vim.b.ts_highlight or vim.b.current_syntax == 'markdown', t.painted(7) })
   t.keys('Go````dlx<CR>_ = "```"<CR>```<CR>any<CR>````<CR>~~~json<CR>1<CR>~~~<Esc>')
   t.expect_painted(11, 'constant:any')
   t.equal('', t.painted(14))
   require('derilex').setup({ languages = { 'json' } })
   t.expect_painted(14, 'number:1')
+end
+
+tests['a fence in an excluded language is left alone'] = function()
+  t.write('.derilex/toy.dlx', t.TOY)
+  require('derilex').setup({ languages = { 'json' } })
+  t.open('a.md', '```toy\nlet\n```\n```json\n1\n```\n```dlx\nany\n```\n')
+  t.expect_painted(2, 'keyword:let')
+  t.equal('number:1', t.painted(5))
+  require('derilex').setup({ languages = { 'json' }, exclude = { 'Toy', 'json' } })
+  -- All fences are painted at once.
+  t.expect(true, function()
+    return t.painted(8) ~= ''
+  end)
+  t.equal({ '', '' }, { t.painted(2), t.painted(5) })
 end
 
 return tests

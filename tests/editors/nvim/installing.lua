@@ -42,11 +42,10 @@ local function make_repository(path)
   run({ 'bash', '-ec', 'git init -q; git add .; git -c user.name=test -c user.email= commit -qm all' }, { cwd = path })
 end
 
---- lazy.nvim's limit for a process is cut from 120 seconds to 4.
 local function with_lazy(spec)
   return ([[
     vim.opt.runtimepath:prepend(vim.env.LAZY_NVIM)
-    require('lazy').setup({ spec = { %s }, git = { timeout = 4 }, rocks = { enabled = false } })
+    require('lazy').setup({ spec = { %s }, rocks = { enabled = false } })
   ]]):format(spec)
 end
 
@@ -73,9 +72,14 @@ tests['with lazy.nvim, from a clone'] = function()
 end
 
 tests['with lazy.nvim, which clones it and waits for a slow build'] = function()
-  use_cargo('sleep 5; test -d editors/nvim && echo "$@" >"$HOME/built"')
+  use_cargo('test -d editors/nvim && echo "$@" >"$HOME/built"')
   check_installed(cloning_spec())
   t.equal('install --locked --path server\n', t.read(vim.env.HOME .. '/built'))
+  -- lazy.nvim's limit for a process is cut from 120 seconds to one.
+  use_cargo('sleep 2; echo slowly >"$HOME/built"')
+  local limit = 'lua require("lazy.core.config").options.git.timeout = 1'
+  run({ vim.v.progpath, '--headless', '-c', limit, '-c', 'Lazy! build derilex', '-c', 'qall!' })
+  t.equal('slowly\n', t.read(vim.env.HOME .. '/built'))
 end
 
 tests['with lazy.nvim, which shows why a build failed'] = function()

@@ -30,6 +30,21 @@ for name, lines in pairs({ ['100 KB'] = 6250, ['5 MB'] = 312500 }) do
   end
 end
 
+tests['a file of 100 KB has a client, which is not asked for all tokens'] = function()
+  local methods = {}
+  vim.api.nvim_create_autocmd('LspRequest', {
+    callback = function(event)
+      methods[event.data.request.method] = true
+    end,
+  })
+  t.open_toy(LINE:rep(6250))
+  t.keys('A 2<Esc>')
+  t.expect_painted(1, PAINTED .. ' 2')
+  t.wait_for_answers()
+  t.equal(1, #vim.lsp.get_clients({ bufnr = 0 }))
+  t.equal({ true }, { methods['textDocument/semanticTokens/range'], methods['textDocument/semanticTokens/full'] })
+end
+
 tests['a large file has comments, %, indent and an outline'] = function()
   t.write('.derilex/toy.dlx', t.TOY .. 'punctuation = /[{}]/\nheading = "= " /.*/\n')
   t.open('a.toy', '{\n' .. ('# }\n'):rep(200000) .. '= End\n}\n')
@@ -59,6 +74,8 @@ tests['a file that grows or is read again changes sides'] = function()
     vim.cmd.checktime()
     t.expect_painted(1, 'number:' .. first)
   end
+  t.keys('ggA let<Esc>')
+  t.expect_painted(1, 'number:22 keyword:let')
 end
 
 tests['of one huge line, only the visible part is painted'] = function()

@@ -1,73 +1,15 @@
--- Filetype, comments, `%`, indent, folds, the outline and quotes, from a grammar that declares none.
+-- `%`, indent, the outline and quotes, from a grammar that declares none.
 
 local t = require('support')
 local tests = {}
 
-local GRAMMAR = t.TOY .. [[
-punctuation = /[(){}\[\],]/
-keyword     = "fn " (function.declaration: /[a-z]+/)
-string      = "'" /[^']*/ "'"
-]]
+local GRAMMAR = t.STRUCTURED
 
 local function open(text, grammar)
   vim.o.shiftwidth, vim.o.expandtab = 2, true
   t.write('.derilex/toy.dlx', grammar or GRAMMAR)
   t.open('a.toy', text)
   t.wait_for_structure()
-end
-
-local function option(name)
-  return function()
-    return vim.o[name]
-  end
-end
-
-tests["a file without a filetype gets its grammar's name, for as long as that serves it"] = function()
-  t.write('ftplugin/toy.lua', 'vim.bo.commentstring = "## %s"')
-  vim.opt.runtimepath:append(vim.fn.getcwd())
-  open('let {\n1\n}\n')
-  t.equal({ 'toy', '## %s' }, { vim.bo.filetype, vim.bo.commentstring })
-  t.expect('110', t.fold_levels)
-  t.write('.derilex/toy.dlx', GRAMMAR:gsub('%*%.toy', '*.other'))
-  t.expect('', option('filetype'))
-  t.equal({ '', 'manual', vim.go.matchpairs }, { vim.bo.indentexpr, vim.wo.foldmethod, vim.bo.matchpairs })
-  t.equal({ 0, '000' }, { vim.fn.maparg('%', 'n', false, true).buffer, t.fold_levels() })
-end
-
-tests['a filetype from Neovim or the user stays, and its fallback does not'] = function()
-  open('# let\n', GRAMMAR .. 'files "*.txt" "*.conf"\n')
-  t.equal('toy', vim.bo.filetype)
-  vim.cmd('edit')
-  t.wait_for_structure()
-  t.equal('toy', vim.bo.filetype)
-  vim.cmd('set filetype=conf')
-  t.wait_for_structure()
-  t.equal('conf', vim.bo.filetype)
-  for file, filetype in pairs({ ['b.conf'] = 'conf', ['b.txt'] = 'text' }) do
-    t.open(file, '# let\n')
-    t.wait_for_structure()
-    t.equal({ filetype, '# %s' }, { vim.bo.filetype, vim.bo.commentstring })
-  end
-end
-
-tests['a file that is saved under a known name gets that filetype'] = function()
-  open('1\n')
-  vim.cmd.saveas('b.py')
-  t.equal('python', vim.bo.filetype)
-end
-
-tests['comments follow the grammar as it is edited'] = function()
-  open('let a\n')
-  t.keys('gcc')
-  t.equal('# let a', t.text())
-  t.keys(':setlocal fo+=r<CR>A<CR>b<Esc>')
-  t.equal('# let a\n# b', t.text())
-  t.keys('ggdGilet a<Esc>:split .derilex/toy.dlx<CR>')
-  t.expect_grammar('derilex')
-  t.keys('5Gcccomment = "(*" until "*)"<Esc><C-w>w')
-  t.expect('(* %s *)', option('commentstring'))
-  t.keys('gcc')
-  t.equal('(* let a *)', t.text())
 end
 
 tests['% passes over brackets in comments and strings, in every mode'] = function()
@@ -108,8 +50,8 @@ tests['indent follows brackets, as lines are typed and with ='] = function()
   t.equal(text, t.text())
   t.keys(':%left<CR>gg=G')
   t.equal(text, t.text())
-  t.keys("ggdGi{<CR>'a<CR><C-u>b'<CR>}<CR>  kept<Esc>gg=G")
-  t.equal("{\n  'a\nb'\n}\n  kept", t.text())
+  t.keys("ggdGi{<CR>'a<CR><C-u>b'<CR>c<CR>}<CR>  kept<Esc>gg=G")
+  t.equal("{\n  'a\nb'\n  c\n}\n  kept", t.text())
 end
 
 tests['declared words are brackets, and one without a partner is an error'] = function()
@@ -122,34 +64,6 @@ tests['declared words are brackets, and one without a partner is an error'] = fu
   t.expect_squiggles({})
   t.keys('ggd%')
   t.equal('', t.text())
-end
-
-tests['folds follow edits, and a closed one stays closed'] = function()
-  open('# a\n# b\nf {\n  g (\n    1\n  )\n}\nh {\n  2\n}\n')
-  t.expect('1112210110', t.fold_levels)
-  t.keys('8Gzc5Go3<CR>4<Esc>')
-  t.expect('111222210110', t.fold_levels)
-  t.keys('ggOx {<CR>5<CR>}<Esc>')
-  t.expect('110111222210110', t.fold_levels)
-  t.equal({ 13, -1 }, { vim.fn.foldclosed(14), vim.fn.foldclosed(7) })
-  t.keys(':1,5d<CR>')
-  t.expect('1222210110', t.fold_levels)
-  t.equal(8, vim.fn.foldclosed(9))
-end
-
-tests['folds are not asked for at each key'] = function()
-  open('f {\n1\n}\n')
-  t.expect('110', t.fold_levels)
-  local asked = 0
-  vim.api.nvim_create_autocmd('LspRequest', {
-    callback = function(event)
-      local request = event.data.request
-      asked = asked + (request.type == 'pending' and request.method == 'textDocument/foldingRange' and 1 or 0)
-    end,
-  })
-  t.keys('Gog {<CR>' .. ('1<Cmd>sleep 20m<CR>'):rep(20) .. '<CR>}<Esc>')
-  t.expect('110110', t.fold_levels)
-  t.equal(1, asked)
 end
 
 tests['gO lists the declarations'] = function()
@@ -188,6 +102,36 @@ tests["the user's own folds and % stay, and all of it can be turned off"] = func
   t.expect_grammar('toy')
   t.wait_for_answers()
   t.equal({ '', '' }, { vim.bo.commentstring, vim.bo.indentexpr })
+end
+
+tests['%, indent and folds can each be turned off'] = function()
+  open('{\n# }\n}\n')
+  local function features()
+    t.keys('gg%')
+    return { brackets = t.cursor() == '3:1', indent = vim.bo.indentexpr ~= '', folds = t.fold_levels() == '110' }
+  end
+  for _, name in ipairs({ 'brackets', 'indent', 'folds' }) do
+    require('derilex').setup({ [name] = false })
+    t.wait_for_answers()
+    t.equal(vim.tbl_extend('force', { brackets = true, indent = true, folds = true }, { [name] = false }), features())
+    t.equal('# %s', vim.bo.commentstring)
+  end
+  t.equal('manual', vim.wo.foldmethod)
+
+  require('derilex').setup()
+  vim.cmd('filetype indent off | let g:no_plugin_maps = 1 | edit')
+  t.equal({ brackets = false, indent = false, folds = true }, features())
+end
+
+tests['a bracket without a partner, or none at all, gives no error'] = function()
+  open('a ) b\n( c\n')
+  for _, keys in ipairs({ 'w', '%', 'w', '%', 'j0', '%' }) do
+    t.keys(keys)
+    vim.api.nvim_exec_autocmds('CursorMoved', { buffer = 0 })
+  end
+  t.equal('2:1', t.cursor())
+  t.keys('od<Esc>ggoe<Esc>')
+  t.equal('a ) b\ne\n( c\n  d', t.text())
 end
 
 return tests

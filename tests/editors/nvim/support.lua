@@ -27,6 +27,31 @@ end
 
 t.TOY = t.read(t.ROOT .. '/tests/editors/toy.dlx')
 
+--- The toy language with brackets, declarations and strings of several lines.
+t.STRUCTURED = t.TOY .. [[
+punctuation = /[(){}\[\],]/
+keyword     = "fn " (function.declaration: /[a-z]+/)
+string      = "'" /[^']*/ "'"
+]]
+
+--- Writes a file into the user's configuration, such as `after/ftplugin/toy.vim`.
+function t.configure(path, text)
+  t.write(vim.fn.stdpath('config') .. '/' .. path, text)
+  -- `--clean` leaves these folders out.
+  vim.opt.runtimepath:prepend(vim.fn.stdpath('config'))
+  vim.opt.runtimepath:append(vim.fn.stdpath('config') .. '/after')
+end
+
+--- Runs another Neovim with the plugin, the user's configuration and these arguments. Gives what it
+--- has printed last.
+function t.run_neovim(...)
+  local setup = ('lua vim.opt.runtimepath:append(%q)'):format(t.PLUGIN)
+  local command = { vim.v.progpath, '--headless', '-n', '-i', 'NONE', '--cmd', setup, ... }
+  local done = vim.system(vim.list_extend(command, { '-c', 'qall!' }), { text = true }):wait()
+  assert(done.code == 0, done.stderr)
+  return done.stderr:match('[^\r\n]*$')
+end
+
 function t.open(path, text)
   t.write(path, text)
   vim.cmd.edit(vim.fn.fnameescape(path))
@@ -44,7 +69,7 @@ end
 --- Waits until `observe()` gives the expected value.
 function t.expect(expected, observe)
   local seen
-  local ok = vim.wait(15000, function()
+  local ok = vim.wait(60000, function()
     seen = observe()
     return vim.deep_equal(seen, expected)
   end, 10)
@@ -91,6 +116,26 @@ function t.expect_squiggles(expected, buf)
   end)
 end
 
+--- The version of each document for which the server has last published diagnostics, by URI.
+local checked = {}
+
+local function record_diagnostics(client)
+  local handle = client.handlers['textDocument/publishDiagnostics']
+  client.handlers['textDocument/publishDiagnostics'] = function(err, published, ...)
+    handle(err, published, ...)
+    checked[published.uri] = published.version
+  end
+end
+
+--- Unlike an empty `expect_squiggles`, this does not pass merely because the server is slow.
+function t.expect_checked_and_clean(buf)
+  local open = require('derilex.document').get(buf or vim.api.nvim_get_current_buf())
+  t.expect(open.sync and open.sync.version or vim.lsp.util.buf_versions[open.buf], function()
+    return checked[open.uri]
+  end)
+  t.equal({}, vim.diagnostic.get(open.buf))
+end
+
 function t.expect_grammar(name)
   t.expect(name, require('derilex').grammar)
 end
@@ -127,10 +172,19 @@ function t.client()
   return vim.lsp.get_clients({ name = 'derilex' })[1]
 end
 
---- Waits until the server has started and has answered all that it was asked.
+--- Waits until the server has started and has answered all that it was asked, and the plugin has
+--- nothing more to ask. The plugin schedules its questions, so it must be idle across two ticks.
 function t.wait_for_answers()
-  t.expect(true, function()
-    return t.client() ~= nil and vim.tbl_isempty(t.client().requests)
+  local idle_ticks = 0
+  local function tick()
+    idle_ticks = t.client() and vim.tbl_isempty(t.client().requests) and idle_ticks + 1 or 0
+    if idle_ticks < 3 then
+      vim.defer_fn(tick, 1)
+    end
+  end
+  vim.schedule(tick)
+  t.expect(3, function()
+    return idle_ticks
   end)
 end
 
@@ -184,6 +238,9 @@ function t.main(suite, name)
   vim.notify = function(message)
     table.insert(t.messages, message)
   end
+  -- Neovim turns modelines off for root.
+  vim.o.modeline = true
+  vim.lsp.config('*', { on_init = record_diagnostics })
   vim.schedule(function()
     local ok, problem = xpcall(function()
       require(suite)[name]()

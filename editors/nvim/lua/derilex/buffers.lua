@@ -1,69 +1,28 @@
--- Keeps exactly the buffers that the server should colour open in it. The server says which grammar
--- serves a file; a bundled one is used only where it takes over nothing.
+-- Keeps exactly the buffers that the server should colour open in it. To review a buffer is to find
+-- its grammar again, and then to open or close it.
 
 local diff = require('derilex.diff')
 local document = require('derilex.document')
 local fences = require('derilex.fences')
 local filetype = require('derilex.filetype')
+local folds = require('derilex.structure.folds')
 local highlights = require('derilex.highlights')
 local options = require('derilex.options')
+local selection = require('derilex.selection')
 local server = require('derilex.server')
 local structure = require('derilex.structure')
+local tokens = require('derilex.tokens')
 local viewport = require('derilex.viewport')
 
 local M = {}
 
----@class derilex.Grammar
----@field name string
----@field source 'option'|'project'|'user'|'plugin'|'bundled'
----@field path? string
----@field chosen? boolean
----@field error? { message: string, location: lsp.Location, stale: boolean }
-
----@class derilex.Buffer
----@field grammar? derilex.Grammar What colours it now.
----@field choice? string|false The grammar that the user chose for it; false for none.
----@field pinned? string The URI for which the running server knows that choice.
----@field first_line? string As the server was last told it.
----@field scheduled? boolean
-
----@type table<integer, derilex.Buffer>
-local buffers = vim.defaulttable(function()
-  return {}
-end)
+--- The latest review of each buffer, until it is done. An earlier one ends at its next answer.
+---@type table<integer, { has_started?: boolean }>
+local reviews = {}
 
 --- The broken grammars that the user has been told of, by URI.
 ---@type table<string, true>
 local reported = {}
-
----@param buf integer
----@return boolean
-local function is_file(buf)
-  local name = vim.api.nvim_buf_get_name(buf)
-  return name ~= '' and (vim.bo[buf].buftype == '' or buffers[buf].choice ~= nil or vim.startswith(name, 'derilex://'))
-end
-
---- As much of the first line as `firstline` needs, in whole characters.
----@param buf integer
----@return string
-local function first_line(buf)
-  local line = vim.api.nvim_buf_get_text(buf, 0, 0, 0, 1000, {})[1]
-  return #line < 1000 and line or (line:gsub('[\192-\255][\128-\191]*$', ''))
-end
-
----@param buf integer
----@param grammar derilex.Grammar
----@return boolean
-local function wants(buf, grammar)
-  local name = vim.bo[buf].filetype
-  return grammar.chosen
-    or grammar.source ~= 'bundled'
-    or grammar.name == 'derilex'
-    or vim.list_contains(options.current.languages, grammar.name)
-    or vim.list_contains(options.current.languages, name)
-    or not filetype.is_known(buf) and (name ~= '' or vim.b[buf].current_syntax == nil)
-    or not (vim.b[buf].current_syntax or vim.b[buf].ts_highlight or highlights.has_syntax(name))
-end
 
 ---@param grammar derilex.Grammar One with an error.
 ---@return string
@@ -87,8 +46,18 @@ end
 --- Closes the buffer in the server, until it is next reviewed.
 ---@param buf integer
 function M.close(buf)
+  reviews[buf] = nil
   document.close(buf)
   fences.enable(buf, false)
+end
+
+--- Sets or takes back the options of the buffer's windows. That has to wait while the file is being
+--- read, since a modeline may yet set them.
+---@param buf integer
+local function update_windows(buf)
+  if not filetype.is_reading(buf) then
+    folds.update_windows(buf)
+  end
 end
 
 ---@param buf integer
@@ -96,18 +65,21 @@ end
 ---@param client vim.lsp.Client
 ---@param uri string
 local function open(buf, grammar, client, uri)
+  report_error(grammar)
   local known = document.get(buf)
   local is_same = known and known.client == client and known.uri == uri and known.tier == document.tier(buf, uri)
-  buffers[buf].grammar = grammar
-  report_error(grammar)
-  if is_same and filetype.wanted(buf, grammar.name) == vim.bo[buf].filetype then
+  local is_same_grammar = known and known.grammar.name == grammar.name and known.grammar.source == grammar.source
+  if is_same and is_same_grammar and filetype.wanted(buf, grammar.name) == vim.bo[buf].filetype then
+    known.grammar = grammar
     return
   end
   M.close(buf)
   filetype.set(buf, grammar.name)
   highlights.link(vim.bo[buf].filetype)
-  local opened = document.open(buf, client, uri, filetype.language_id(buf))
-  if opened.tier ~= 'attached' then
+  local opened = document.open(buf, client, uri, grammar, filetype.language_id(buf))
+  if opened.tier == 'attached' then
+    tokens.start(opened)
+  else
     viewport.start(opened)
   end
   if options.current.structure then
@@ -115,71 +87,92 @@ local function open(buf, grammar, client, uri)
   end
   table.insert(opened.on_change, function()
     if opened.tier ~= document.tier(buf, uri) then
-      open(buf, buffers[buf].grammar, client, uri)
+      open(buf, opened.grammar, client, uri)
     end
   end)
+  update_windows(buf)
   if uri == vim.uri_from_bufnr(buf) then
     vim.iter(diff.others(buf)):each(M.review)
   end
 end
 
---- For a buffer that no grammar serves by its own name.
+--- For a buffer that no grammar colours.
 ---@param buf integer
-local function borrow_or_close(buf)
-  for _, other in ipairs(buffers[buf].choice == nil and diff.others(buf) or {}) do
-    local file, grammar = document.get(other), buffers[other].grammar
-    if file and vim.startswith(file.uri, 'file:') and diff.is_version_of(buf, other) and not grammar.chosen then
-      return open(buf, grammar, file.client, diff.uri(buf, file.uri))
-    end
-  end
+local function release(buf)
   document.close(buf)
   filetype.set(buf, nil)
-  fences.enable(buf, is_file(buf) and buffers[buf].choice == nil and vim.bo[buf].filetype == 'markdown')
+  update_windows(buf)
+  local is_markdown = vim.bo[buf].filetype == 'markdown' and vim.api.nvim_buf_get_name(buf) ~= ''
+  fences.enable(buf, is_markdown and selection.is_candidate(buf) and not selection.has_choice(buf))
 end
 
+--- Updates the buffer's windows, unless it is closed and a review may yet open it again.
 ---@param buf integer
-local function ask(buf)
-  local state, uri, language_id = buffers[buf], vim.uri_from_bufnr(buf), filetype.language_id(buf)
-  server.configure()
-  if state.choice and state.pinned ~= uri then
-    state.pinned = uri
-    return server.execute('derilex.useGrammar', { uri = uri, grammar = state.choice }, function()
-      M.review(buf)
-    end)
+function M.update_windows_if_settled(buf)
+  if document.get(buf) or not reviews[buf] then
+    update_windows(buf)
   end
-  state.first_line = first_line(buf)
-  local params = { uri = uri, languageId = language_id, firstLine = state.first_line }
-  server.request('derilex/grammarFor', params, function(grammar, client)
-    local is_same = vim.api.nvim_buf_is_loaded(buf) and uri == vim.uri_from_bufnr(buf)
-    if not is_same or language_id ~= filetype.language_id(buf) or state.choice == false then
-      return -- The buffer has changed since, and that change asks again.
-    elseif grammar and wants(buf, grammar) then
-      open(buf, grammar, client, uri)
-    else
-      borrow_or_close(buf)
+end
+
+--- Finds the buffer's grammar in a coroutine, which each request suspends, and acts on the result.
+---@param buf integer
+---@param review table Its entry in `reviews`.
+local function carry_out(buf, review)
+  local search = coroutine.create(selection.find)
+  local function resume(...)
+    if reviews[buf] ~= review then
+      return
     end
-    vim.cmd.redrawstatus({ bang = true })
+    local _, grammar, uri = assert(coroutine.resume(search, ...))
+    if coroutine.status(search) == 'dead' then
+      reviews[buf] = nil
+      if grammar and server.client() then
+        open(buf, grammar, server.client(), uri)
+      else
+        release(buf)
+      end
+      vim.cmd.redrawstatus({ bang = true })
+    end
+  end
+  server.configure()
+  resume(buf, function(method, params)
+    server.request(method, params, resume, resume)
+    return (coroutine.yield())
   end)
 end
 
 --- Opens or closes a buffer as the server now says. Calls in one tick ask once.
 ---@param buf integer
 function M.review(buf)
-  local state = buffers[buf]
-  if state.scheduled then
+  if reviews[buf] and not reviews[buf].has_started then
     return
   end
-  state.scheduled = true
+  local review = {}
+  reviews[buf] = review
   vim.schedule(function()
-    state.scheduled = false
-    if not vim.api.nvim_buf_is_loaded(buf) or not vim.lsp.is_enabled('derilex') then
+    if reviews[buf] ~= review then
       return
-    elseif is_file(buf) and state.choice ~= false then
-      ask(buf)
+    elseif vim.api.nvim_buf_is_loaded(buf) and vim.lsp.is_enabled('derilex') then
+      review.has_started = true
+      carry_out(buf, review)
     else
-      borrow_or_close(buf)
+      reviews[buf] = nil
     end
   end)
+end
+
+--- Waits until a review that is under way has set the buffer up, so that the next command, as in
+--- `:argdo normal gcc`, finds it as it would find a built-in filetype.
+---@param buf integer The current buffer.
+function M.wait_for_review(buf)
+  -- Waiting runs other plugins' scheduled work early, so it is only for files that the user sees.
+  local is_file = vim.api.nvim_buf_get_name(buf) ~= '' and selection.is_candidate(buf)
+  if reviews[buf] and is_file and vim.lsp.is_enabled('derilex') and vim.fn.win_gettype() ~= 'autocmd' then
+    server.wait(function()
+      local opened = document.get(buf)
+      return not reviews[buf] and (not opened or opened.unanswered == 0)
+    end)
+  end
 end
 
 function M.review_all()
@@ -187,43 +180,10 @@ function M.review_all()
 end
 
 ---@param buf integer
-function M.review_if_first_line_changed(buf)
-  local known = rawget(buffers, buf) and buffers[buf].first_line
-  if known and known ~= first_line(buf) then
-    M.review(buf)
-  end
-end
-
---- Takes the buffer's choice back from the server.
----@param buf integer
-function M.unpin(buf)
-  local uri = buffers[buf].pinned
-  buffers[buf].pinned = nil
-  if uri then
-    server.execute('derilex.useGrammar', { uri = uri, grammar = vim.NIL }, M.review_all)
-  end
-end
-
----@param buf integer
-function M.forget(buf)
-  M.unpin(buf)
-  buffers[buf] = nil
-  filetype.forget(buf)
-end
-
----@param buf integer
 ---@return derilex.Grammar?
 function M.grammar(buf)
-  buf = buf == 0 and vim.api.nvim_get_current_buf() or buf
-  return document.get(buf) and buffers[buf].grammar
-end
-
----@param buf integer
----@param choice? string|false False for no grammar. Nil goes back to the one that serves the file.
-function M.choose(buf, choice)
-  M.unpin(buf)
-  buffers[buf].choice = choice
-  M.review(buf)
+  local opened = document.get(buf == 0 and vim.api.nvim_get_current_buf() or buf)
+  return opened and opened.grammar
 end
 
 function M.options_changed()
@@ -233,14 +193,6 @@ end
 
 function M.restart()
   server.stop()
-  M.review_all()
-end
-
---- A new server knows no choice.
-function M.server_started()
-  for _, state in pairs(buffers) do
-    state.pinned = nil
-  end
   M.review_all()
 end
 

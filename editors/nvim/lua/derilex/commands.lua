@@ -3,34 +3,12 @@
 local binary = require('derilex.binary')
 local buffers = require('derilex.buffers')
 local inspect = require('derilex.inspect')
+local selection = require('derilex.selection')
 local server = require('derilex.server')
 
 local M = {}
 
 local AUTOMATIC, NONE = '(automatic)', '(none)'
-
---- The buffer's file. Neovim cannot tell a server about a buffer with no name, so such a buffer
---- is to become a file that does not exist, in the working directory.
----@param buf integer
----@return string
-local function path_of(buf)
-  local path = vim.api.nvim_buf_get_name(buf)
-  local number = 0
-  if path == '' then
-    repeat
-      number = number + 1
-      path = vim.fs.joinpath(vim.fn.getcwd(), 'Untitled-' .. number)
-    until not vim.uv.fs_stat(path) and vim.fn.bufexists(path) == 0
-  end
-  return path
-end
-
----@param buf integer
----@return table
-local function grammars_params(buf)
-  local named = vim.api.nvim_buf_get_name(buf) ~= ''
-  return { uri = named and vim.uri_from_bufnr(buf) or vim.uri_from_fname(path_of(buf)) }
-end
 
 --- The names that can be chosen: the first grammar of a name hides later ones.
 ---@param grammars derilex.Grammar[]
@@ -50,7 +28,7 @@ end
 ---@param name? string
 local function choose(name)
   local buf = vim.api.nvim_get_current_buf()
-  server.request('derilex/grammars', grammars_params(buf), function(grammars)
+  server.request('derilex/grammars', { uri = selection.uri(buf) }, function(grammars)
     local names, sources = choices(grammars)
     local function use(choice)
       if not choice or not vim.api.nvim_buf_is_loaded(buf) then
@@ -58,13 +36,12 @@ local function choose(name)
       elseif not vim.list_contains(names, choice) then
         return server.notify(('no grammar "%s"; there are %s'):format(choice, table.concat(names, ', ')))
       end
-      if sources[choice] and vim.api.nvim_buf_get_name(buf) == '' then
-        vim.api.nvim_buf_set_name(buf, path_of(buf))
-      end
       if choice == AUTOMATIC then
-        return buffers.choose(buf, nil)
+        selection.choose(buf, nil)
+      else
+        selection.choose(buf, choice ~= NONE and choice)
       end
-      buffers.choose(buf, choice ~= NONE and choice)
+      buffers.review(buf)
     end
     if name then
       return use(name)
@@ -133,7 +110,8 @@ function M.complete(lead, line)
   local subcommand, client = line:match('Der%a*%s+(%S+)%s'), server.client()
   local words = subcommand and {} or NAMES
   if subcommand == 'choose' and client then
-    local reply = client:request_sync('derilex/grammars', grammars_params(0), 1000, 0)
+    local params = { uri = selection.uri(vim.api.nvim_get_current_buf()) }
+    local reply = client:request_sync('derilex/grammars', params, 1000, 0)
     words = choices(reply and reply.result or {})
   end
   return vim.tbl_filter(function(word)

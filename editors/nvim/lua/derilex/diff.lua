@@ -28,12 +28,11 @@ function M.is_version_of(old, buf)
   return name == '' or vim.endswith(name, file:match('%.[^./\\]+$') or vim.fs.basename(file))
 end
 
---- A URI for `old` that finds the same grammars as the file's own.
----@param old integer
+--- A URI for another version of a file, which finds the same grammars as the file's own.
 ---@param file_uri string
 ---@return string
-function M.uri(old, file_uri)
-  return ('%s?buffer=%d'):format(file_uri:gsub('^file:', 'git:'), old)
+function M.uri(file_uri)
+  return (file_uri:gsub('^file:', 'git:'))
 end
 
 return M

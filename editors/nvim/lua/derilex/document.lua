@@ -17,7 +17,9 @@ M.OWN_SYNC_BYTES = 512 * 1024
 ---@field buf integer
 ---@field client vim.lsp.Client
 ---@field uri string
+---@field grammar derilex.Grammar
 ---@field tier derilex.Tier
+---@field unanswered integer How many of the plugin's requests about it are under way.
 ---@field sync? derilex.Sync
 ---@field group integer For autocommands that end with the document.
 ---@field on_change fun()[] Called once the command that changed the buffer has finished.
@@ -37,20 +39,29 @@ local function call_all(callbacks)
 end
 
 ---@param buf integer
+---@return integer
+function M.bytes(buf)
+  return vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
+end
+
+---@param buf integer
 ---@param uri string
 ---@return derilex.Tier
 function M.tier(buf, uri)
-  local bytes = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
-  local is_large = bytes > M.OWN_PAINT_BYTES
-  if uri ~= vim.uri_from_bufnr(buf) then
-    return 'own sync'
-  elseif quirks.is_grammar(buf) then
-    -- Hover, rename and the rest need the client.
-    return is_large and quirks.CONTROLS_TOKENS and 'own paint' or 'attached'
-  elseif bytes > M.OWN_SYNC_BYTES or is_large and not quirks.CONTROLS_TOKENS then
+  local bytes = M.bytes(buf)
+  -- In a grammar, hover, rename and the rest need the client.
+  if uri ~= vim.uri_from_bufnr(buf) or bytes > M.OWN_SYNC_BYTES and not quirks.is_grammar(buf) then
     return 'own sync'
   end
-  return is_large and 'own paint' or 'attached'
+  return bytes > M.OWN_PAINT_BYTES and 'own paint' or 'attached'
+end
+
+--- A URI under which the server takes a buffer for another file, or for one that does not exist.
+---@param buf integer
+---@param uri string That file's.
+---@return string
+function M.stand_in_uri(buf, uri)
+  return ('%s?buffer=%d'):format(uri, buf)
 end
 
 ---@param buf integer
@@ -63,14 +74,17 @@ end
 ---@param buf integer
 ---@param client vim.lsp.Client
 ---@param uri string
+---@param grammar derilex.Grammar
 ---@param language_id string
 ---@return derilex.Document
-function M.open(buf, client, uri, language_id)
+function M.open(buf, client, uri, grammar, language_id)
   local self = setmetatable({
     buf = buf,
     client = client,
     uri = uri,
+    grammar = grammar,
     tier = M.tier(buf, uri),
+    unanswered = 0,
     group = vim.api.nvim_create_augroup('derilex.document.' .. buf, {}),
     on_change = {},
     on_refresh = {},
@@ -80,8 +94,10 @@ function M.open(buf, client, uri, language_id)
   if self.tier == 'own sync' then
     self.sync = Sync.open(client, buf, uri, language_id)
   else
-    -- One millisecond still merges the changes of one command.
-    quirks.attach(client, buf, self.tier == 'attached' and 1 or nil)
+    -- Neovim sets the current buffer's options by what the server offers for the current buffer.
+    vim.api.nvim_buf_call(buf, function()
+      vim.lsp.buf_attach_client(buf, client.id)
+    end)
     quirks.keep_listening(buf)
   end
   local changed = self:soon(function()
@@ -96,6 +112,9 @@ function M.open(buf, client, uri, language_id)
       changed()
       return not self:is_open()
     end,
+    -- Without this, Neovim drops the listener when the file has changed on disk. That comes after
+    -- BufReadPost, by when the buffer is open again.
+    on_reload = changed,
   })
   return self
 end
@@ -137,7 +156,8 @@ function M.take_diagnostics(published)
       return true
     end
   end
-  return false
+  -- Neovim would make a buffer for the stand-in of a document that has been closed.
+  return published.uri:find('?buffer=', 1, true) ~= nil
 end
 
 ---@return boolean
@@ -188,11 +208,13 @@ function Document:request(method, params, callback)
   local tick = vim.api.nvim_buf_get_changedtick(self.buf)
   params.textDocument = { uri = self.uri }
   self:flush()
+  self.unanswered = self.unanswered + 1
   self.client:request(method, params, function(err, result)
+    self.unanswered = self.unanswered - 1
     if self:is_open() then
       local gave_way = err and err.code == vim.lsp.protocol.ErrorCodes.ContentModified
       local is_current = not gave_way and tick == vim.api.nvim_buf_get_changedtick(self.buf)
-      callback(is_current and result or nil, is_current)
+      callback(is_current and quirks.without_nulls(result) or nil, is_current)
     end
   end, self.buf)
 end
@@ -206,7 +228,7 @@ function Document:request_now(method, params, milliseconds)
   params.textDocument = { uri = self.uri }
   self:flush()
   local reply = self.client:request_sync(method, params, milliseconds, self.buf)
-  return reply and reply.result
+  return reply and quirks.without_nulls(reply.result)
 end
 
 return M

@@ -1,5 +1,6 @@
 -- Colours the fenced code in a Markdown buffer that Neovim itself highlights.
 
+local document = require('derilex.document')
 local highlights = require('derilex.highlights')
 local options = require('derilex.options')
 local server = require('derilex.server')
@@ -50,12 +51,16 @@ local function find_fences(buf)
   return fences
 end
 
---- As in whole files, a bundled grammar takes over no language that Neovim knows, unless asked to.
+--- As in whole files, an excluded grammar colours nothing, and a bundled one takes over no language
+--- that Neovim knows, unless asked to.
 ---@param found { name: string, source: string }
 ---@param language string
 ---@return boolean
 local function is_wanted(found, language)
-  local names = { found.name, language, vim.filetype.match({ filename = 'a.' .. language }) }
+  if vim.list_contains(vim.tbl_map(vim.fn.tolower, options.current.exclude), vim.fn.tolower(found.name)) then
+    return false
+  end
+  local names = { found.name, language, (vim.filetype.match({ filename = 'a.' .. language })) }
   return found.source ~= 'bundled'
     or vim.iter(names):any(function(name)
       return name == 'derilex' or vim.list_contains(options.current.languages, name)
@@ -66,7 +71,7 @@ end
 ---@param buf integer
 local function paint(buf)
   local state, answers, unanswered = buffers[buf], {}, false
-  local is_small = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf)) <= MAX_BYTES
+  local is_small = document.bytes(buf) <= MAX_BYTES
   local fences, keys = is_small and find_fences(buf) or {}, {}
   for index, fence in ipairs(fences) do
     local text = table.concat(fence.lines, '\n') .. '\n'
@@ -121,6 +126,8 @@ function M.enable(buf, is_on)
         M.update(buf)
         return not buffers[buf]
       end,
+      -- Without this, Neovim drops the listener when the file has changed on disk.
+      on_reload = function() end,
     })
     M.update(buf)
   elseif not is_on and buffers[buf] then

@@ -34,8 +34,7 @@ function M.check()
     if grammar and grammar.error then
       health.error(('%s: %s'):format(name, require('derilex.buffers').describe_error(grammar)))
     elseif grammar then
-      local from = type(grammar.path) == 'string' and grammar.path or grammar.source
-      health.ok(('%s: %s (%s)'):format(name, grammar.name, from))
+      health.ok(('%s: %s (%s)'):format(name, grammar.name, grammar.path or grammar.source))
     elseif name ~= '' and vim.bo[buffer.bufnr].buftype == '' then
       health.info(name .. ': no grammar serves it, or Neovim highlights it already')
     end

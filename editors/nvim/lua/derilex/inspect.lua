@@ -24,7 +24,7 @@ local function explain_cursor(callback)
     if not found then
       return server.notify('there is no token here', vim.log.levels.INFO)
     end
-    callback(found, type(found.rule) == 'table' and function()
+    callback(found, found.rule and function()
       vim.api.nvim_set_current_win(window)
       vim.lsp.util.show_document(found.rule, client.offset_encoding, { reuse_win = true })
     end or nil)

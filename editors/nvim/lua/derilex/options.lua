@@ -4,11 +4,22 @@ local M = {}
 
 ---@class derilex.Options
 ---@field languages? string[] Filetypes or bundled grammars to colour although Neovim highlights them.
----@field exclude? string[] Grammars that serve a file only when chosen for it.
+---@field exclude? string[] Grammars that colour no fence, and a file only when chosen for it.
 ---@field structure? boolean Whether to set up comments, `%`, indent, folds and `gO`.
+---@field brackets? boolean Whether `%` and the highlight of the matching bracket go by tokens.
+---@field indent? boolean Whether to indent by brackets.
+---@field folds? boolean Whether to fold.
 ---@field close_quotes? boolean Whether typing a quote also inserts its closer.
 
-local DEFAULTS = { languages = {}, exclude = {}, structure = true, close_quotes = false }
+local DEFAULTS = {
+  languages = {},
+  exclude = {},
+  structure = true,
+  brackets = true,
+  indent = true,
+  folds = true,
+  close_quotes = false,
+}
 
 ---@type derilex.Options
 M.current = DEFAULTS

@@ -9,6 +9,8 @@ local M = {}
 
 --- How long a server has to end by itself.
 local EXIT_MS = 2000
+--- How long Neovim is held up for a server that does not answer.
+local WAIT_MS = 5000
 
 ---@type vim.lsp.Client?
 local client
@@ -17,13 +19,17 @@ local waiting = {}
 --- Whether the user has been told that it cannot be started.
 local failed = false
 
+--- Says whether the answers have come for which a wait was given up.
+---@type (fun(): boolean)?
+local has_caught_up
+
 --- The settings that the running server has.
 ---@type table?
 local settings_sent
 
 --- What the rest of the plugin does when the server starts, stops or speaks.
 ---@class derilex.Hooks
----@field started fun()
+---@field started fun(client: vim.lsp.Client)
 ---@field stopped fun(client_id: integer)
 ---@field language_id fun(buf: integer): string
 ---@field handlers table<string, lsp.Handler>
@@ -72,10 +78,9 @@ end
 local function on_init(ready)
   client, settings_sent = ready, nil
   quirks.hide_carriage_returns(ready)
-  quirks.drop_unwanted_tokens(ready)
   quirks.offer_authoring_in_grammars_only(ready)
   M.configure()
-  M.hooks.started()
+  M.hooks.started(ready)
   local callbacks = waiting
   waiting = {}
   for _, callback in ipairs(callbacks) do
@@ -120,17 +125,36 @@ local function when_ready(callback)
   end
 end
 
---- Waits for the result, which is nil after an error or ten seconds.
+--- Starts the server if need be, and holds Neovim up until `is_done`, the server's end or CTRL-C.
+--- A server that is too slow is not waited for again until it has caught up.
+---@param is_done fun(): boolean
+function M.wait(is_done)
+  if has_caught_up and not has_caught_up() then
+    return
+  end
+  when_ready(function() end)
+  local awaited = client
+  local function is_over()
+    return not awaited or awaited:is_stopped() or is_done()
+  end
+  -- Scheduled work runs meanwhile. If it goes to another window, this comes back.
+  vim.api.nvim_win_call(0, function()
+    has_caught_up = not vim.wait(WAIT_MS, is_over) and is_over or nil
+  end)
+end
+
+--- Waits for the result, which is nil after an error or if it takes too long.
 ---@param method string
 ---@param params table
 ---@return any
 function M.request_now(method, params)
   local is_done, answer = false, nil
-  M.request(method, params, function(result)
+  local function finish(result)
     is_done, answer = true, result
-  end)
-  vim.wait(10000, function()
-    return is_done or failed
+  end
+  M.request(method, params, finish, finish)
+  M.wait(function()
+    return is_done
   end)
   return answer
 end
@@ -138,16 +162,18 @@ end
 --- Calls back with the result; an error is shown to the user instead.
 ---@param method string
 ---@param params table
----@param callback fun(result: any, client: vim.lsp.Client)
-function M.request(method, params, callback)
+---@param callback? fun(result: any, client: vim.lsp.Client)
+---@param on_error? fun()
+function M.request(method, params, callback, on_error)
   when_ready(function(ready)
     ready:request(method, params, function(err, result)
       if ready:is_stopped() then
         return
       elseif err then
-        return M.notify(err.message)
+        M.notify(err.message)
+        return on_error and on_error()
       end
-      callback(result, ready)
+      return callback and callback(quirks.without_nulls(result), ready)
     end)
   end)
 end

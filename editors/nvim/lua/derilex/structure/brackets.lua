@@ -1,6 +1,8 @@
 -- `%` and the highlight of the matching bracket, by tokens: a bracket in a string or comment does
 -- not count.
 
+local local_options = require('derilex.structure.local_options')
+
 local M = {}
 
 ---@class derilex.Pair
@@ -36,9 +38,9 @@ end
 ---@return [integer, integer]?
 local function plain_target(document, matchpairs)
   local view, ours = vim.fn.winsaveview(), vim.bo.matchpairs
-  vim.bo.matchpairs = matchpairs
+  local_options.set('matchpairs', matchpairs)
   vim.cmd('silent! keepjumps normal! %')
-  vim.bo.matchpairs = ours
+  local_options.set('matchpairs', ours)
   local target, is_real = vim.api.nvim_win_get_cursor(0), (brackets_at_cursor(document) or {}).at
   vim.fn.winrestview(view)
   return not is_real and not vim.deep_equal(target, vim.api.nvim_win_get_cursor(0)) and target or nil
@@ -140,27 +142,54 @@ local function highlight_pairs(settings, document)
   update()
 end
 
+---@return string[]
+local function current_matchpairs()
+  return vim.split(vim.bo.matchpairs, ',', { trimempty = true })
+end
+
+--- The value of 'matchpairs' with the pairs that the plugin has removed from it.
+---@param removed string[]
+---@return string
+local function matchpairs_with(removed)
+  local others = vim.tbl_filter(function(pair)
+    return not vim.list_contains(removed, pair)
+  end, current_matchpairs())
+  return table.concat(vim.list_extend(vim.list_slice(removed), others), ',')
+end
+
+--- Takes the grammar's brackets out of 'matchpairs', since Neovim's own highlight pairs whatever is
+--- in there, wherever it stands.
+---@param settings derilex.Settings
+---@param conventions derilex.Conventions
+---@return string[] removed
+local function remove_matchpairs(settings, conventions)
+  local removed, kept = {}, {}
+  for _, pair in ipairs(current_matchpairs()) do
+    local is_bracket = vim.iter(conventions.brackets):any(function(bracket)
+      return pair == bracket[1] .. ':' .. bracket[2]
+    end)
+    table.insert(is_bracket and removed or kept, pair)
+  end
+  local_options.set('matchpairs', table.concat(kept, ','))
+  settings:on_undo(function()
+    local_options.set('matchpairs', matchpairs_with(removed))
+  end)
+  return removed
+end
+
 ---@param settings derilex.Settings
 ---@param document derilex.Document
 ---@param conventions derilex.Conventions
 function M.set_up(settings, document, conventions)
   -- A filetype plugin's `b:match_words`, or another plugin's `%`, knows more than brackets.
-  local key = settings:mapping('n', '%')
-  if vim.b[document.buf].match_words or next(key) and not (key.rhs or ''):find('^<Plug>%(Matchit') then
+  local key = settings.mapping('n', '%')
+  if vim.b.match_words or next(key) and not (key.rhs or ''):find('^<Plug>%(Matchit') then
     return
   end
-  local matchpairs = vim.bo[document.buf].matchpairs
-  -- Neovim's own highlight pairs whatever is in 'matchpairs', wherever it stands.
-  local others = vim.split(matchpairs, ',')
-  for _, pair in ipairs(conventions.brackets) do
-    others = vim.tbl_filter(function(other)
-      return other ~= pair[1] .. ':' .. pair[2]
-    end, others)
-  end
-  settings:set('matchpairs', table.concat(others, ','))
+  local removed = remove_matchpairs(settings, conventions)
   for _, mode in ipairs({ 'n', 'x', 'o' }) do
     settings:map(mode, '%', function()
-      jump(document, matchpairs, mode)
+      jump(document, matchpairs_with(removed), mode)
     end, { desc = 'Go to the matching bracket' })
   end
   highlight_pairs(settings, document)

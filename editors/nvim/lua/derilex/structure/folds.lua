@@ -1,14 +1,20 @@
 -- Folds from the server's ranges. `vim.lsp.foldexpr()` would ask for all of them after each key;
 -- these are asked for once typing has paused outside Insert mode.
 
+local documents = require('derilex.document')
+local fold_windows = require('derilex.structure.fold_windows')
+
 local M = {}
 
 local PAUSE_MS = 150
-local FOLDEXPR = "v:lua.require'derilex'.foldexpr()"
 
 --- What 'foldexpr' gives for each line of each buffer.
 ---@type table<integer, (string|integer)[]>
 local levels = {}
+
+--- The buffers whose levels are being kept current.
+---@type table<integer, true>
+local is_folded = {}
 
 ---@param buf integer
 ---@param lnum integer
@@ -49,30 +55,13 @@ local function shift(known, lnum, added)
   end
 end
 
---- Takes over the folds of the buffer's windows that have none, and updates those that use ours.
----@param buf integer
----@param replaced table<integer, table> What each window had before.
-local function show(buf, replaced)
-  for _, window in ipairs(vim.fn.win_findbuf(buf)) do
-    local options = vim.wo[window][0]
-    if options.foldmethod == 'manual' and not replaced[window] then
-      replaced[window] = { foldmethod = 'manual', foldexpr = options.foldexpr, foldlevel = options.foldlevel }
-      options.foldlevel = vim.o.foldlevelstart >= 0 and vim.o.foldlevelstart or 99
-      options.foldexpr = FOLDEXPR
-      options.foldmethod = 'expr'
-    elseif options.foldmethod == 'expr' and options.foldexpr:find('derilex', 1, true) then
-      options.foldmethod = 'expr'
-    end
-  end
-end
-
 ---@param document derilex.Document
 function M.start(document)
   -- Neovim evaluates 'foldexpr' for every line, which takes seconds in a file of megabytes.
-  if document.sync then
+  if documents.bytes(document.buf) > documents.OWN_SYNC_BYTES then
     return
   end
-  local buf, timer, replaced = document.buf, assert(vim.uv.new_timer()), {}
+  local buf, timer = document.buf, assert(vim.uv.new_timer())
   local have_lines_moved = false
 
   local function ask()
@@ -87,7 +76,7 @@ function M.start(document)
       local found = levels_of(ranges or {}, vim.api.nvim_buf_line_count(buf))
       if have_lines_moved or not vim.deep_equal(found, levels[buf]) then
         levels[buf], have_lines_moved = found, false
-        show(buf, replaced)
+        fold_windows.refold(buf)
       end
     end)
   end
@@ -104,33 +93,39 @@ function M.start(document)
       end
       return not document:is_open()
     end,
+    -- Without this, Neovim drops the listener when the file has changed on disk.
+    on_reload = function() end,
   })
   document:on('ModeChanged', function()
     return vim.v.event.old_mode:find('^[iR]') and ask_after_pause()
-  end)
-  document:on('BufWinEnter', function()
-    show(buf, replaced)
   end)
   table.insert(document.on_change, ask_after_pause)
   table.insert(document.on_refresh, ask_after_pause)
   table.insert(document.on_close, function()
     timer:close()
-    levels[buf] = nil
-    for _, window in ipairs(vim.fn.win_findbuf(buf)) do
-      local options = vim.wo[window][0]
-      if options.foldmethod == 'expr' and options.foldexpr == FOLDEXPR and vim.go.foldexpr ~= FOLDEXPR then
-        -- Folds that exist when the method becomes `manual` would stay, so they are updated first.
-        options.foldmethod = 'expr'
-        vim.api.nvim_win_call(window, function()
-          vim.fn.foldlevel(1)
-        end)
-        for name, value in pairs(replaced[window] or { foldmethod = 'manual' }) do
-          options[name] = value
-        end
-      end
-    end
+    is_folded[buf] = nil
   end)
+  is_folded[buf] = true
   ask()
+end
+
+--- Takes or gives back the buffer's windows. Until this is called, a buffer that was closed keeps
+--- its folds: it is often opened again at once, and closed folds are then to stay closed.
+---@param buf integer
+function M.update_windows(buf)
+  if is_folded[buf] then
+    return fold_windows.take(buf)
+  end
+  fold_windows.give_back(buf)
+  if levels[buf] then
+    levels[buf] = nil
+    fold_windows.refold(buf)
+  end
+end
+
+---@param buf integer
+function M.forget(buf)
+  levels[buf] = nil
 end
 
 return M

@@ -61,7 +61,7 @@ function M.set_up(settings, conventions)
   for _, pair in ipairs(conventions.quotes) do
     local is_one_key_each = vim.fn.strchars(pair[1] .. pair[2]) == 2
     for _, key in ipairs(is_one_key_each and pair or {}) do
-      if not next(settings:mapping('i', key)) then
+      if not next(settings.mapping('i', key)) then
         settings:map('i', key, function()
           -- An expression mapping could be evaluated before the keys ahead of it are inserted.
           local text, motion = keys_for(key, pair, conventions)

@@ -1,58 +1,36 @@
 -- Options and keys that the plugin has set in a buffer, and can take back.
 
+local local_options = require('derilex.structure.local_options')
+
+--- Its methods act on the current buffer.
 ---@class derilex.Settings
----@field buf integer
----@field undoers fun()[]
+---@field private undoers fun()[]
 local Settings = {}
 Settings.__index = Settings
 
----@param buf integer
 ---@return derilex.Settings
-function Settings.new(buf)
-  return setmetatable({ buf = buf, undoers = {} }, Settings)
+function Settings.new()
+  return setmetatable({ undoers = {} }, Settings)
 end
 
 ---@param name string
----@return integer
-function Settings:setter_of(name)
-  return vim.api.nvim_get_option_info2(name, { buf = self.buf }).last_set_sid
-end
-
---- Whether an option has its global value, or one from Neovim's own filetype plugins.
----@param name string
----@return boolean
-function Settings:is_stock(name)
-  local id = self:setter_of(name)
-  local script = id > 0 and vim.fn.getscriptinfo({ sid = id })[1]
-  return vim.bo[self.buf][name] == vim.go[name]
-    or script and vim.startswith(vim.fs.normalize(script.name), vim.fs.normalize(vim.env.VIMRUNTIME))
-    or false
-end
-
----@param name string
----@param value string|boolean
+---@param value string
 function Settings:set(name, value)
-  local local_options = vim.bo[self.buf]
-  local old = local_options[name]
-  local_options[name] = value
-  local setter = self:setter_of(name)
+  local old = vim.bo[name]
+  local_options.set(name, value)
   self:on_undo(function()
-    if local_options[name] == value and self:setter_of(name) == setter then
-      local_options[name] = old
+    if vim.bo[name] == value then
+      local_options.set(name, old)
     end
   end)
 end
 
---- The mapping that a key has in the buffer; empty if it has none.
+--- The mapping that a key has; empty if it has none.
 ---@param mode string
 ---@param key string
 ---@return table
-function Settings:mapping(mode, key)
-  local found
-  vim.api.nvim_buf_call(self.buf, function()
-    found = vim.fn.maparg(key, mode, false, true)
-  end)
-  return found
+function Settings.mapping(mode, key)
+  return vim.fn.maparg(key, mode, false, true)
 end
 
 --- Leaves a key that already has a mapping of the buffer's own.
@@ -61,13 +39,13 @@ end
 ---@param action function
 ---@param options vim.keymap.set.Opts
 function Settings:map(mode, key, action, options)
-  if self:mapping(mode, key).buffer == 1 then
+  if Settings.mapping(mode, key).buffer == 1 then
     return
   end
-  vim.keymap.set(mode, key, action, vim.tbl_extend('error', options, { buffer = self.buf }))
+  vim.keymap.set(mode, key, action, vim.tbl_extend('error', options, { buffer = true }))
   self:on_undo(function()
-    if self:mapping(mode, key).callback == action then
-      vim.keymap.del(mode, key, { buffer = self.buf })
+    if Settings.mapping(mode, key).callback == action then
+      vim.keymap.del(mode, key, { buffer = true })
     end
   end)
 end
