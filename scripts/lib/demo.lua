@@ -5,7 +5,7 @@ local buf = vim.api.nvim_get_current_buf()
 
 if #vim.api.nvim_list_uis() > 0 then
   vim.diagnostic.config({ virtual_lines = true })
-  vim.cmd('windo set number nowrap signcolumn=no')
+  vim.cmd('windo set number nowrap signcolumn=no expandtab shiftwidth=2')
   vim.o.showtabline = 2
   vim.o.tabline = ' Type in either window. ":Derilex why" explains the token under the cursor. ":qa!" quits.'
   return

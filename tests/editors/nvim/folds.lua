@@ -62,6 +62,21 @@ for name, init in pairs({ before = VIEWS, after = 'require("derilex").setup()\n'
   end
 end
 
+tests['a closed fold is closed again in the next run, with views'] = function()
+  open()
+  t.configure('init.lua', VIEWS)
+  t.run_neovim('a.toy', '-c', '4foldclose')
+  for _ = 1, 2 do
+    t.equal('expr 110110 000110', t.run_neovim('a.toy', '-c', 'echo ' .. FOLDS))
+  end
+end
+
+tests['the window is given back when the plugin is turned off'] = function()
+  open()
+  vim.lsp.enable('derilex', false)
+  t.expect('manual 000000 000000', folds)
+end
+
 tests['manual folds stay when a grammar comes, changes and goes'] = function()
   t.open('a.toy', TEXT)
   vim.cmd('2,4fold')

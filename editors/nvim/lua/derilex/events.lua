@@ -13,6 +13,9 @@ local tokens = require('derilex.tokens')
 
 local M = {}
 
+--- How long after a server's end its folds are kept.
+local RESTART_MS = 3000
+
 --- The handler that the user has for a method, or else Neovim's.
 ---@param method string
 ---@return lsp.Handler
@@ -35,8 +38,11 @@ local function listen_to_server()
       if not vim.lsp.is_enabled('derilex') then
         fences.enable(buf, false)
       end
-      buffers.update_windows_if_settled(buf)
     end
+    -- Closed folds are to stay closed if another server follows, as after `:lsp restart`.
+    vim.defer_fn(function()
+      vim.iter(vim.api.nvim_list_bufs()):each(buffers.update_windows_if_settled)
+    end, vim.lsp.is_enabled('derilex') and RESTART_MS or 0)
   end
   hooks.handlers = {
     ['derilex/grammarsChanged'] = buffers.review_all,

@@ -33,6 +33,7 @@ local function is_free()
   return vim.wo.foldmethod == 'manual'
     and vim.wo.foldexpr ~= AUTOMATIC
     and not is_users('foldmethod')
+    and not (is_users('foldexpr') and vim.wo.foldexpr ~= vim.go.foldexpr)
     and not has_folds()
 end
 
@@ -72,7 +73,7 @@ function M.take(buf)
   in_windows(buf, function()
     if is_free() then
       take()
-    elseif is_taken() and vim.wo.foldexpr ~= AUTOMATIC and not is_users('foldexpr') then
+    elseif is_taken() and local_options.setter('foldexpr') == 'neovim' then
       -- The file was read again, and Neovim's filetype plugin has set its own expression.
       local_options.set('foldexpr', AUTOMATIC)
     end
