@@ -13,7 +13,7 @@ import type { Server } from "./server";
 async function pairsAt(client: lsp.LanguageClient, document: vscode.TextDocument, { line, character }: vscode.Position) {
   const ask = (column: number) =>
     client.sendRequest(protocol.brackets, {
-      textDocument: { uri: document.uri.toString() },
+      textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),
       position: { line, character: column },
     });
   const [here, before] = await Promise.all([ask(character), character > 0 ? ask(character - 1) : null]);

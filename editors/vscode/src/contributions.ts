@@ -1,49 +1,14 @@
-// Grammars that other extensions list: ours under `contributes.derilexGrammars`, and TextMate's.
+// The grammars that other extensions list under `contributes.derilexGrammars`, and their languages.
 
 import * as path from "node:path";
 import * as vscode from "vscode";
-
-export interface TextMateGrammar {
-  file: string;
-  scope: string;
-  extension: string;
-  language: string | undefined;
-  /** For that language's files. */
-  globs: string[];
-}
-
-/** Another's manifest may hold anything. */
-function entries(extension: vscode.Extension<unknown>, point: string): Record<string, unknown>[] {
-  const listed = (extension.packageJSON as { contributes?: Record<string, unknown> }).contributes?.[point];
-  return Array.isArray(listed) ? listed.map((entry) => (entry ?? {}) as Record<string, unknown>) : [];
-}
-
-function strings(values: unknown): string[] {
-  return Array.isArray(values) ? values.filter((value) => typeof value === "string") : [];
-}
-
-/** One string field of each entry of a contribution point. */
-function contributed(extension: vscode.Extension<unknown>, point: string, field: string): string[] {
-  return strings(entries(extension, point).map((entry) => entry[field]));
-}
-
-export function textMateGrammars(): TextMateGrammar[] {
-  const local = vscode.extensions.all.filter(({ extensionUri }) => extensionUri.scheme === "file");
-  return local.flatMap((extension) =>
-    entries(extension, "grammars").flatMap(({ path: file, scopeName: scope, language }) => {
-      if (typeof file !== "string" || typeof scope !== "string") return [];
-      const own = entries(extension, "languages").filter(({ id }) => id === language);
-      const globs = own.flatMap((it) => [...strings(it["extensions"]).map((end) => `*${end}`), ...strings(it["filenames"])]);
-      const [id] = strings([language]);
-      return [{ file: path.resolve(extension.extensionPath, file), scope, extension: extension.id, language: id, globs }];
-    }),
-  );
-}
+import { entries, globsOf, strings } from "./extension-manifests";
+import { matchesAny } from "./settings";
 
 function grammarsOf(extension: vscode.Extension<unknown>): string[] {
   if (extension.extensionUri.scheme !== "file") return [];
   const root = extension.extensionPath;
-  return contributed(extension, "derilexGrammars", "path")
+  return strings(entries(extension, "derilexGrammars").map((entry) => entry["path"]))
     .map((file) => path.resolve(root, file))
     .filter((file) => `${file}${path.sep}`.startsWith(path.join(root, path.sep)));
 }
@@ -52,11 +17,32 @@ export function contributedGrammars(): string[] {
   return vscode.extensions.all.flatMap(grammarsOf);
 }
 
+export interface ExportedLanguage {
+  extension: vscode.Extension<unknown>;
+  id: string;
+  /** Whether the extension declares the language for this document's name or first line. */
+  isFor(document: vscode.TextDocument): boolean;
+}
+
+function matchesFirstLine(regex: string, document: vscode.TextDocument): boolean {
+  try {
+    return new RegExp(regex).test(document.lineAt(0).text.slice(0, 1000));
+  } catch {
+    return false;
+  }
+}
+
 /** The language that an exported extension declares for the grammar of this name. */
-export function exportedLanguage(name: string): { extension: vscode.Extension<unknown>; id: string } | undefined {
+export function exportedLanguage(name: string): ExportedLanguage | undefined {
   for (const extension of vscode.extensions.all) {
-    const id = contributed(extension, "languages", "id").find((each) => each.toLowerCase() === name.toLowerCase());
-    if (id !== undefined && grammarsOf(extension).length > 0) return { extension, id };
+    for (const language of entries(extension, "languages")) {
+      const { id, firstLine, filenamePatterns } = language;
+      if (typeof id !== "string" || id.toLowerCase() !== name.toLowerCase() || grammarsOf(extension).length === 0) continue;
+      const isFor = (document: vscode.TextDocument): boolean =>
+        matchesAny([...globsOf(language), ...strings(filenamePatterns)], document.uri) ||
+        (typeof firstLine === "string" && matchesFirstLine(firstLine, document));
+      return { extension, id, isFor };
+    }
   }
   return undefined;
 }

@@ -6,13 +6,15 @@ import * as lsp from "vscode-languageclient/node";
 import * as brackets from "./brackets";
 import { Documents } from "./documents";
 import * as grammars from "./grammars";
-import { importGrammar } from "./import";
+import { importGrammar } from "./import/command";
 import * as inspect from "./inspect";
 import { Installer } from "./install";
+import { LanguageHistory } from "./language-history";
 import { colourFences } from "./markdown/editor";
 import { Fences } from "./markdown/fences";
 import { Preview } from "./markdown/preview";
 import { showError } from "./messages";
+import { closeQuotesOnlyInCode } from "./quotes";
 import { BUNDLED } from "./schemes";
 import { Server } from "./server";
 import * as settings from "./settings";
@@ -25,11 +27,19 @@ function followSettings(server: Server): vscode.Disposable {
   const configure = (): void => {
     server.inBackground(server.configure());
   };
+  // The server reads these only when it starts.
+  const startSettings = (): string => JSON.stringify([vscode.workspace.getConfiguration("derilex").get("path"), settings.grammarPaths()]);
+  let startedWith = startSettings();
+  const follow = (): void => {
+    if (startedWith === startSettings()) configure();
+    else void server.restart();
+    startedWith = startSettings();
+  };
   return vscode.Disposable.from(
     vscode.extensions.onDidChange(configure),
+    vscode.workspace.onDidGrantWorkspaceTrust(follow),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (["path", "grammars"].some((name) => change.affectsConfiguration(`derilex.${name}`))) void server.restart();
-      else if (change.affectsConfiguration("derilex")) configure();
+      if (change.affectsConfiguration("derilex")) follow();
     }),
   );
 }
@@ -45,8 +55,9 @@ function showBundledGrammars(server: Server): vscode.Disposable {
 
 export function activate(context: vscode.ExtensionContext): { extendMarkdownIt(markdownIt: MarkdownIt): MarkdownIt } {
   const log = vscode.window.createOutputChannel("derilex", { log: true });
-  const server = new Server(context.extensionPath, log);
-  const documents = new Documents(server);
+  const history = new LanguageHistory(context.workspaceState);
+  const server = new Server(context.extensionPath, history, log);
+  const documents = new Documents(server, history);
   const fences = new Fences(server);
   const preview = new Preview(fences);
   const installer = new Installer(context.extensionPath, server, documents, log);
@@ -72,6 +83,7 @@ export function activate(context: vscode.ExtensionContext): { extendMarkdownIt(m
     colourFences(server, documents, fences),
     brackets.highlightPairs(server, documents),
     quietInStringsAndComments(server),
+    closeQuotesOnlyInCode(server, documents),
     editorCommand("why", inspect.why),
     editorCommand("rule", inspect.rule),
     editorCommand("error", (client, { document }) => {
@@ -82,7 +94,7 @@ export function activate(context: vscode.ExtensionContext): { extendMarkdownIt(m
     editorCommand("choose", (client, { document }) => grammars.choose(client, documents, document)),
     editorCommand("install", (_, { document }) => installer.installFor(document)),
     command("new", () => grammars.create(settings.binary(context.extensionPath))),
-    command("import", () => importGrammar(settings.binary(context.extensionPath), log)),
+    command("import", () => importGrammar(context.extensionPath, log)),
     command("restart", () => server.restart()),
     vscode.commands.registerCommand("derilex.log", () => {
       log.show();

@@ -6,7 +6,7 @@ import * as protocol from "./protocol";
 
 async function explainCursor(client: lsp.LanguageClient, editor: vscode.TextEditor): Promise<protocol.Explanation | null> {
   const position = client.code2ProtocolConverter.asPosition(editor.selection.active);
-  const explanation = await protocol.explainToken(client, editor.document.uri.toString(), position);
+  const explanation = await protocol.explainToken(client, client.code2ProtocolConverter.asUri(editor.document.uri), position);
   if (!explanation) vscode.window.setStatusBarMessage("derilex: there is no token here", 4000);
   return explanation;
 }

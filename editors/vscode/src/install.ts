@@ -2,11 +2,10 @@
 
 import { createHash } from "node:crypto";
 import * as fs from "node:fs/promises";
-import * as os from "node:os";
 import * as path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
-import { run } from "./command-line";
+import { inScratchFolder, run } from "./command-line";
 import { exportedLanguage } from "./contributions";
 import { debounce } from "./debounce";
 import type { Documents } from "./documents";
@@ -28,13 +27,14 @@ function versionOf(extension: vscode.Extension<unknown> | undefined): string | u
   return (extension?.packageJSON as { version: string } | undefined)?.version;
 }
 
-async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await fs.mkdtemp(path.join(os.tmpdir(), "derilex-"));
-  try {
-    return await work(folder);
-  } finally {
-    await fs.rm(folder, { recursive: true, force: true });
+/** Resolves to whether VS Code took the extension up without a reload, which `isLive` tells. */
+export async function installExtension(vsix: string, isLive: () => boolean | Promise<boolean>): Promise<boolean> {
+  await vscode.commands.executeCommand("workbench.extensions.installExtension", vscode.Uri.file(vsix));
+  for (let waited = 0; waited < PATIENCE; waited++) {
+    if (await isLive()) return true;
+    await sleep(100);
   }
+  return false;
 }
 
 export class Installer {
@@ -95,10 +95,8 @@ export class Installer {
         const vsix = path.join(folder, "language.vsix");
         const { stdout } = await this.export(source, vsix, ["--package-version", version, "--format", "json"]);
         const exported = JSON.parse(stdout) as Exported;
-        const live = (): boolean => versionOf(vscode.extensions.getExtension(exported.id)) === version;
-        if (!live()) await vscode.commands.executeCommand("workbench.extensions.installExtension", vscode.Uri.file(vsix));
-        for (let waited = 0; waited < PATIENCE && !live(); waited++) await sleep(100);
-        return { ...exported, live: live() };
+        const isLive = (): boolean => versionOf(vscode.extensions.getExtension(exported.id)) === version;
+        return { ...exported, live: isLive() || (await installExtension(vsix, isLive)) };
       }),
     );
     for (const { file, line, message, witness } of warnings) {

@@ -1,6 +1,6 @@
 // Comments, closing quotes and indentation belong to a language id, and an extension cannot add an
-// id while it runs. So the manifest declares spare ones. Each grammar whose files would be Plain
-// Text is lent one, configured as the grammar says, and real Plain Text files stay as they are.
+// id while it runs. So the manifest declares spare ones. A grammar that becomes the language of its
+// files is lent one, configured as the grammar says.
 
 import * as vscode from "vscode";
 import type * as protocol from "./protocol";
@@ -10,22 +10,21 @@ export function isSpare(languageId: string): boolean {
   return SPARE_IDS.includes(languageId);
 }
 
-/** The language that a document would have without derilex. */
-export function ownLanguage(languageId: string): string {
-  return isSpare(languageId) ? "plaintext" : languageId;
-}
-
 function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
+function commentsOf({ lineComments, blockComments }: protocol.Conventions): vscode.CommentRule {
+  return { lineComment: lineComments[0], blockComment: blockComments[0] };
+}
+
 function languageConfiguration(conventions: protocol.Conventions): vscode.LanguageConfiguration {
-  const { lineComments, blockComments, brackets, quotes } = conventions;
+  const { lineComments, brackets, quotes } = conventions;
   // A word such as `begin` may be the start of a longer one, so its partner is not typed with it.
   const closed = [...brackets, ...quotes].filter(([open]) => !/[\p{L}\p{N}_]$/u.test(open));
   const inComment = lineComments.map((opener) => new RegExp(`^\\s*${escapeRegExp(opener)}`));
   return {
-    comments: { lineComment: lineComments[0], blockComment: blockComments[0] },
+    comments: commentsOf(conventions),
     brackets,
     autoClosingPairs: closed.map(([open, close]) => ({ open, close })),
     // A bracket that ends a comment's line opens no block.
@@ -33,12 +32,37 @@ function languageConfiguration(conventions: protocol.Conventions): vscode.Langua
   };
 }
 
+/** derilex's configuration of one language. */
+class Configuration {
+  private json: string | undefined;
+  private registration: vscode.Disposable | undefined;
+
+  constructor(private readonly id: string) {}
+
+  /** An equal configuration is not set again, since VS Code would pair all brackets again. */
+  set(configuration: vscode.LanguageConfiguration | undefined): void {
+    const json = JSON.stringify(configuration, (_, value: unknown) => (value instanceof RegExp ? value.source : value));
+    if (json === this.json) return;
+    this.json = json;
+    this.registration?.dispose();
+    this.registration = configuration && vscode.languages.setLanguageConfiguration(this.id, configuration);
+  }
+}
+
+const plainText = new Configuration("plaintext");
+
+/**
+ * Sets the comments of Plain Text, which has none of its own. They are those of the active file's
+ * grammar, so that a file which a grammar colours can stay Plain Text and still toggle a comment.
+ */
+export function setPlainTextComments(conventions: protocol.Conventions | undefined): void {
+  plainText.set(conventions && { comments: commentsOf(conventions) });
+}
+
 interface Loan {
   /** The grammar's path, or a bundled one's name. */
   grammar: string;
-  /** As JSON. Setting a configuration again makes VS Code pair all brackets again. */
-  conventions?: string;
-  registration?: vscode.Disposable;
+  configuration: Configuration;
 }
 
 export class SpareLanguages {
@@ -53,17 +77,13 @@ export class SpareLanguages {
     // A Map lists the oldest loan first. The newest may be for a file that is about to take its id.
     const id = SPARE_IDS.find((each) => !this.loans.has(each)) ?? [...this.loans.keys()].find((each) => !inUse.has(each));
     if (!id) return undefined;
-    this.loans.get(id)?.registration?.dispose();
+    this.loans.get(id)?.configuration.set(undefined);
     this.loans.delete(id);
-    this.loans.set(id, { grammar });
+    this.loans.set(id, { grammar, configuration: new Configuration(id) });
     return id;
   }
 
   configure(id: string, conventions: protocol.Conventions): void {
-    const loan = this.loans.get(id);
-    if (!loan || loan.conventions === JSON.stringify(conventions)) return;
-    loan.conventions = JSON.stringify(conventions);
-    loan.registration?.dispose();
-    loan.registration = vscode.languages.setLanguageConfiguration(id, languageConfiguration(conventions));
+    this.loans.get(id)?.configuration.set(languageConfiguration(conventions));
   }
 }

@@ -20,6 +20,17 @@ const SPARE_SETTINGS = {
   "editor.guides.bracketPairs": false,
   "editor.matchBrackets": "never",
   "editor.unicodeHighlight.ambiguousCharacters": false,
+  // A spare language stands in for any other, also one for which the user has turned AI completions off.
+  "editor.inlineSuggest.enabled": false,
+};
+
+/**
+ * Copilot goes by a table of its own, in which an id that is not listed is on. An extension's default
+ * replaces that table, so Copilot's own entries are repeated here.
+ */
+const COPILOT_LANGUAGES = {
+  "*": true,
+  ...Object.fromEntries(["plaintext", "markdown", "scminput", ...SPARE_IDS].map((id) => [id, false])),
 };
 
 function read(file: string): Manifest {
@@ -29,6 +40,7 @@ function read(file: string): Manifest {
 const manifest = read("package.json");
 const { contributes } = manifest;
 contributes.grammars = read(String(process.argv[2])).contributes.grammars;
+contributes.configurationDefaults["github.copilot.enable"] = COPILOT_LANGUAGES;
 for (const id of SPARE_IDS) {
   // An empty list of aliases keeps a language out of the language picker and the status bar.
   contributes.languages.push({ id, aliases: [] });

@@ -1,5 +1,6 @@
 // What derilex adds to the Language Server Protocol.
 
+import type * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
 export interface Grammar {
@@ -53,7 +54,7 @@ export const grammarFor = new lsp.RequestType<
   void
 >("derilex/grammarFor");
 
-export const grammars = new lsp.RequestType<{ uri: string }, (Grammar & { files: string[] })[], void>(
+export const grammars = new lsp.RequestType<{ uri: string }, (Grammar & { languages: string[]; files: string[] })[], void>(
   "derilex/grammars",
 );
 
@@ -118,4 +119,17 @@ export function decodeTokens(client: lsp.LanguageClient, data: number[]): Token[
     tokens.push({ line, start, end: start + length, type: tokenTypes[type] ?? "", modifiers });
   }
   return tokens;
+}
+
+/** The token that holds the character before `position`. */
+export async function tokenBefore(
+  client: lsp.LanguageClient,
+  document: vscode.TextDocument,
+  { line, character }: vscode.Position,
+): Promise<Token | undefined> {
+  const answer = await client.sendRequest(lsp.SemanticTokensRangeRequest.type, {
+    textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),
+    range: lsp.Range.create(line, Math.max(character - 1, 0), line, character + 1),
+  });
+  return decodeTokens(client, answer?.data ?? []).find((each) => each.line === line && each.start < character && character <= each.end);
 }

@@ -4,9 +4,10 @@ import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 import { contributedGrammars } from "./contributions";
 import { withIndentationFolds } from "./folds";
-import { ownLanguage } from "./languages";
+import type { LanguageHistory } from "./language-history";
 import * as messages from "./messages";
 import * as protocol from "./protocol";
+import { ServerUris } from "./restricted";
 import { BUNDLED, EDITABLE } from "./schemes";
 import * as settings from "./settings";
 
@@ -23,11 +24,6 @@ class Client extends lsp.LanguageClient {
 }
 
 const middleware: lsp.Middleware = {
-  sendNotification(type, next, params) {
-    if (type !== lsp.DidOpenTextDocumentNotification.type) return next(type, params);
-    const { textDocument } = params as lsp.DidOpenTextDocumentParams;
-    return next(type, { textDocument: { ...textDocument, languageId: ownLanguage(textDocument.languageId) } } as typeof params);
-  },
   handleDiagnostics(uri, diagnostics, next) {
     if (EDITABLE.includes(uri.scheme)) next(uri, diagnostics);
   },
@@ -59,9 +55,11 @@ export class Server {
   readonly onDidChangeClient = this.connection.event;
   readonly onDidChangeGrammars = this.grammars.event;
   readonly onDidChangeHighlights = this.highlights.event;
+  readonly uris = new ServerUris();
 
   constructor(
     private readonly extensionPath: string,
+    private readonly history: LanguageHistory,
     private readonly log: vscode.LogOutputChannel,
   ) {}
 
@@ -99,6 +97,14 @@ export class Server {
     await stopping?.dispose().catch(() => undefined);
   }
 
+  /** Opens a document in the server with the language that it would have without derilex. */
+  private readonly withOwnLanguage: lsp.Middleware["sendNotification"] = (type, next, params) => {
+    if (type !== lsp.DidOpenTextDocumentNotification.type) return next(type, params);
+    const { textDocument } = params as lsp.DidOpenTextDocumentParams;
+    const languageId = this.history.ownLanguage({ ...textDocument, uri: this.uris.protocol2Code(textDocument.uri) });
+    return next(type, { textDocument: { ...textDocument, languageId } } as typeof params);
+  };
+
   private async start(): Promise<void> {
     await this.stop();
     const command = settings.binary(this.extensionPath);
@@ -119,7 +125,8 @@ export class Server {
         }),
         // With a handler, the failure is reported through `Client.error`.
         initializationFailedHandler: () => false,
-        middleware,
+        middleware: { ...middleware, sendNotification: this.withOwnLanguage },
+        uriConverters: this.uris,
         outputChannel: this.log,
       },
     );

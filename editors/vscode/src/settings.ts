@@ -1,11 +1,12 @@
 // The user's settings. The binary is always found as an absolute path, so that no program is ever
-// picked up from the workspace by accident. VS Code hides the settings of an untrusted workspace that
-// name a path: see `restrictedConfigurations` in package.json.
+// picked up from the workspace by accident. VS Code hides an untrusted workspace's values for all of
+// derilex's settings: see `restrictedConfigurations` in package.json.
 
 import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { strings } from "./extension-manifests";
 
 function setting<T>(name: string, fallback: T): T {
   return vscode.workspace.getConfiguration("derilex").get(name, fallback);
@@ -43,20 +44,35 @@ export function binary(extensionPath: string): string {
 }
 
 /** A setting is whatever JSON the user wrote. */
-function strings(name: string): string[] {
-  const value = setting<unknown>(name, []);
-  return Array.isArray(value) ? value.filter((item) => typeof item === "string") : [];
+function list(name: string): string[] {
+  return strings(setting<unknown>(name, []));
 }
 
+/** In an untrusted workspace, paths into it are left out, even those in the user's own settings. */
 export function grammarPaths(): string[] {
   const root = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? os.homedir();
-  return strings("grammars").map((file) => path.resolve(root, expandHome(file)));
+  return list("grammars")
+    .map((file) => path.resolve(root, expandHome(file)))
+    .filter((file) => vscode.workspace.isTrusted || !vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file)));
 }
 
 export function languages(): string[] {
-  return strings("languages");
+  return list("languages");
 }
 
 export function exclude(): string[] {
-  return strings("exclude");
+  return list("exclude");
+}
+
+/** The user's own value. The manifest's default for Plain Text would override it. */
+export function semanticHighlightingIsOff(): boolean {
+  return vscode.workspace.getConfiguration("editor").get("semanticHighlighting.enabled") === false;
+}
+
+/** Matches globs as VS Code does for languages: case is ignored, and one without `/` is for the file's name. */
+export function matchesAny(globs: string[], uri: vscode.Uri): boolean {
+  const filters = globs.map((glob) => ({ pattern: (glob.includes("/") ? glob : `**/${glob}`).toLowerCase() }));
+  // `match` reads only these two fields.
+  const document = { uri: uri.with({ path: uri.path.toLowerCase() }), languageId: "" } as vscode.TextDocument;
+  return vscode.languages.match(filters, document) > 0;
 }

@@ -16,9 +16,15 @@ const STOPPED: Status = {
   command: "derilex.restart",
 };
 
-function statusOf({ name, path, error }: protocol.ActiveGrammar): Status {
+/** Says what Toggle Line Comment and Toggle Block Comment write. */
+function describeComments({ lineComments, blockComments }: protocol.Conventions): string {
+  const comments = [...lineComments.slice(0, 1), ...blockComments.slice(0, 1).map((pair) => pair.join(" "))];
+  return `\nComments: ${comments.join(" and ") || "none"}`;
+}
+
+function statusOf({ name, path, error }: protocol.ActiveGrammar, conventions: protocol.Conventions | undefined): Status {
   if (!error) {
-    const tooltip = `derilex colours this file with ${path ?? "a bundled grammar"}`;
+    const tooltip = `derilex colours this file with ${path ?? "a bundled grammar"}${conventions ? describeComments(conventions) : ""}`;
     return { text: `$(symbol-color) ${withoutIcons(name)}`, tooltip, command: "derilex.choose" };
   }
   const effect = error.stale ? "Its last working version colours this file." : "This file has no colours.";
@@ -41,7 +47,7 @@ export function showStatus(server: Server, documents: Documents): vscode.Disposa
     const grammar = document && documents.grammar(document);
     void vscode.commands.executeCommand("setContext", "derilex.coloured", grammar !== undefined);
     void vscode.commands.executeCommand("setContext", "derilex.broken", grammar?.error !== undefined);
-    const status = grammar ? statusOf(grammar) : document && withoutGrammar(document);
+    const status = grammar ? statusOf(grammar, documents.conventions(document)) : document && withoutGrammar(document);
     if (!status) {
       item.hide();
       return;

@@ -2,7 +2,7 @@
 // spare languages it would suggest everywhere, and a suggestion would take the Enter that ends a comment.
 
 import * as vscode from "vscode";
-import * as lsp from "vscode-languageclient/node";
+import type * as lsp from "vscode-languageclient/node";
 import * as protocol from "./protocol";
 import type { Server } from "./server";
 import { SPARE_IDS } from "./spare-ids";
@@ -11,14 +11,7 @@ import { SPARE_IDS } from "./spare-ids";
 const SETTING_FOR: Partial<Record<string, string>> = { comment: "comments", string: "strings", regexp: "strings" };
 
 async function isQuiet(client: lsp.LanguageClient, document: vscode.TextDocument, word: vscode.Range): Promise<boolean> {
-  const answer = await client.sendRequest(lsp.SemanticTokensRangeRequest.type, {
-    textDocument: { uri: document.uri.toString() },
-    range: client.code2ProtocolConverter.asRange(word),
-  });
-  const { line, character } = word.end;
-  const token = protocol
-    .decodeTokens(client, answer?.data ?? [])
-    .find((each) => each.line === line && each.start < character && character <= each.end);
+  const token = await protocol.tokenBefore(client, document, word.end);
   const key = token && SETTING_FOR[token.type];
   if (!key) return false;
   const quick = vscode.workspace.getConfiguration("editor", document).get<unknown>("quickSuggestions");

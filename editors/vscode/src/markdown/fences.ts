@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import * as protocol from "../protocol";
+import { isolatedUri } from "../restricted";
 import type { Server } from "../server";
 import * as settings from "../settings";
 
@@ -26,11 +27,12 @@ export function keyOf({ language, text }: Fence): string {
 
 /** As for files, a bundled grammar is used only where VS Code has none of its own. */
 async function wants({ name, source, languages }: protocol.Highlight): Promise<boolean> {
+  if (settings.exclude().includes(name)) return false;
   if (source !== "bundled" || name === "derilex") return true;
   const ids = [name, ...languages];
   if (ids.some((id) => settings.languages().includes(id))) return true;
   const known = await vscode.languages.getLanguages();
-  return !settings.exclude().includes(name) && !ids.some((id) => known.includes(id));
+  return !ids.some((id) => known.includes(id));
 }
 
 export class Fences {
@@ -52,6 +54,7 @@ export class Fences {
       this.server.onDidChangeClient(forgetAll),
       this.server.onDidChangeHighlights(forgetAll),
       vscode.extensions.onDidChange(forgetAll),
+      vscode.workspace.onDidGrantWorkspaceTrust(forgetAll),
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (change.affectsConfiguration("derilex")) forgetAll();
       }),
@@ -77,8 +80,10 @@ export class Fences {
   private async ask(uri: string, { language, text }: Fence, { languages }: Answers): Promise<FenceTokens> {
     const { client } = this.server;
     if (!client || !language) return null;
+    // An untrusted workspace's grammars colour no fence: VS Code does not say which words it knows there.
+    const from = vscode.workspace.isTrusted ? uri : isolatedUri(vscode.Uri.parse(uri));
     const highlight = (sent: string): Promise<protocol.Highlight | null> => {
-      const request = client.sendRequest(protocol.highlight, { uri, language, text: sent.toWellFormed() });
+      const request = client.sendRequest(protocol.highlight, { uri: from, language, text: sent.toWellFormed() });
       this.server.inBackground(request);
       return request.catch(() => null);
     };
