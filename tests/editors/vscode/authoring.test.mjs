@@ -2,7 +2,6 @@
 // warning, quick fixes and the inspector. Then the rest of what a grammar's buffer offers.
 
 import assert from "node:assert/strict";
-import fs from "node:fs";
 import test from "node:test";
 import { expect, runSteps, TUTORIAL } from "./harness.mjs";
 
@@ -17,13 +16,16 @@ async function addAtTheEnd(code, text) {
 }
 
 async function quickFix(code, title) {
-  await code.pressUntil("Control+.", title, ".action-widget .monaco-list-row.focused");
+  await code.showQuickFixes();
+  await expect(title, () => code.visibleText(".action-widget .monaco-list-row.focused"));
   await code.press("Enter");
 }
 
+/** The word is pasted, since typing would start requests for suggestions beside the one of the key. */
 async function complete(code, typed, label) {
-  await code.page.keyboard.type(typed);
-  await code.pressUntil("Control+Space", label, ".suggest-widget .focused .label-name");
+  await code.paste(typed);
+  await code.press("Control+Space");
+  await expect(label, () => code.visibleText(".suggest-widget .focused .label-name"));
   await code.press("Enter");
 }
 
@@ -61,12 +63,14 @@ test("writing a grammar", (t) =>
 
     async "tutorial: why this token, and the jump to its rule"(code) {
       await code.press("Control+1");
+      await expect("toy", () => code.status());
       await code.goTo(3, 2);
       await code.run("derilex: Why This Token?");
       await expect(/keyword.*variable/s, () => hover(code));
       await code.page.getByText("Go to the rule").click();
       await expect("derilex", () => code.status());
-      await expect("Ln 6, Col 1", () => code.status("status.editor.selection"));
+      await code.untilFocused(GRAMMAR);
+      await code.expectCursor(6, 1);
     },
 
     async "tutorial: a failed test, its quick fix and the check"(code) {
@@ -77,8 +81,7 @@ test("writing a grammar", (t) =>
       await code.press("Escape");
       await quickFix(code, /^Accept/);
       await code.expectSquiggles(GRAMMAR, "error", 0);
-      await code.press("Control+s");
-      await expect(finished, () => fs.readFileSync(code.path(GRAMMAR), "utf8"));
+      await code.save(GRAMMAR, finished);
       assert.match(code.shell(check), /Greets three times/);
     },
 
@@ -111,24 +114,24 @@ test("writing a grammar", (t) =>
       await expect(/mode nested \{\n +comment = "\/\*" -> push nested\n/, () => code.text(GRAMMAR));
       await code.press("Escape", "Control+Shift+o");
       await code.pick("@nested", "nested");
-      // The ranges to fold come a moment after an edit.
-      await expect(/mode nested \{\s*\}$/, async () => {
-        await code.press("Control+Shift+BracketLeft");
-        return code.text(GRAMMAR);
-      });
+      const line = (await code.text(GRAMMAR)).split("\n").indexOf("mode nested {") + 1;
+      await expect([line], () => code.foldableLines(GRAMMAR));
+      await code.press("Control+Shift+BracketLeft");
+      await expect(/mode nested \{\s*\}$/, () => code.text(GRAMMAR));
     },
 
     async "snippets make a clean grammar"(code) {
       code.write("snippets.dlx", "");
       await code.open("snippets.dlx");
       for (const prefix of ["grammar", "line-comment", "block-comment", "quoted-string"]) {
+        const before = (await code.text("snippets.dlx")).trim();
         await code.run("Snippets: Insert Snippet");
         await code.pick(prefix);
+        await expect(true, async () => (await code.text("snippets.dlx")).trim() !== before);
         await code.press("Escape", "Control+End", "Enter");
       }
       await code.paste(String.raw`test "\"a\\\"\" /**/ #" => string "\"a\\\"\"", comment "/**/", comment "#"`);
-      await code.press("Control+s");
-      await expect(/^language snippets\n.*\ntest /s, () => fs.readFileSync(code.path("snippets.dlx"), "utf8"));
+      await code.save("snippets.dlx", /^language snippets\n.*\ntest /s);
       code.shell("derilex check --deny-warnings snippets.dlx");
     },
 

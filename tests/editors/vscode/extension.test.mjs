@@ -13,6 +13,7 @@ const files = {
   "[odd] {näme}.toy": "let 1\r\n# two :(\r\n",
   "a.json": "[1, @]\n",
   "t.toml": "name = {{ x }}\nn = 1\n",
+  "b.unknown": "let 7\n",
   deploy: "say 1\n",
   "all.types": TYPES.join("\n"),
 };
@@ -21,12 +22,10 @@ test("the extension", (t) =>
   runSteps(t, { files }, {
     async "a grammar dropped into the project colours an open file"(code) {
       await code.open("a.toy");
-      await expect(/Starting .*extensions.*bin\/derilex/s, async () => {
-        await code.run("derilex: Show Log");
-        await code.page.locator(".panel .view-line").first().waitFor({ timeout: 5000 });
-        return code.visibleText(".panel .view-lines");
-      });
+      await code.run("derilex: Show Log");
+      await expect(/Starting .*extensions.*bin\/derilex/s, () => code.visibleText(".panel .view-lines"));
       await code.run("View: Toggle Panel Visibility");
+      await code.untilFocused("a.toy");
       await code.expectPainted("a.toy", 1, "");
       code.write(".derilex/toy.dlx", TOY);
       await code.expectPainted("a.toy", 1, 'keyword:let variable:x string:"a escape:\\n string:"');
@@ -59,8 +58,9 @@ test("the extension", (t) =>
 
     async "a language that VS Code highlights is left alone until asked for"(code) {
       await code.open("a.json");
-      await code.run("derilex: Restart Server");
+      await code.restartServer();
       await code.run("View: Split Editor Right");
+      await expect(2, () => code.editor("a.json").count());
       await code.open("a.toy");
       await code.expectPainted("a.toy", 2, "number:12 comment:# é😀");
       await code.expectSquiggles("a.json", "error", 0);
@@ -73,23 +73,22 @@ test("the extension", (t) =>
 
     async "a grammar chosen for an unsaved buffer outlives a restart"(code) {
       await code.run("File: New Untitled Text File");
+      await code.page.locator('.monaco-editor.focused[data-uri^="untitled:"]').waitFor();
       await expect(null, () => code.status());
       await code.page.keyboard.type("let 5");
       await code.run("derilex: Choose Grammar");
       await code.pick("toy");
       await code.expectPainted(undefined, 1, "keyword:let number:5");
-      await code.run("derilex: Restart Server");
+      await code.restartServer();
       await code.page.keyboard.type(" 6");
       await code.expectPainted(undefined, 1, "keyword:let number:5 number:6");
-      await code.page.locator('[id="derilex.derilex.grammar"]').click();
-      await code.pick("Automatic");
+      await code.choose("toy", "Automatic");
       await code.expectPainted(undefined, 1, "");
     },
 
     async "a renamed file gets the grammar of its new name"(code) {
-      code.write("b.unknown", "let 7\n");
-      await code.page.locator('.explorer-folders-view [aria-label="b.unknown"]').dblclick();
       await code.page.locator('.explorer-folders-view [aria-label="b.unknown"]').click();
+      await code.expectLine("b.unknown", 1, "let 7");
       await code.press("F2");
       await code.page.locator(".explorer-folders-view input").fill("b.toy");
       await code.press("Enter");
@@ -115,8 +114,7 @@ test("the extension", (t) =>
       await code.expectPainted("t.toml", 2, "");
       await code.expectSquiggles("t.toml", "error", 0);
       await expect(["None", "Plain Text"], () => Promise.all([code.status(), code.language()]));
-      await code.page.locator('[id="derilex.derilex.grammar"]').click();
-      await code.pick("Automatic");
+      await code.choose("None", "Automatic");
       await code.expectPainted("t.toml", 2, /number:1$/);
       code.configure({ "derilex.exclude": ["toml"] });
       await code.expectPainted("t.toml", 2, "");
@@ -126,17 +124,22 @@ test("the extension", (t) =>
     async "a rule of a bundled grammar can be read, and its definitions followed"(code) {
       code.write(".derilex/more.dlx", 'use json\nfiles "*.more"\ninclude json\n');
       await code.open(".derilex/more.dlx");
+      await expect("derilex", () => code.status());
       await code.goTo(1, 6);
       await code.press("F12");
       await expect(/^# JSON.*\nlanguage json\b/, () => code.text("json.dlx"));
       await code.run("View: Close Editor");
+      await code.untilFocused("more.dlx");
       code.configure({ "derilex.exclude": [] });
       await code.open("t.toml");
       await code.expectPainted("t.toml", 2, /number:1$/);
+      await expect("toml", () => code.status());
       await code.goTo(2, 5);
       await code.run("derilex: Go to This Token's Rule");
       await expect(/^ *number += /m, () => code.text("toml.dlx"));
+      await code.untilFocused("toml.dlx");
       await code.run("View: Close Editor");
+      await code.untilFocused("t.toml");
     },
 
     async "a first line that is typed brings its grammar, and takes it away"(code) {
@@ -155,6 +158,7 @@ test("the extension", (t) =>
       code.write(".derilex/toy.dlx", `${TOY}number = )\n`);
       await expect("toy: broken grammar", () => code.status());
       await code.page.locator('[id="derilex.derilex.grammar"]').click();
+      await code.untilFocused("toy.dlx");
       await code.expectCursor(10, 10);
       await code.press("Control+Shift+k");
       await code.open("a.toy");

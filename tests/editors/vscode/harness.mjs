@@ -20,13 +20,17 @@ assert.equal(tutorialBlocks.length, BLOCK_NAMES.length);
 export const TUTORIAL = Object.fromEntries(BLOCK_NAMES.map((name, index) => [name, tutorialBlocks[index][1]]));
 
 const CODE_SERVER = path.join(ROOT, "target/tools/code-server/node_modules/code-server/out/node/entry.js");
-const PATIENCE = 40_000;
+/** The folder of the extensions that come with VS Code. */
+export const BUILT_IN = path.join(CODE_SERVER, "../../../lib/vscode/extensions");
+/** How long a condition may take on a busy machine. Only a test that fails waits this long. */
+const PATIENCE = 90_000;
 
 const QUIET = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
   // Otherwise a paste takes a while, and the next key cancels it.
   "editor.pasteAs.enabled": false,
+  "editor.showFoldingControls": "always",
   "extensions.autoCheckUpdates": false,
   "extensions.autoUpdate": false,
   "files.autoSave": "off",
@@ -39,18 +43,15 @@ const QUIET = {
   "workbench.colorTheme": "Dark Modern",
   "workbench.editor.languageDetection": false,
   "workbench.enableExperiments": false,
+  // An editor that an earlier command opens may take the focus from the palette.
+  "workbench.quickOpen.closeOnFocusLost": false,
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
 };
 
-function write(file, text) {
-  fs.mkdirSync(path.dirname(file), { recursive: true });
-  fs.writeFileSync(file, text);
-}
-
 /** Waits until `observe` gives the expected value, or text that matches an expected RegExp. */
-export async function expect(expected, observe, patience = PATIENCE) {
-  for (const deadline = Date.now() + patience; ; await sleep(50)) {
+export async function expect(expected, observe) {
+  for (const deadline = Date.now() + PATIENCE; ; await sleep(50)) {
     try {
       const seen = await observe();
       return expected instanceof RegExp ? assert.match(seen, expected) : assert.deepEqual(seen, expected);
@@ -69,11 +70,18 @@ class VSCode {
   // No derilex is on this PATH: the extension must bring its own.
   env = { PATH: "/usr/bin:/bin", HOME: this.work, TMPDIR: this.work, EXTENSIONS_GALLERY: "{}" };
 
-  async start({ files = {}, settings = {}, trusted = true, pageOptions = {}, install, afterInstall }) {
+  async start({ files = {}, settings = {}, extensions = {}, trusted = true, pageOptions = {}, install, afterInstall }) {
     fs.mkdirSync(this.project);
     this.configure({});
     for (const [name, text] of Object.entries(files)) this.write(name, text);
-    write(path.join(this.work, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
+    this.write("../data/User/settings.json", JSON.stringify({ ...QUIET, ...settings }));
+    // The first installation adopts the folders that it finds.
+    for (const [name, { manifest, files }] of Object.entries(extensions)) {
+      const whole = { name, publisher: "test", version: "1.0.0", engines: { vscode: "^1.91.0" }, ...manifest };
+      for (const [file, text] of Object.entries({ ...files, "package.json": JSON.stringify(whole) })) {
+        this.write(`../extensions/test.${name}-1.0.0/${file}`, text);
+      }
+    }
 
     this.install(install?.(this) ?? process.env.DERILEX_VSIX);
     afterInstall?.(this);
@@ -94,7 +102,30 @@ class VSCode {
     this.page = await this.browser.newPage({ viewport: { width: 1200, height: 900 }, ...pageOptions });
     this.page.setDefaultTimeout(PATIENCE);
     await this.page.goto(`${listening.exec(log)[1]}/?folder=${this.project}`);
+    await this.untilReady();
+  }
+
+  /** Unlike the browser's reload, the command waits until VS Code has stored its state. */
+  async reload() {
+    await Promise.all([this.page.waitForEvent("load"), this.run("Developer: Reload Window")]);
+    await this.untilReady();
+  }
+
+  /** Waits until VS Code knows the extensions' commands and watches the workspace's settings. */
+  async untilReady() {
     await this.page.waitForSelector(".explorer-folders-view");
+    // VS Code sets up parts of itself only when it is idle, such as the key that says a workspace is trusted.
+    const marks = ["code/didLoadExtensions", "code/didCreateWorkbenchContributions/3"];
+    await this.page.waitForFunction((names) => names.every((name) => performance.getEntriesByName(name).length > 0), marks);
+    // VS Code misses a change that comes before its watcher, and shows in no other way that the watcher runs.
+    let changes = 0;
+    await expect(/^watched/, async () => {
+      this.configure({ "window.title": `watched ${++changes}` });
+      await sleep(300);
+      return this.page.title();
+    });
+    this.configure({ "window.title": undefined });
+    await expect(/^(?!watched)/, () => this.page.title());
   }
 
   async stop() {
@@ -120,8 +151,38 @@ class VSCode {
     return path.join(this.project, name);
   }
 
+  /** Replaces the file in one step, so that no watcher reads half of it. */
   write(name, text) {
-    write(this.path(name), text);
+    const draft = path.join(this.work, "draft");
+    fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
+    fs.writeFileSync(draft, text);
+    fs.renameSync(draft, this.path(name));
+  }
+
+  async save(name, expected) {
+    await this.press("Control+s");
+    await expect(expected, () => fs.readFileSync(this.path(name), "utf8"));
+    await expect(0, () => this.page.locator(".editor-group-container.active .tab.active.dirty").count());
+  }
+
+  /**
+   * For a test that something does not happen. The list of Choose Grammar comes from the server, by way
+   * of the extension, so both have by then dealt with what came before.
+   */
+  async untilServerHasAnswered() {
+    await this.run("derilex: Choose Grammar");
+    await this.row("Automatic").waitFor();
+    await this.press("Escape");
+    await this.row("Automatic").waitFor({ state: "hidden" });
+  }
+
+  /** Returns once another process serves in place of the extension's own running server. */
+  async restartServer() {
+    const pids = () => execFileSync("pgrep", ["-f", `^${this.extensions}/.*/derilex lsp`], { encoding: "utf8" }).trim().split("\n");
+    await expect(1, () => pids().length);
+    const [old] = pids();
+    await this.run("derilex: Restart Server");
+    await expect(false, () => pids().includes(old));
   }
 
   /** Changes the workspace's settings, which unlike the user's are watched. */
@@ -135,14 +196,12 @@ class VSCode {
   }
 
   /**
-   * Presses a key that opens a widget, and again while none has opened: VS Code drops the answer to
-   * the key when its own delayed request, such as the one for the light bulb, starts meanwhile.
+   * Opens the quick fixes. VS Code asks for the light bulb 250 ms after the cursor or the squiggles
+   * change, and then drops a request that is under way. A later timer in the page runs after that one.
    */
-  async pressUntil(key, expected, selector) {
-    await expect(undefined, async () => {
-      if (!(await this.visibleText(selector))) await this.press(key);
-      await expect(expected, () => this.visibleText(selector), 3000);
-    });
+  async showQuickFixes() {
+    await this.page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 250)));
+    await this.press("Control+.");
   }
 
   /** Puts text in as a paste would, with no closing brackets or suggestions. */
@@ -158,28 +217,26 @@ class VSCode {
     return this.page.locator(".quick-input-list .label-name:visible").getByText(label, { exact: true }).first();
   }
 
-  /** Types into the quick pick that a command opens, and takes the row with that label. */
-  async pick(typed, label = typed) {
-    await expect(/^(?!>)/, () => this.page.locator(".quick-input-box input:focus").inputValue());
-    await this.page.locator(".quick-input-box input").fill(typed);
-    await this.row(label).click();
+  /** Clicks a row with one event. The list may be drawn again between a mouse's press and its release. */
+  async take(label) {
+    await this.row(label).dispatchEvent("click");
   }
 
-  /** Tries until it works: while VS Code starts, the palette may lack the row or lose the focus. */
+  /** Types into the quick pick that a command opens, and takes the row with that label. */
+  async pick(typed, label = typed) {
+    const input = this.page.locator(".quick-input-box input:visible");
+    await expect(/^(?!>)/, () => input.inputValue());
+    await input.fill(typed);
+    await this.take(label);
+  }
+
+  /** The palette lists the commands that apply when it opens, so wait for a command's condition first. */
   async palette(typed, label) {
-    const attempt = async () => {
-      try {
-        await this.press("F1");
-        await this.page.locator(".quick-input-box input:focus").fill(typed, { timeout: 5000 });
-        await this.row(label).waitFor({ timeout: 5000 });
-        // A click that timed out might still have run the command.
-        await this.row(label).click();
-      } catch (error) {
-        await this.press("Escape");
-        throw error;
-      }
-    };
-    await expect(undefined, attempt, 3 * PATIENCE);
+    const input = this.page.locator(".quick-input-box input:visible");
+    await this.press("F1");
+    await expect(">", () => input.inputValue());
+    await input.fill(typed);
+    await this.take(label);
   }
 
   async run(command) {
@@ -188,7 +245,18 @@ class VSCode {
 
   async open(name) {
     await this.palette(this.path(name), path.basename(name));
+    await this.untilFocused(name);
+  }
+
+  async untilFocused(name) {
     await this.editor(name).and(this.page.locator(".focused")).waitFor();
+  }
+
+  /** Chooses a grammar, or another row, through the status item once that shows `status`. */
+  async choose(status, label) {
+    await expect(status, () => this.status());
+    await this.page.locator('[id="derilex.derilex.grammar"]').click();
+    await this.pick(label);
   }
 
   async goTo(line, column = 1) {
@@ -250,6 +318,32 @@ class VSCode {
 
   async expectSquiggles(name, severity, count) {
     await expect(count, () => this.editor(name).locator(`.squiggly-${severity}`).count());
+  }
+
+  /** The numbers of the visible lines that have an element of this kind. */
+  linesWith(name, selector) {
+    return this.editor(name).evaluate((editor, wanted) => {
+      const tops = (each) => [...editor.querySelectorAll(each)].map((element) => element.getBoundingClientRect().top);
+      const lines = tops(".view-line").sort((a, b) => a - b);
+      return tops(wanted)
+        .map((top) => lines.findLastIndex((line) => line <= top + 1) + 1)
+        .sort((a, b) => a - b);
+    }, selector);
+  }
+
+  foldableLines(name) {
+    return this.linesWith(name, ".codicon-folding-expanded");
+  }
+
+  /** The language id of the editor that shows a file. */
+  languageId(name) {
+    return this.editor(name).locator("xpath=..").getAttribute("data-mode-id");
+  }
+
+  /** Waits until the status item says that the active file has this grammar and these comments. */
+  async expectComments(grammar, comments) {
+    const label = () => this.page.locator('[id="derilex.derilex.grammar"]:visible').getAttribute("aria-label");
+    await expect([grammar, comments], async () => [await this.status(), /Comments: (.*)/.exec(await label())?.[1]]);
   }
 
   /** The text of a status bar item, or null if it is hidden. */

@@ -41,21 +41,14 @@ const options = {
 
 /** The lines of the editor that have a highlighted bracket. */
 function highlightedLines(code) {
-  return code.editor(HELLO).evaluate((editor) => {
-    const tops = (selector) => [...editor.querySelectorAll(selector)].map((each) => each.getBoundingClientRect().top);
-    const lines = tops(".view-line").sort((a, b) => a - b);
-    return tops('.cdr[class*="TextEditorDecorationType"], .bracket-match')
-      .map((top) => lines.findLastIndex((line) => line <= top + 1) + 1)
-      .sort();
-  });
+  return code.linesWith(HELLO, '.cdr[class*="TextEditorDecorationType"], .bracket-match');
 }
 
-/** The ranges to fold come a moment after an edit. */
-function expectFolded(code, name, expected) {
-  return expect(expected, async () => {
-    await code.press("Control+k", "Control+0");
-    return (await code.text(name)).trimEnd();
-  });
+/** Folds everything, once the editor offers folds on exactly these lines. */
+async function expectFolded(code, name, lines, expected) {
+  await expect(lines, () => code.foldableLines(name));
+  await code.press("Control+k", "Control+0");
+  await expect(expected, async () => (await code.text(name)).trimEnd());
 }
 
 function preview(code) {
@@ -74,6 +67,7 @@ test("a language from a grammar", (t) =>
       await code.open(HELLO);
       await code.expectPainted(HELLO, 2, "keyword:let variable:count operator:= number:3");
       await expect(["toy", null], () => Promise.all([code.status(), code.language()]));
+      await code.expectComments("toy", "#");
       await code.goTo(2);
       await code.press("Control+/");
       await code.expectPainted(HELLO, 2, "comment:# let count = 3");
@@ -101,6 +95,17 @@ test("a language from a grammar", (t) =>
       await code.press("Enter");
       await code.expectCursor(9, 3);
       await code.expectLine(HELLO, 8, "  count # a } cou");
+    },
+
+    async "a quote closes in code, but not in a comment"(code) {
+      await code.page.keyboard.type('1 "');
+      await code.untilServerHasAnswered();
+      await code.expectLine(HELLO, 9, '  1 ""');
+      await code.page.keyboard.type('" # 1 "');
+      await code.expectLine(HELLO, 9, '  1 "" # 1 "');
+      await code.paste('""');
+      await code.untilServerHasAnswered();
+      await code.expectLine(HELLO, 9, '  1 "" # 1 """');
       await code.press("Control+Shift+k");
     },
 
@@ -119,17 +124,16 @@ test("a language from a grammar", (t) =>
     async "blocks fold by their brackets"(code) {
       await code.goTo(8);
       await code.press("Delete", "Delete");
-      await expectFolded(code, HELLO, /\nrepeat count \{\n\}\nrepeat 2 \{\n\}$/);
+      await expectFolded(code, HELLO, [3, 6], /\nrepeat count \{\n\}\nrepeat 2 \{\n\}$/);
       await code.press("Control+k", "Control+j");
     },
 
     async "the outline and the comment follow the grammar"(code) {
       code.write(GRAMMAR, `${finished}${declaration}comment = "/*" until "*/"\n`);
-      await expect("count", async () => {
-        await code.press("Escape", "Control+Shift+o");
-        await code.row("count").waitFor({ timeout: 3000 });
-        return (await code.row("count").innerText()).trim();
-      });
+      await code.expectComments("toy", "# and /* */");
+      await code.goTo(2, 6);
+      await expect(/count$/, () => code.visibleText(".breadcrumbs-control .monaco-breadcrumb-item"));
+      await code.press("Control+Home", "Control+Shift+o");
       await code.pick("@count", "count");
       await code.expectCursor(2, 5);
       await code.press("Shift+End", "Control+Shift+a");
@@ -140,10 +144,12 @@ test("a language from a grammar", (t) =>
     async "another grammar has its own comment, and still folds by indentation"(code) {
       await code.open("nested/a.blocks");
       await code.expectPainted("a.blocks", 1, "comment:-- one");
+      await code.expectComments("blocks", "--");
       await code.goTo(5);
       await code.press("Control+/");
-      await expectFolded(code, "a.blocks", "-- one\nouter\n-- last");
-      await code.press("Control+k", "Control+j", "Control+s");
+      await expectFolded(code, "a.blocks", [1, 3], "-- one\nouter\n-- last");
+      await code.press("Control+k", "Control+j");
+      await code.save("nested/a.blocks", /-- last/);
     },
 
     async "Plain Text is as it was"(code) {
@@ -156,8 +162,7 @@ test("a language from a grammar", (t) =>
 
     async "a language that the user picks is kept"(code) {
       await code.open(HELLO);
-      await code.page.locator('[id="derilex.derilex.grammar"]').click();
-      await code.pick("Change Language", "Change Language Mode…");
+      await code.choose("toy", "Change Language Mode…");
       await expect(/Select Language Mode/, () => code.page.locator(".quick-input-box input").getAttribute("placeholder"));
       await code.pick("Plain Text");
       await expect(["toy", "Plain Text"], () => Promise.all([code.status(), code.language()]));
@@ -171,13 +176,10 @@ test("a language from a grammar", (t) =>
       await code.open("nested/a.blocks");
       await code.expectPainted("a.blocks", 1, "comment:-- new");
       const side = (name) => code.page.locator(`.monaco-diff-editor .${name}-in-monaco-diff-editor`);
-      // The command does nothing until the git extension has noticed the change.
-      await expect(undefined, async () => {
-        if (await side("original").isVisible()) return;
-        await code.run("Git: Refresh");
-        await code.run("Git: Open Changes");
-        await side("original").waitFor({ timeout: 5000 });
-      });
+      await expect(/\w/, () => code.status("status.scm.0"));
+      await code.run("Git: Refresh");
+      // The button comes once the git extension has noticed the change.
+      await code.page.locator('.editor-actions [aria-label^="Open Changes"]').click();
       await code.expectPainted(side("modified"), 1, "comment:-- new");
       await code.expectPainted(side("original"), 3, "variable:outer");
     },

@@ -16,6 +16,7 @@ const options = {
     "editor.occurrencesHighlight": "off",
     "editor.matchBrackets": "never",
     "editor.scrollBeyondLastLine": false,
+    "editor.showFoldingControls": "mouseover",
     "window.commandCenter": false,
     "window.title": "derilex",
     "workbench.activityBar.location": "hidden",

@@ -24,8 +24,14 @@ const options = {
   },
 };
 
+/** Waits for the lines whose brackets are coloured: VS Code has then read the language's configuration and tokens. */
+function expectPairedLines(code, expected) {
+  return expect(expected, async () => [...new Set(await code.linesWith(undefined, ".bracket-highlighting-0"))]);
+}
+
 /** With VS Code's own command, from the brace that ends line 1. */
 async function expectPartnerOnLine4(code, column) {
+  await expectPairedLines(code, [1, 4]);
   await code.goTo(1, column);
   await code.run("Go to Bracket");
   await code.expectCursor(4, 1);
@@ -51,9 +57,9 @@ test("shipping a language", (t) =>
     },
 
     async "it toggles comments, and pairs no brace in a comment or string"(code) {
-      await expectCommentToggled(code, "a.toy", "#");
       await expectPartnerOnLine4(code, 10);
-      await code.press("Control+s");
+      await expectCommentToggled(code, "a.toy", "#");
+      await code.save("a.toy", TEXT);
     },
 
     async "it colours fences"(code) {
@@ -63,8 +69,7 @@ test("shipping a language", (t) =>
 
     async "with derilex too, its files get squiggles"(code) {
       code.install(process.env.DERILEX_VSIX);
-      await code.page.reload();
-      await code.page.waitForSelector(".explorer-folders-view");
+      await code.reload();
       await code.open("a.toy");
       await code.expectSquiggles("a.toy", "error", 1);
       await expect(["toy", "toy"], () => Promise.all([code.status(), code.language()]));
@@ -86,11 +91,14 @@ test("shipping a language", (t) =>
 
     async "a changed grammar is offered for installing again"(code) {
       await code.run("Notifications: Clear All Notifications");
-      code.write(".derilex/mine.dlx", MINE.replace('"#"', '"//"'));
+      code.write(".derilex/mine.dlx", `${MINE.replace('"#"', '"//"')}punctuation = "[" | "]"\n`);
       await expect(/^derilex: the grammar of mine has changed/, () => code.notifications());
       await code.page.getByRole("button", { name: "Install Again" }).click();
       await expect(/^derilex: mine is installed as a language\. In some texts/, () => code.notifications());
       await code.open("a.mine");
+      await code.press("Control+End");
+      await code.paste("[]");
+      await expect(true, async () => (await code.linesWith("a.mine", ".bracket-highlighting-0")).includes(5));
       await expectCommentToggled(code, "a.mine", "//");
     },
 
