@@ -9,8 +9,12 @@ pub enum Cause {
     Terminator,
     LookBehind,
     GuardOnLaterLine,
+    /// `GuardOnLaterLine`, where only blanks such as `\s` take the guard there.
+    BlanksInGuard,
     RegionOverLines,
     LaterLine,
+    /// `LaterLine`, where only blanks such as `\s` take the token there.
+    BlanksInToken,
     Depth,
     Guest,
     CarriageReturn,
@@ -19,15 +23,17 @@ pub enum Cause {
 
 impl Cause {
     #[cfg(test)]
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 14] = [
         Self::Size,
         Self::Leaving,
         Self::Parameter,
         Self::Terminator,
         Self::LookBehind,
         Self::GuardOnLaterLine,
+        Self::BlanksInGuard,
         Self::RegionOverLines,
         Self::LaterLine,
+        Self::BlanksInToken,
         Self::Depth,
         Self::Guest,
         Self::CarriageReturn,
@@ -64,6 +70,10 @@ impl Cause {
                 "TextMate cannot see the next line, which this guard reads",
                 Some("take the line break into the token, or decide at the start of the next line"),
             ),
+            Self::BlanksInGuard => (
+                "TextMate cannot see the next line, and the blanks in this guard can be line breaks",
+                Some(r"write /[ \t]*/ for /\s*/, and /[ \t]+/ for /\s+/"),
+            ),
             Self::RegionOverLines => (
                 "TextMate starts the guest of an `(in …)` group afresh on each line",
                 Some("use `embed`"),
@@ -71,6 +81,10 @@ impl Cause {
             Self::LaterLine => (
                 "TextMate must colour a line before it sees the next, and here a later line decides",
                 Some("lex the construct a line at a time, in a mode"),
+            ),
+            Self::BlanksInToken => (
+                "TextMate matches a line at a time, and the blanks in this token can be line breaks",
+                Some(r"write /[ \t]+/ for /\s+/, and /[ \t]*/ for /\s*/"),
             ),
             Self::Depth => (
                 "TextMate goes on colouring regions that nest deeper than derilex follows them",

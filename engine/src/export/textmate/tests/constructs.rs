@@ -104,7 +104,9 @@ const GUEST: &str =
 /// Each gets [`WORDS`], and a warning with this cause on its first rule.
 const INEXACT: &[(&str, Cause)] = &[
     ("heading = ^ /[a-z]+/ /\\r?\\n/ '='", Cause::LaterLine),
-    ("function = /[a-z]+/ before /\\s*\\(/", Cause::GuardOnLaterLine),
+    ("keyword = 'fn' /\\s+/ (function: /[a-z]+/ - 'if')", Cause::BlanksInToken),
+    ("function = /[a-z]+/ before /\\s*\\(/", Cause::BlanksInGuard),
+    ("function = /[a-z]+/ before /\\r?\\n\\(/", Cause::GuardOnLaterLine),
     ("number = /[0-9]/ after '=' ' '*", Cause::LookBehind),
     ("number = '1' before \"\\n\"", Cause::CarriageReturn),
     (
@@ -179,6 +181,19 @@ fn these_get_a_warning_on_the_rule_with_a_witness() {
             "{source}: {warning:?}"
         );
         assert!(exported.agrees(warning.witness.as_ref().unwrap()).is_err(), "{source}");
+    }
+}
+
+#[test]
+fn the_advice_on_blanks_removes_the_warning() {
+    for (rule, written, advised) in [
+        ("keyword = 'fn' @ (function.declaration: /[a-z]+/)", r"/\s+/", r"/[ \t]+/"),
+        ("function = /[a-z]+/ before @ '('", r"/\s*/", r"/[ \t]*/"),
+    ] {
+        let warnings = |blanks| exported(&rule.replace('@', blanks)).result.warnings;
+        let message = &warnings(written)[0].diagnostic.message;
+        assert!(message.contains(&format!("write {advised} for {written}")), "{message}");
+        assert!(warnings(advised).is_empty(), "{rule}");
     }
 }
 

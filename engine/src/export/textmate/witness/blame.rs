@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{Difference, Search};
 use crate::export::textmate::causes::Cause;
-use crate::grammar::{RuleId, RuleKind, UnitId};
+use crate::grammar::{Guard, Rule, RuleId, RuleKind, UnitId};
 use crate::limits::REGIONS;
+use crate::regex::{CharSet, Expr, ExprKind};
 
 impl Search<'_> {
     pub(super) fn blame(&mut self, difference: &Difference) -> (RuleId, Cause) {
@@ -29,7 +32,9 @@ impl Search<'_> {
         let likeliest = doubts.filter_map(|&doubt| Some((self.unlikeliness(doubt, text)?, doubt)));
         likeliest
             .min_by_key(|(rank, _)| *rank)
-            .map_or((last_rule, Cause::Other), |(_, doubt)| doubt)
+            .map_or((last_rule, Cause::Other), |(_, (rule, cause))| {
+                (rule, narrowed(cause, &self.lexer.grammar()[rule]))
+            })
     }
 
     /// The rule whose region the difference lies in, if its guest was exported on its own.
@@ -90,4 +95,41 @@ impl Search<'_> {
             _ => Some(0),
         }
     }
+}
+
+/// Tells a rule that reaches the next line only by blanks, which has an easy fix, from one that is
+/// meant to span lines.
+fn narrowed(cause: Cause, rule: &Rule) -> Cause {
+    let look_aheads = rule.guards.list.iter().filter_map(|guard| match guard {
+        Guard::Before(expr) | Guard::NotBefore(expr) => Some(expr),
+        _ => None,
+    });
+    match cause {
+        Cause::LaterLine if only_blanks_cross_lines([&rule.expr]) => Cause::BlanksInToken,
+        Cause::GuardOnLaterLine if only_blanks_cross_lines(look_aheads) => Cause::BlanksInGuard,
+        _ => cause,
+    }
+}
+
+/// Whether `exprs` match more than blanks, and match a line break only as one blank among others.
+fn only_blanks_cross_lines<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> bool {
+    let is_blank = |set: &CharSet| {
+        set.ranges().iter().all(|&(first, last)| (first..=last).all(char::is_whitespace))
+    };
+    let (mut pending, mut seen) = (Vec::from_iter(exprs), FxHashSet::default());
+    let (mut blanks_cross, mut has_text) = (false, false);
+    while let Some(expr) = pending.pop() {
+        match expr.kind() {
+            _ if !seen.insert(expr.address()) => {}
+            ExprKind::Set(set) if !set.contains('\n') => has_text |= !is_blank(set),
+            ExprKind::Set(set) if set.contains(' ') && is_blank(set) => blanks_cross = true,
+            ExprKind::Set(_) | ExprKind::Not(_) | ExprKind::Until(_) => return false,
+            // What `-` takes away adds no line break.
+            ExprKind::And(parts) => {
+                pending.extend(parts.iter().filter(|it| !matches!(it.kind(), ExprKind::Not(_))));
+            }
+            kind => pending.extend(kind.children()),
+        }
+    }
+    blanks_cross && has_text
 }
