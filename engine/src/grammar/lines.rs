@@ -15,3 +15,8 @@ pub(crate) fn line_break(text: &str) -> &'static str {
         _ => "\n",
     }
 }
+
+/// `text` up to its first line break.
+pub(super) fn first_line(text: &str) -> &str {
+    &text[..memchr::memchr2(b'\r', b'\n', text.as_bytes()).unwrap_or(text.len())]
+}

@@ -5,6 +5,8 @@ use super::syntax::Span;
 use crate::limits::{DIAGNOSTICS, NESTING, REPETITION};
 use crate::{Diagnostic, Edit, Fix, Related, Severity};
 
+pub(super) const SYNTAX_ERROR: &str = "syntax-error";
+
 /// Pairs of names compared for one grammar.
 const COMPARISONS: usize = 200_000;
 /// Characters of the author's text that a message repeats, and bytes of a name worth comparing.

@@ -1,7 +1,9 @@
 //! Splits `.dlx` text into tokens, and tokens into statements. No token spans a line break.
 
+mod escaped_quotes;
 mod lookalikes;
 
+use super::lines::first_line;
 use super::problems::Problems;
 use super::syntax::Span;
 pub(super) use lookalikes::closed_by_curly_quote;
@@ -44,8 +46,8 @@ pub(crate) enum Kind {
     CloseBrace,
     /// A string or regex that runs to the end of its line.
     Unclosed,
-    /// Imitates some syntax, and has been reported for it.
-    Lookalike,
+    /// Has been reported already: a look-alike character, or a string with a misplaced backslash.
+    Faulty,
     Other,
     /// What the parser sees past a statement's last token.
     End,
@@ -88,7 +90,8 @@ pub(crate) fn name_length(text: &str) -> usize {
 /// The tokens of the statement that is still open at the end of `source`, which may be no
 /// tokens. `None` if `source` ends in a comment.
 pub(crate) fn open_statement(source: &str) -> Option<Vec<Token>> {
-    let mut tokens = tokenize(source, &mut Problems::default());
+    // A string that is open at the cursor is no sign of a misplaced backslash.
+    let mut tokens = read_tokens(source, &mut Problems::default(), |_, _, _| vec![]);
     let gap = &source[tokens.last().map_or(0, |token| token.end as usize)..];
     if gap.rsplit(['\r', '\n']).next()?.contains('#') {
         return None;
@@ -112,6 +115,17 @@ pub(crate) fn open_statement(source: &str) -> Option<Vec<Token>> {
 }
 
 pub(super) fn tokenize(source: &str, problems: &mut Problems) -> Vec<Token> {
+    read_tokens(source, problems, escaped_quotes::report)
+}
+
+/// `faulty_strings` gets each line from its first token on, with that offset. It reports the
+/// strings there that were meant to end elsewhere, and gives their intended spans.
+fn read_tokens(
+    source: &str,
+    problems: &mut Problems,
+    faulty_strings: fn(&str, usize, &mut Problems) -> Vec<Span>,
+) -> Vec<Token> {
+    let mut faulty = vec![];
     let mut tokens = Vec::with_capacity(source.len() / 6);
     let mut at = source.len() - source.strip_prefix('\u{FEFF}').unwrap_or(source).len();
     let mut starts_line = true;
@@ -123,9 +137,14 @@ pub(super) fn tokenize(source: &str, problems: &mut Problems) -> Vec<Token> {
                 starts_line = true;
                 (None, 1)
             }
-            '#' => (None, memchr::memchr2(b'\r', b'\n', rest.as_bytes()).unwrap_or(rest.len())),
+            '#' => (None, first_line(rest).len()),
             _ => lookalikes::read(rest, at, problems).unwrap_or_else(|| {
-                let (kind, length) = read_token(rest, c);
+                if starts_line {
+                    faulty = faulty_strings(first_line(rest), at, problems);
+                }
+                let intended = faulty.iter().find(|span| span.start == at);
+                let (kind, length) =
+                    intended.map_or_else(|| read_token(rest, c), |it| (Kind::Faulty, it.len()));
                 (Some(kind), length)
             }),
         };

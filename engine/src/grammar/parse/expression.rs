@@ -4,7 +4,7 @@
 //! checker holds all nesting to the limit, that of repetitions and regexes too.
 
 use super::rule::GUEST;
-use super::{Parser, SYNTAX_ERROR};
+use super::{EXPRESSION, Parser, SYNTAX_ERROR};
 use crate::grammar::problems::{Annotate, error, nesting_limit, warning};
 use crate::grammar::regex::possessive;
 use crate::grammar::syntax::{Node, NodeId, NodeKind, Target};
@@ -127,8 +127,8 @@ impl Parser<'_> {
 
     fn atom(&mut self, depth: usize) -> NodeId {
         let (token, text) = (self.peek(0), self.next_text());
-        if !self.at_operand() {
-            self.expected::<()>("an expression");
+        if !self.at_operand() || self.is_next_statement_after_hash() {
+            self.expected::<()>(EXPRESSION);
             return self.node(self.previous.end, NodeKind::Missing);
         }
         let span = self.take();

@@ -6,18 +6,20 @@ mod rule;
 mod statement;
 mod test;
 mod text;
+mod unquoted;
 
 use rustc_hash::FxHashSet;
 
 use super::advice;
 use super::lines::line_break;
-use super::problems::{Annotate, Problems, error, quote};
+use super::problems::{Annotate, Problems, SYNTAX_ERROR, error, quote};
 use super::syntax::{NodeId, Span, Statement, StatementKind, Tree};
 use super::tokens::{Kind, Token, closed_by_curly_quote, statement_length, tokenize};
 use crate::Diagnostic;
 use crate::limits::PARAMETERS;
 
-const SYNTAX_ERROR: &str = "syntax-error";
+const EXPRESSION: &str = "an expression";
+const DELIMITER: &str = "a delimiter in quotes";
 
 struct Parser<'a> {
     source: &'a str,
@@ -215,10 +217,10 @@ impl<'a> Parser<'a> {
     }
 
     fn expected<T>(&mut self, what: &str) -> Option<T> {
-        if self.peek(0) == Kind::Lookalike {
+        if self.peek(0) == Kind::Faulty {
             self.skip();
         } else if !self.broken {
-            self.fail(self.unexpected(what));
+            self.fail(self.unquoted(what).unwrap_or_else(|| self.unexpected(what)));
         }
         None
     }
@@ -238,10 +240,14 @@ impl<'a> Parser<'a> {
         self.broken = true;
     }
 
+    /// The statement's tokens so far.
+    fn taken(&self) -> &'a [Token] {
+        &self.statement[..self.statement.len().saturating_sub(self.tokens.len())]
+    }
+
     /// The right form of what is being read.
     fn advice(&self) -> Option<&'static str> {
-        let taken = &self.statement[..self.statement.len().saturating_sub(self.tokens.len())];
-        let words = Vec::from_iter(taken.iter().map(|token| token.text(self.source)));
+        let words = Vec::from_iter(self.taken().iter().map(|token| token.text(self.source)));
         advice::for_syntax(&words, self.next_text())
     }
 
@@ -262,7 +268,7 @@ impl<'a> Parser<'a> {
                 let message = format!("this {noun} has no closing `{closer}` on its line");
                 error(SYNTAX_ERROR, span, message)
             }),
-            Kind::Regex if found.starts_with("//") => {
+            Kind::Regex if found.starts_with("//") && self.may_be_comment(what) => {
                 let message = "a comment starts with `#`, and the empty string is `\"\"`";
                 let slashes = span.start..span.start + 2;
                 error(SYNTAX_ERROR, slashes.clone(), message).fix("Change to `#`", slashes, "#")
@@ -276,6 +282,7 @@ impl<'a> Parser<'a> {
                         diagnostic.advise(advice)
                     }
                     "[" | "\\" => diagnostic.hint("classes and escapes go inside `/…/`"),
+                    "//" => diagnostic.hint("text goes in quotes, as in `\"//\" /.*/`"),
                     "." => diagnostic.hint("any one character is `any`"),
                     "^" => diagnostic.hint("`^` can only come first in a rule, or inside `after`"),
                     "$" => diagnostic
@@ -285,7 +292,7 @@ impl<'a> Parser<'a> {
                     "-" if span.start == self.previous.end => {
                         diagnostic.hint("a name has only letters, digits and `_`")
                     }
-                    ";" => {
+                    ";" if !matches!(what, EXPRESSION | DELIMITER) => {
                         diagnostic.hint("a statement ends with its line").fix("Remove it", span, "")
                     }
                     _ => diagnostic,

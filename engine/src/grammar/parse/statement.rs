@@ -1,6 +1,6 @@
 //! Which statement a line is, and the small ones in full.
 
-use super::{Parser, SYNTAX_ERROR};
+use super::{DELIMITER, Parser, SYNTAX_ERROR};
 use crate::grammar::advice;
 use crate::grammar::problems::{Annotate, error, quote};
 use crate::grammar::syntax::{Span, Statement, StatementKind, Text};
@@ -103,7 +103,7 @@ impl Parser<'_> {
     }
 
     fn delimiters(&mut self) -> Vec<Text> {
-        self.one_or_more(|parser| parser.text("a delimiter in quotes"))
+        self.one_or_more(|parser| parser.text(DELIMITER))
     }
 
     fn plain_name(&mut self, what: &str) -> Option<Span> {

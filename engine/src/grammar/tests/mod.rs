@@ -8,6 +8,7 @@ mod habits;
 mod limits;
 mod model;
 mod mutation;
+mod quoting;
 
 use crate::navigation::apply;
 use crate::regex::{Expr, ExprKind};

@@ -78,7 +78,7 @@ pub(super) fn read(
     }
     let title = if meant.is_empty() { "Remove it" } else { "Replace with plain ASCII" };
     problems.add(diagnostic.edits(title, &edits));
-    Some(((!meant.trim().is_empty()).then_some(Kind::Lookalike), length))
+    Some(((!meant.trim().is_empty()).then_some(Kind::Faulty), length))
 }
 
 /// The error for an unclosed string, lying at `at`, that a look-alike was meant to close.
