@@ -74,7 +74,7 @@ tests['its file is a whole language'] = function()
   t.equal(8, vim.fn.foldclosedend(3))
 
   -- The outline lists what the grammar marks as declared.
-  local declaring = 'keyword = "let " (variable.declaration: /[a-z]+/)\n'
+  local declaring = tutorial:match('.*```text\n(.-)```')
   t.write('.derilex/toy.dlx', t.read('.derilex/toy.dlx') .. declaring)
   t.expect_painted(2, 'keyword:let  variable:count operator:= number:3')
   t.keys('gO')

@@ -88,7 +88,7 @@ impl Checker<'_> {
 }
 
 /// The mode on top after the rule's token, if that and its arguments are known.
-fn mode_after(grammar: &Grammar, listing: Listing) -> Option<ModeId> {
+pub(super) fn mode_after(grammar: &Grammar, listing: Listing) -> Option<ModeId> {
     let rule = &grammar[grammar[listing]];
     match rule.actions.last() {
         _ if rule.kind != RuleKind::Token || rule.embed.is_some() => None,

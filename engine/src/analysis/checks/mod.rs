@@ -18,6 +18,7 @@ mod rules;
 #[cfg(feature = "import")]
 mod some_rules;
 mod spellings;
+mod split_words;
 mod test_diagnostics;
 mod test_lists;
 mod test_statements;
@@ -65,8 +66,9 @@ impl Checker<'_> {
         self.check_conditions(&live);
         self.check_settings();
         let dead_groups = self.check_labels(&live);
-        // These two have what is left of the budget, and say nothing if it runs out.
+        // These three have what is left of the budget, and say nothing if it runs out.
         self.check_line_starts(&live);
         self.check_alternatives(&live, &dead_groups);
+        self.check_word_ends(&live);
     }
 }

@@ -76,7 +76,7 @@ impl Solver<'_> {
         }
     }
 
-    fn concatenate(&mut self, parts: &[TermId]) -> TermId {
+    pub(super) fn concatenate(&mut self, parts: &[TermId]) -> TermId {
         parts.iter().rfold(TermId::EMPTY, |tail, &head| self.terms.seq(head, tail))
     }
 

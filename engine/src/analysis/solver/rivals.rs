@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::guards::Place;
 use super::listing::Listing;
 use super::mode_states::{Derivative, Language, ModeStateId};
-use super::surroundings::{Allowed, Edges, Surroundings};
+use super::surroundings::{AT_ENTRY, Allowed, Edges, Surroundings};
 use super::tables::Solver;
 use crate::budget::Stop;
 use crate::grammar::RuleKind;
@@ -193,14 +193,28 @@ impl Rivals {
         state: ModeStateId,
         edges: Option<Edges>,
     ) -> Result<bool, Stop> {
+        let anywhere = Place { before: TermId::EVERYTHING, after: TermId::EVERYTHING };
+        Ok(self.where_it_wins(solver, state, edges, anywhere)?.is_some())
+    }
+
+    /// Some of the texts `within` which that match is the token, if there are any.
+    pub(super) fn where_it_wins(
+        &mut self,
+        solver: &mut Solver,
+        state: ModeStateId,
+        edges: Option<Edges>,
+        within: Place,
+    ) -> Result<Option<Place>, Stop> {
         let rivals = solver.mode_states.derivatives(state);
-        let own = match edges {
+        let mut own = match edges {
             Some(edges) => Place {
                 before: self.own.behind.at(edges.starts_with_lf),
                 after: self.own.ahead.at(edges.ends_with_cr),
             },
             None => self.place(solver, Solver::sometimes),
         };
+        own.before = solver.terms.and([own.before, within.before]);
+        own.after = solver.terms.and([own.after, within.after]);
         let claim = |solver: &mut Solver, place: u32, loss, after| {
             let behind = self.theirs[place as usize].behind;
             let before =
@@ -230,7 +244,7 @@ impl Rivals {
             && at_the_end(own.after)
             && !claims.iter().any(|claim| at_the_end(claim.text.after))
         {
-            return Ok(true);
+            return Ok(Some(Place { before: solver.character(AT_ENTRY), after: TermId::EMPTY }));
         }
         if !all_claimed {
             for rival in rivals.iter().filter(|rival| self.wins_by_length(rival)) {
@@ -238,14 +252,14 @@ impl Rivals {
                 claims.push(claim(solver, rival.place, Loss::Longer, after));
             }
             let taken: Vec<_> = claims.iter().map(|claim| claim.text).collect();
-            if solver.outside(own, &taken)?.is_some() {
-                return Ok(true);
+            if let Some(free) = solver.outside(own, &taken)? {
+                return Ok(Some(free));
             }
         }
         if !self.exact_match {
             self.note_winners(solver, own, claims)?;
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Notes each rival that claims a text which those before it have left. Rivals that need a

@@ -125,7 +125,9 @@ fn empty_matches_are_reported_exactly() {
     for rule in (0..200).flat_map(plain_rules) {
         let (file, _) = load(&rule);
         let value = crate::regex::posix_value(&file.grammar().unwrap().rules[0].expr, "", &|_| "");
-        let codes: Vec<_> = check(&rule).iter().map(|it| it.code).collect();
+        let mut codes: Vec<_> = check(&rule).iter().map(|it| it.code).collect();
+        // A rule can rightly get this one as well.
+        codes.retain(|&code| code != "split-word");
         if codes != ["matches-nothing"] {
             assert_eq!(codes == ["matches-empty"], value.unwrap().is_some(), "{rule}");
         }

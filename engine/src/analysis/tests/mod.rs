@@ -9,6 +9,7 @@ mod explain;
 mod fixes;
 mod generate;
 mod hover;
+mod split_words;
 mod test_statements;
 mod verdicts;
 
