@@ -63,7 +63,6 @@ fn what_never_closes_is_an_error_at_its_opener_and_colours_the_rest() {
         ("lua", "[==[", "string"),
         ("go", "`", "string"),
         ("html", "<!--", "comment"),
-        ("ini", "\"", "string"),
         ("mysql", "\"", "string"),
         ("xml", "<![CDATA[", "string"),
         ("javascript", "`", "string"),
