@@ -115,9 +115,10 @@ fn end_guard(solver: &mut Solver, split: &SplitWord) -> Result<EndGuard, Stop> {
         members.clear();
     }
     let mut in_class = Vec::from_iter(members.iter().map(|&c| solver.character(c)));
-    // `\p{N}` and the like have a few members that `\w` lacks, and those end a word too.
-    let beyond_ascii = solver.terms.set(&CharSet::from_sorted(vec![('\u{80}', char::MAX)]));
-    in_class.push(solver.terms.and([split.rest_of_word, beyond_ascii]));
+    // Of the characters that were not tried above, any with which the word can go on ends one too.
+    let untried = CharSet::from_sorted(vec![('\0', '\x1F'), ('\x7F', char::MAX)]);
+    let untried = solver.terms.set(&untried);
+    in_class.push(solver.terms.and([split.rest_of_word, untried]));
     let in_class = solver.terms.alt(in_class);
     let in_class = solver.terms.seq(in_class, TermId::EVERYTHING);
     let unsuited = solver.minus(split.other_endings, in_class);
@@ -128,8 +129,12 @@ fn end_guard(solver: &mut Solver, split: &SplitWord) -> Result<EndGuard, Stop> {
 fn class(mut members: Vec<char>) -> String {
     let is_word = |c: &char| c.is_alphanumeric() || *c == '_';
     let has_all_ascii = ('!'..='~').filter(is_word).all(|c| members.contains(&c));
+    let left_out = Vec::from_iter(('!'..='~').filter(|c| !members.contains(c)));
     let named = if has_all_ascii || members.is_empty() {
         members.retain(|c| !is_word(c));
+        if left_out.len() < members.len() {
+            return format!(r"[^\s{}]", class_items(&left_out));
+        }
         r"\w"
     } else if members.contains(&OTHER_LETTER) {
         members.retain(|c| !c.is_alphabetic());
@@ -137,11 +142,23 @@ fn class(mut members: Vec<char>) -> String {
     } else {
         ""
     };
-    let written = |c: char| regex_syntax::escape(&c.to_string()).replace('/', r"\/");
+    if members.is_empty() {
+        named.to_owned()
+    } else {
+        format!("[{named}{}]", class_items(&members))
+    }
+}
+
+/// Characters that are in order, as they are written between brackets.
+fn class_items(members: &[char]) -> String {
+    let written = |c: char| match c {
+        '\\' | '/' | '[' | ']' | '^' | '-' => format!("\\{c}"),
+        _ => c.to_string(),
+    };
     let runs = members.chunk_by(|&one, &next| one as u32 + 1 == next as u32);
-    let listed = String::from_iter(runs.map(|run| match *run {
+    let runs = runs.map(|run| match *run {
         [first, _, .., last] => format!("{}-{}", written(first), written(last)),
         _ => run.iter().copied().map(written).collect(),
-    }));
-    if listed.is_empty() { named.to_owned() } else { format!("[{named}{listed}]") }
+    });
+    runs.collect()
 }

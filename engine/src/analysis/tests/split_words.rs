@@ -35,6 +35,7 @@ fn a_token_that_ends_inside_a_word_has_a_witness_and_a_fix() {
         ("k = '@' (/[a-z]+/ - 'assert') not after 'x'", "@assert", "[a-z]"),
         (r"k = '@' (/\p{L}+/ - 'größe')", "@größe", r"\p{L}"),
         (r"k = '@' (/[\p{L}_][\p{L}\p{N}_]*/ - 'end')", "@end", r"\w"),
+        (r"k = '@' (/[^\s()]+/ - 'nil')", "@nil", r"[^\s()]"),
         (r"k = '@' (/[\w-]+/ - 'end')", "@end", r"[\w\-]"),
         ("k = '@' (name - 'end') after '= '", "= @end", r"\w"),
         ("k = '.' name not before '('", ".aa(", r"\w"),

@@ -91,7 +91,8 @@ fn rewritten(line: &str) -> Option<(usize, String)> {
     }
     let (mut literal, mut regex) = text.split_at(text.find(REGEX_SYNTAX).unwrap_or(text.len()));
     // The regex has its slashes in `///.*/` and `#/.*/`. In `//.*/` one is missing.
-    if let Some((opened, closed)) = literal.strip_suffix('/').zip(regex.strip_suffix('/')) {
+    let opened = literal.strip_prefix('/').or(literal.strip_suffix('/'));
+    if let Some((opened, closed)) = opened.zip(regex.strip_suffix('/')) {
         let is_comment = opened == "/" && closed.starts_with(['.', '[']);
         (literal, regex) = (if is_comment { literal } else { opened }, closed);
     }
