@@ -13,9 +13,12 @@ import * as settings from "./settings";
 
 /** The library would show its errors, which quote paths and the server, with their links live. */
 class Client extends lsp.LanguageClient {
+  /** Requests that are under way when the client is stopped fail, which is nothing to tell the user. */
+  isStopped = false;
+
   override error(message: string, data?: unknown, notify: boolean | "force" = true): void {
     super.error(message, data, false);
-    if (!notify) return;
+    if (!notify || this.isStopped) return;
     const text = data ? `${message} ${messages.describe(data)}` : message;
     void messages.show("error", text, "Show Log").then((taken) => {
       if (taken) this.outputChannel.show(true);
@@ -43,7 +46,7 @@ function configuration(): protocol.Configuration {
 }
 
 export class Server {
-  private current: lsp.LanguageClient | undefined;
+  private current: Client | undefined;
   private starting = Promise.resolve();
   private readonly connection = new vscode.EventEmitter<void>();
   private readonly grammars = new vscode.EventEmitter<void>();
@@ -93,8 +96,10 @@ export class Server {
   async stop(): Promise<void> {
     const stopping = this.current;
     this.current = undefined;
+    if (!stopping) return;
+    stopping.isStopped = true;
     // A server that does not stop in time is killed, which is reported as an error.
-    await stopping?.dispose().catch(() => undefined);
+    await stopping.dispose().catch(() => undefined);
   }
 
   /** Opens a document in the server with the language that it would have without derilex. */
