@@ -197,6 +197,14 @@ fn an_included_grammar_is_copied_or_else_used() {
 }
 
 #[test]
+fn a_used_grammar_that_can_get_no_text_gets_no_rule() {
+    let project = Project::new();
+    project.write("a.yaml", "patterns: [{ name: string, match: '.*' }, { include: source.js }]");
+    let text = project.run(&["import", "a.yaml"]).stdout;
+    assert!(text.contains("string = ") && !text.contains("(in javascript"), "{text}");
+}
+
+#[test]
 fn a_broken_or_huge_input_is_an_error_with_its_place() {
     let doubling = (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}]\n", n - 1));
     let aliases = "a0: &a0 [text]\n".to_owned() + &String::from_iter(doubling);

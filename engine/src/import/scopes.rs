@@ -95,6 +95,22 @@ fn deciding(name: &str) -> Option<(&str, (&'static str, &'static str))> {
     })
 }
 
+/// Whether the colour of a `name` can depend on the text that TextMate puts in the place of a `$1`
+/// or `${1:/downcase}`. `may_be` says whether that group can have a word, in any case if the flag
+/// is set.
+pub(super) fn depends_on_groups(
+    name: &str,
+    mut may_be: impl FnMut(usize, &str, bool) -> bool,
+) -> bool {
+    name.split_whitespace().filter_map(|scope| scope.split_once('$')).any(|(start, rest)| {
+        let digits = rest.trim_start_matches('{').split(|c: char| !c.is_ascii_digit()).next();
+        let Some(group) = digits.and_then(|it| it.parse().ok()) else { return false };
+        let ends = STYLES.iter().chain(ADDED_STYLES).filter_map(|(it, _)| it.strip_prefix(start));
+        let mut words = ends.filter_map(|end| end.split('.').next()).filter(|it| !it.is_empty());
+        words.any(|word| may_be(group, word, rest.starts_with('{')))
+    })
+}
+
 /// A set of token types, and of "no colour".
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Colours(u64);

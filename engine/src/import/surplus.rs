@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::output::{Item, Output, PARAMS};
+use super::output::{Item, Output, PARAMS, Role};
 use super::print::{Part, Printed, RulePlace, Statement};
-use super::regex::{Arena, Mark, Re, holds};
+use super::regex::{Arena, Mark, Node, Re, holds};
 use super::rules::RuleId;
 use crate::analysis::never_used;
 use crate::{Grammar, GrammarFile, GrammarSource, Library, Severity};
@@ -52,6 +52,14 @@ fn origin(item: &Item) -> Option<RuleId> {
     if let Item::Rule { origin, .. } = item { Some(*origin) } else { None }
 }
 
+/// Whether it hands text to a grammar that stands in for an included one, as no regex of the
+/// original does.
+fn is_for_used_grammar(output: &Output, item: &Item) -> bool {
+    let Item::Rule { branch, .. } = item else { return false };
+    matches!(output.arena.node(branch.body),
+        Node::Mark(Mark::Guest(guest), _) if output.modes[guest as usize].role == Role::Language)
+}
+
 /// The rules that are not one regex of the original, part for part.
 fn reshaped_rules(output: &Output) -> FxHashSet<RulePlace> {
     let mut places = FxHashSet::default();
@@ -60,7 +68,9 @@ fn reshaped_rules(output: &Output) -> FxHashSet<RulePlace> {
         mode.items.iter().filter_map(origin).for_each(|it| *counts.entry(it).or_default() += 1);
         for (at, item) in mode.items.iter().enumerate() {
             let is_reshaped = |it| counts[&it] > 1 || output.reshaped.contains(&it);
-            places.extend(origin(item).is_some_and(is_reshaped).then_some((id, at)));
+            let is_added =
+                origin(item).is_some_and(is_reshaped) || is_for_used_grammar(output, item);
+            places.extend(is_added.then_some((id, at)));
         }
     }
     places
@@ -68,15 +78,17 @@ fn reshaped_rules(output: &Output) -> FxHashSet<RulePlace> {
 
 fn remove_rules(output: &mut Output, dead: &FxHashSet<RulePlace>) -> bool {
     let mut removed = false;
-    for (id, mode) in output.modes.iter_mut().enumerate() {
-        let items = Vec::from_iter(std::mem::take(&mut mode.items).into_iter().enumerate());
+    for id in 0..output.modes.len() {
+        let items =
+            Vec::from_iter(std::mem::take(&mut output.modes[id].items).into_iter().enumerate());
         let live = items.iter().filter(|(at, _)| !dead.contains(&(id, *at)));
         let with_live_rules = FxHashSet::from_iter(live.filter_map(|(_, item)| origin(item)));
         for (at, item) in items {
             let is_surplus = dead.contains(&(id, at))
-                && origin(&item).is_some_and(|it| with_live_rules.contains(&it));
+                && (origin(&item).is_some_and(|it| with_live_rules.contains(&it))
+                    || is_for_used_grammar(output, &item));
             removed |= is_surplus;
-            mode.items.extend((!is_surplus).then_some(item));
+            output.modes[id].items.extend((!is_surplus).then_some(item));
         }
     }
     removed

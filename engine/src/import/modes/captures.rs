@@ -3,12 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Purpose, Translator};
+use crate::import::contexts::Parsed;
 use crate::import::output::{Item, ModeId, PARAMS, Role};
-use crate::import::regex::{Arena, Branch, Inexact, LookBehind, Mark, Re, Regex};
+use crate::import::regex::{Anchor, Arena, Branch, EdgeTests, Inexact, Mark, Re, Regex};
 use crate::import::rules::{Rule, RuleId, Target};
-use crate::import::scopes::Colours;
+use crate::import::scopes::{Colours, depends_on_groups};
 
-/// Rules of a capture's `patterns` that are searched for look-behinds.
+/// Rules of a guest that are searched for what they test at its edges.
 const SEARCHED_RULES: usize = 256;
 
 /// What stands for each back-reference of an `end` or `while`, and the groups of the `begin` that
@@ -30,6 +31,11 @@ pub(super) fn references(
         };
         let pattern = arena.expression(begin, group, &[], &<_>::default()).unwrap_or(Re::NOTHING);
         let mut pattern = arena.texts(pattern);
+        if end.repeated_references.contains(&group)
+            && (arena.as_set(pattern).is_none() || begin.is_optional(group))
+        {
+            arena.note(Inexact::OddReference);
+        }
         let mut around = std::iter::successors(parent, |&group| parents[group]);
         if (group == 0 || parent.is_some()) && !around.any(is_guest) && passed.len() < PARAMS.len()
         {
@@ -77,8 +83,8 @@ impl Translator<'_> {
         references(&mut self.out.arena, &self.graph.rules[id], &begin.regex, &end.regex)
     }
 
-    /// The rule's first or second regex as branches. `label` is that of the whole token. Comments go
-    /// to `items`.
+    /// The rule's first or second regex as branches. `label` is that of the whole token. Comments
+    /// go to `items`.
     pub(super) fn branches(
         &mut self,
         id: RuleId,
@@ -116,6 +122,7 @@ impl Translator<'_> {
             marks[group].insert(at, Mark::Label(self.out.labels.plain(name)));
         }
         let re = self.out.arena.expression(&parsed.regex, 0, &marks, &references).ok();
+        let re = re.map(|re| self.anchored(id, which, re));
         re.inspect(|&re| self.note_inexact_groups(re));
         let branches = re.and_then(|re| translate(&mut self.out.arena, re));
         let key = self.graph.rules[id].regex_keys()[which];
@@ -131,31 +138,75 @@ impl Translator<'_> {
         branches
     }
 
+    /// A label is fixed, so it cannot follow a scope such as `$1.quoted` from one colour to
+    /// another.
+    pub(super) fn warn_of_computed_scopes(&mut self, id: RuleId, items: &mut Vec<Item>) {
+        let rule = &self.graph.rules[id];
+        for (which, parsed) in self.regexes[id].iter().enumerate() {
+            let Some(Parsed { regex, .. }) = parsed else { continue };
+            let captures = rule.captures[which].iter().map(|capture| &capture.map);
+            for map in captures.chain((which == 0).then_some(&rule.map)) {
+                for key in ["name", "contentName"] {
+                    let Some((name, entry)) = map.text(key).zip(map.entry(key)) else { continue };
+                    let arena = &mut self.out.arena;
+                    let varies = depends_on_groups(name, |group, word, in_any_case| {
+                        arena.expression(regex, group, &[], &<_>::default()).map_or(true, |re| {
+                            let re = if in_any_case { arena.ignoring_case(re) } else { re };
+                            arena.may_start_with_word(re, word)
+                        })
+                    });
+                    if varies {
+                        let message =
+                            "the text of a group in this scope does not choose its colour";
+                        items.push(Item::Comment(self.warn(
+                            rule.source,
+                            entry.place.clone(),
+                            message,
+                        )));
+                    }
+                }
+            }
+        }
+    }
+
     fn note_inexact_groups(&mut self, re: Re) {
         let is_painted = |mark| !matches!(mark, Mark::Label(label) if self.is_passed(label));
         if self.out.arena.repeats_mark(re, &is_painted) {
             self.out.arena.note(Inexact::RepeatedCapture);
         }
         let arena = &mut self.out.arena;
-        for group in arena.guest_groups(re) {
-            let looks = &self.look_behinds[&(group.guest as ModeId)];
-            if looks.iter().any(|&look| arena.is_misled(&group, look)) {
-                arena.note(Inexact::BehindCapture);
-            }
+        for (guest, text) in arena.guest_groups(re) {
+            let misled = arena.misled_edges(&text, &self.edge_tests[&(guest as ModeId)]);
+            let notes = misled.into_iter().zip([Inexact::BehindCapture, Inexact::CaptureEnd]);
+            notes.filter(|(is_misled, _)| *is_misled).for_each(|(_, note)| arena.note(note));
         }
     }
 
-    /// Of the rules that `list` has, directly or through other lists.
-    fn leading_look_behinds(&mut self, list: RuleId) -> Vec<LookBehind> {
-        let (mut looks, mut seen, mut due) = (Vec::new(), FxHashSet::default(), vec![list]);
-        while let Some(id) = due.pop().filter(|_| seen.len() < SEARCHED_RULES) {
-            match &self.regexes[id][0] {
-                _ if !seen.insert(id) => {}
-                Some(first) => looks.extend(self.out.arena.look_behinds(first.re)),
-                None => due.extend(self.graph.rules[id].children().take(SEARCHED_RULES)),
+    /// Those of the rules `listed` and of all that they lead to. `anchor` is for the guest's start.
+    pub(super) fn edge_tests(&mut self, listed: Vec<RuleId>, anchor: Anchor) -> EdgeTests {
+        let (mut tests, mut seen) = (EdgeTests::default(), FxHashSet::default());
+        let mut due = Vec::from_iter(listed.into_iter().map(|id| (id, true)));
+        while let Some((id, mut is_at_start)) = due.pop() {
+            if !seen.insert((id, is_at_start)) {
+                continue;
             }
+            let mut regexes = self.regexes[id].iter().flatten();
+            if seen.len() + due.len() > SEARCHED_RULES {
+                tests.add_everything();
+                break;
+            }
+            if regexes.clone().any(|parsed| parsed.regex.has_text_end) {
+                tests.add_text_end();
+            }
+            if let Some(first) = regexes.next() {
+                let re = self.out.arena.with_anchor(first.re, anchor);
+                self.out.arena.add_edge_tests(re, is_at_start, &mut tests);
+                is_at_start &= self.out.arena.facts(re).maybe_empty;
+            }
+            let children = self.graph.rules[id].children().take(SEARCHED_RULES + 1);
+            due.extend(children.map(|child| (child, is_at_start)));
         }
-        looks
+        tests
     }
 
     /// The marks of each group. `token` is the label of the whole token.
@@ -189,11 +240,12 @@ impl Translator<'_> {
                 } else if let Some(patterns) = capture.patterns {
                     let content =
                         self.label(id, capture.map.text("contentName"), around.unwrap_or(outside));
-                    // vscode-textmate starts from the rule's scopes here, not from the groups around.
+                    // vscode-textmate starts from the rule's scopes here, not from the groups
+                    // around.
                     let guest = self.guest(patterns, content.or(own).or(token));
-                    if !self.look_behinds.contains_key(&guest) {
-                        let looks = self.leading_look_behinds(patterns);
-                        self.look_behinds.insert(guest, looks);
+                    if !self.edge_tests.contains_key(&guest) {
+                        let tests = self.edge_tests(vec![patterns], Anchor::Nowhere);
+                        self.edge_tests.insert(guest, tests);
                     }
                     marks[group].push(Mark::Guest(guest as u32));
                     is_in_guest = true;
@@ -215,7 +267,7 @@ impl Translator<'_> {
             && backdrop.is_none()
             && context.language.is_none()
         {
-            let mode = self.mode(Purpose::Entry(entry));
+            let mode = self.entry(entry, Anchor::Nowhere);
             self.out.modes[mode].role = Role::Entered;
             return mode;
         }

@@ -3,6 +3,8 @@
 
 mod captures;
 mod guests;
+mod line_breaks;
+mod lines;
 mod names;
 mod regions;
 
@@ -11,11 +13,14 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::names::Names;
+use self::regions::Entrance;
 use super::contexts::{Context, Parsed, Regexes, contexts};
 use super::header::{Header, comments};
 use super::injections::INJECTIONS;
 use super::output::{Action, Call, Item, MAIN, Mode, ModeId, Output, Role};
-use super::regex::{Arena, Branch, Cond, LookBehind, Mark, Node, Re, Regex, Unreadable};
+use super::regex::{
+    Anchor, Answer, Arena, Branch, Cond, EdgeTests, Mark, Node, Re, Regex, Spot, Unreadable,
+};
 use super::rules::{Graph, Kind, Pattern, ROOT, RuleId, Target};
 use super::scopes::Labels;
 use super::{Fault, invalid, over_limit};
@@ -24,10 +29,11 @@ use crate::grammar::{quote, warning};
 /// What a mode is made from. Each is made once.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Purpose {
-    /// A rule that is included by name.
-    Entry(RuleId),
+    Main,
+    /// A rule that is included by name, in a mode where `\G` holds at the anchor.
+    Entry(RuleId, Anchor),
     /// The inside of a region.
-    Inside(RuleId),
+    Inside(RuleId, Entrance),
     /// The `patterns` of a capture, with the label of the text around them.
     Capture(RuleId, Option<u32>),
     Language(String),
@@ -44,11 +50,13 @@ struct Translator<'a> {
     modes: FxHashMap<Purpose, ModeId>,
     /// Modes that have no items yet.
     due: Vec<(ModeId, Purpose)>,
+    /// Where `\G` holds in the mode that is being filled.
+    anchor: Anchor,
     /// The regions that a move or a `push` enters, where an `embed` might have.
     pushed: FxHashSet<RuleId>,
     warned: FxHashSet<(usize, usize, String)>,
-    /// For each mode that lexes a capture, the look-behinds with which its rules start.
-    look_behinds: FxHashMap<ModeId, Vec<LookBehind>>,
+    /// For each mode that lexes a capture, where its rules can go wrong at the capture's edges.
+    edge_tests: FxHashMap<ModeId, EdgeTests>,
     /// The rule, the move and the mode of the current regex's last gate.
     last_gate: Option<(RuleId, Branch, ModeId)>,
 }
@@ -74,14 +82,15 @@ pub(super) fn translate(graph: &Graph, work_limit: usize) -> Result<Output, Faul
         names: Names::new(graph),
         modes: FxHashMap::default(),
         due: vec![],
+        anchor: Anchor::Nowhere,
         pushed: FxHashSet::default(),
         warned: FxHashSet::default(),
-        look_behinds: FxHashMap::default(),
+        edge_tests: FxHashMap::default(),
         last_gate: None,
     };
     translator.injection_selector();
     translator.first_line();
-    translator.mode(Purpose::Entry(ROOT));
+    translator.mode(Purpose::Main);
     while let Some((mode, purpose)) = translator.due.pop() {
         translator.fill(mode, purpose);
         if translator.out.arena.is_exhausted() {
@@ -193,18 +202,26 @@ impl Translator<'_> {
             return known;
         }
         let (role, rule) = match purpose {
-            Purpose::Entry(ROOT) => (Role::Entered, ROOT),
-            Purpose::Entry(rule) => (Role::List, rule),
-            Purpose::Inside(rule) | Purpose::Capture(rule, _) => (Role::Entered, rule),
+            Purpose::Main => (Role::Entered, ROOT),
+            Purpose::Entry(rule, _) => (Role::List, rule),
+            Purpose::Inside(rule, _) | Purpose::Capture(rule, _) => (Role::Entered, rule),
             Purpose::Language(_) => (Role::Language, ROOT),
         };
         let name = self.names.of(self.graph, &purpose);
         let id = self.add_mode(name, role, rule);
         self.out.modes[id].is_named =
-            matches!(purpose, Purpose::Entry(_)) && self.graph.rules[rule].source == 0;
+            matches!(purpose, Purpose::Entry(..)) && self.graph.rules[rule].source == 0;
         self.modes.insert(purpose.clone(), id);
         self.due.push((id, purpose));
         id
+    }
+
+    /// The mode that is included for a named rule where `\G` holds at `anchor`.
+    fn entry(&mut self, id: RuleId, anchor: Anchor) -> ModeId {
+        let context = &self.contexts[id];
+        let anchor = if context.is_anchored { anchor } else { Anchor::Entry };
+        let is_main = id == ROOT && !context.is_anchored && !context.lists_begins_after_break;
+        self.mode(if is_main { Purpose::Main } else { Purpose::Entry(id, anchor) })
     }
 
     fn add_mode(&mut self, name: String, role: Role, rule: RuleId) -> ModeId {
@@ -216,8 +233,9 @@ impl Translator<'_> {
 
     fn fill(&mut self, mode: ModeId, purpose: Purpose) {
         let mut items = Vec::new();
+        self.anchor = Anchor::Nowhere;
         match purpose {
-            Purpose::Entry(ROOT) => {
+            Purpose::Main => {
                 for (at, (selector, place, _)) in self.graph.injections.iter().enumerate() {
                     let effect = match at < INJECTIONS {
                         true => "applies by the shortest way to each mode".to_owned(),
@@ -227,14 +245,18 @@ impl Translator<'_> {
                     items.push(Item::Comment(self.warn(0, place.clone(), &message)));
                 }
                 self.list(ROOT, &self.graph.rules[ROOT].patterns, &mut items);
+                self.begins_after_break(ROOT, &mut items);
                 self.rest_in_language(ROOT, &mut items);
                 debug_assert_eq!(mode, MAIN);
             }
-            Purpose::Entry(id) => {
-                self.out.modes[mode].comments = comments(&self.graph.rules[id].map);
+            Purpose::Entry(id, anchor) => {
+                self.anchor = anchor;
+                if id != ROOT {
+                    self.out.modes[mode].comments = comments(&self.graph.rules[id].map);
+                }
                 self.rule(id, &mut items);
             }
-            Purpose::Inside(id) => self.inside(id, mode, &mut items),
+            Purpose::Inside(id, entrance) => self.inside(id, entrance, mode, &mut items),
             Purpose::Capture(id, backdrop) => {
                 self.out.modes[mode].backdrop = backdrop;
                 self.rule(id, &mut items);
@@ -261,7 +283,7 @@ impl Translator<'_> {
             }
             match *target {
                 Target::Rule(id) if self.graph.rules[id].is_named => {
-                    items.push(Item::Include(self.mode(Purpose::Entry(id))));
+                    items.push(Item::Include(self.entry(id, self.anchor)));
                 }
                 Target::Rule(id) => {
                     items
@@ -281,36 +303,69 @@ impl Translator<'_> {
                 return self.warn_at(id, key, &message, items);
             }
         }
+        self.warn_of_computed_scopes(id, items);
         match rule.kind {
             _ if rule.kind == Kind::List || rule.is_dropped || self.is_wrapper(id) => {
                 self.list(id, &rule.patterns, items)
             }
-            Kind::Match => {
-                let label = self.label(id, rule.map.text("name"), self.contexts[id].colours);
-                for branch in self.branches(id, 0, label, items) {
-                    if branch.body != Re::EMPTY {
-                        self.add_rule(id, 0, (label, branch, vec![]), items);
-                    }
-                }
-                self.empty_match(id, items);
-            }
+            Kind::Match => self.single_match(id, items),
             _ => self.begin(id, items),
         }
     }
 
-    /// vscode-textmate takes a `match` of the empty string for a loop, and breaks out of it.
-    fn empty_match(&mut self, id: RuleId, items: &mut Vec<Item>) {
+    fn single_match(&mut self, id: RuleId, items: &mut Vec<Item>) {
         let Some(parsed) = &self.regexes[id][0] else { return };
-        let mut branches = self.out.arena.branches_of_empty_match(parsed.re).unwrap_or_default();
-        let (actions, effect) = match self.contexts[id].is_in_region {
-            true => (vec![Action::Pop], "skips the line and leaves the region"),
-            false => (vec![], "skips the line"),
-        };
-        branches.retain(|branch| branch.body != Re::EMPTY || !actions.is_empty());
-        let comment = format!("Where that matches the empty string, TextMate {effect}.");
-        items.extend((!branches.is_empty()).then_some(Item::Comment(comment)));
+        let name = self.graph.rules[id].map.text("name");
+        let label = self.label(id, name, self.contexts[id].colours);
+        let branches = self.branches(id, 0, label, items);
+        let re = self.anchored(id, 0, parsed.re);
+        let mut empty = self.out.arena.empty_matches(re);
+        let is_empty_in_line = !empty.is_empty();
+        let last_token = branches.iter().rposition(|branch| branch.body != Re::EMPTY);
+        for &branch in &branches[..last_token.map_or(0, |at| at + 1)] {
+            if branch.body != Re::EMPTY {
+                self.add_rule(id, 0, (label, branch, vec![]), items);
+            } else if let Some(at) = empty.iter().position(|&it| it == branch) {
+                self.empty_match(id, &[empty.remove(at)], items);
+            }
+        }
+        self.empty_match(id, &empty, items);
+        let is_empty_after_break = self.out.arena.matches_at(re, Spot::AfterBreak) != Answer::No;
+        if is_empty_after_break && !is_empty_in_line && self.contexts[id].is_in_region {
+            let message =
+                "where this matches the empty string after a line break, the region stays open";
+            self.warn_at(id, "match", message, items);
+        }
+    }
+
+    /// A rule's first regex, or its `end`, for the mode that is being filled.
+    fn anchored(&mut self, id: RuleId, which: usize, re: Re) -> Re {
+        let Some(parsed) = &self.regexes[id][which] else { return re };
+        let is_while = which == 1 && self.graph.rules[id].kind == Kind::Lines;
+        match !is_while && self.out.arena.tells_anchor_from_line_start(parsed.re) {
+            true => self.out.arena.with_anchor(re, self.anchor),
+            false => re,
+        }
+    }
+
+    /// vscode-textmate takes a `match` of the empty string for a loop, and breaks out of it.
+    fn empty_match(&mut self, id: RuleId, moves: &[Branch], items: &mut Vec<Item>) {
+        let branches = self.out.arena.branches_of_rest_of_line(moves).unwrap_or_default();
+        if branches.is_empty() {
+            return;
+        }
+        let Context { is_in_region, is_in_capture, .. } = self.contexts[id];
+        if is_in_region || is_in_capture {
+            let message = "where this matches the empty string, TextMate leaves the region and \
+                           skips the line, which here keeps the region's colour";
+            self.warn_at(id, "match", message, items);
+        } else {
+            let comment = "Where that matches the empty string, TextMate skips the line.";
+            items.push(Item::Comment(comment.into()));
+        }
         for branch in branches {
-            self.add_rule(id, 0, (None, branch, actions.clone()), items);
+            let actions = Vec::from_iter(is_in_region.then_some(Action::Pop));
+            self.add_rule(id, 0, (None, branch, actions), items);
         }
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Purpose;
-use crate::import::rules::{Graph, ROOT, RuleId, Target};
+use crate::import::rules::{Graph, RuleId, Target};
 use crate::import::scopes::identifier;
 
 const NAME_BYTES: usize = 80;
@@ -22,7 +22,7 @@ impl Names {
         });
         let reserved = FxHashSet::from_iter(used.chain(["main", "language"]));
         let taken = reserved.into_iter().map(|name| (name.to_owned(), 2)).collect();
-        let mut names = Self { taken, entries: FxHashMap::from_iter([(ROOT, "main".into())]) };
+        let mut names = Self { taken, entries: FxHashMap::default() };
         let mut entries =
             Vec::from_iter((1..graph.rules.len()).filter(|&id| graph.rules[id].is_named));
         entries.sort_by_key(|&id| graph.rules[id].source);
@@ -35,8 +35,11 @@ impl Names {
 
     pub fn of(&mut self, graph: &Graph, purpose: &Purpose) -> String {
         match *purpose {
-            Purpose::Entry(id) => self.entries[&id].clone(),
-            Purpose::Inside(id) => self.unique(&format!("in_{}", subject(graph, id))),
+            Purpose::Main => "main".into(),
+            // A second mode for an entry, where `\G` holds elsewhere, gets a number.
+            Purpose::Entry(id, _) => (self.entries.remove(&id))
+                .unwrap_or_else(|| self.unique(&stem(graph, id, &graph.rules[id].name))),
+            Purpose::Inside(id, _) => self.unique(&format!("in_{}", subject(graph, id))),
             Purpose::Capture(id, _) => {
                 self.unique(&format!("{}_part", stem(graph, id, &graph.rules[id].name)))
             }

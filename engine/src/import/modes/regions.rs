@@ -3,9 +3,22 @@
 use super::{Purpose, Translator};
 use crate::import::contexts::content_colour;
 use crate::import::output::{Action, Call, Item, ModeId, PARAMS};
-use crate::import::regex::{Branch, Mark, Re, holds};
+use crate::import::regex::{Anchor, Branch, Mark, Re, holds};
 use crate::import::rules::{Kind, RuleId, Target};
 use crate::import::scopes::Colours;
+
+/// Regions that one token can open, each inside the last.
+const OPENED_AT_ONCE: usize = 4;
+
+/// Where a `begin` leaves off. A region has a mode for each of these that makes a difference to it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Entrance {
+    InLine,
+    /// It took the line break.
+    WithBreak,
+    /// It matched the empty string after the line break.
+    AfterBreak,
+}
 
 impl Translator<'_> {
     /// Whether it is TextMate's way to give a comment its indent: `begin: (^[ \t]+)?(?=#)` and
@@ -34,43 +47,86 @@ impl Translator<'_> {
     pub(super) fn begin(&mut self, id: RuleId, items: &mut Vec<Item>) {
         let (rule, context) = (&self.graph.rules[id], &self.contexts[id]);
         let label = self.label(id, rule.map.text("name"), context.colours);
-        let terminator = self.terminator(id);
-        let branches = match terminator.is_some() && self.begin_fills_line(id) {
+        let fills_line = self.begin_fills_line(id) && self.terminator(id).is_some();
+        let branches = match fills_line {
             true => self
                 .branches_with(id, 0, label, items, |arena, re| arena.branches_with_break(re).ok()),
             false => self.branches(id, 0, label, items),
         };
-        let params = self.references(id).1.len();
+        let break_matters = context.lists_begins_after_break
+            || self.distinct_entrance(id, Entrance::WithBreak) != Entrance::InLine;
         for branch in branches {
-            let passed =
-                PARAMS[..params].iter().map(|name| Mark::Label(self.out.labels.plain(name)));
-            let passes =
-                Vec::from_iter(passed.map(|mark| self.out.arena.has_mark(branch.body, mark)));
-            // A terminator can only name a label that the rule has.
-            let terminator =
-                terminator.filter(|_| branch.body != Re::EMPTY && !passes.contains(&false));
-            let language =
-                context.language.clone().filter(|_| terminator.is_some() && !context.lists_rules);
-            let mut inside =
-                || Call { mode: self.mode(Purpose::Inside(id)), passes: passes.clone() };
-            let actions = match (terminator, language) {
-                (Some(until), Some(language)) => {
-                    let closing = (rule.kind == Kind::Region).then(inside).map(Action::Push);
-                    if closing.is_none() {
-                        self.list(id, &rule.patterns, items);
-                    }
-                    let guest =
-                        Call { mode: self.mode(Purpose::Language(language)), passes: vec![] };
-                    closing.into_iter().chain([Action::Embed(guest, until)]).collect()
-                }
-                (Some(until), None) => vec![Action::Embed(inside(), until)],
-                (None, _) => {
-                    let push = Action::Push(inside());
-                    self.pushed.insert(id);
-                    vec![push]
-                }
+            let (with, without) = match break_matters {
+                _ if fills_line => (branch.body, Re::NOTHING),
+                true => self.out.arena.split_by_break(branch.body),
+                false => (Re::NOTHING, branch.body),
             };
-            self.add_rule(id, 0, (label, branch, actions), items);
+            for (body, entrance) in [(with, Entrance::WithBreak), (without, Entrance::InLine)] {
+                if body != Re::NOTHING {
+                    let actions = self.opening(&mut vec![id], body, entrance, items);
+                    self.add_rule(id, 0, (label, Branch { body, ..branch }, actions), items);
+                }
+            }
+        }
+    }
+
+    /// The actions of a token with the expression `body` that opens the last of the `regions`,
+    /// after it has opened the others.
+    pub(super) fn opening(
+        &mut self,
+        regions: &mut Vec<RuleId>,
+        body: Re,
+        entrance: Entrance,
+        items: &mut Vec<Item>,
+    ) -> Vec<Action> {
+        let id = regions[regions.len() - 1];
+        let (rule, context) = (&self.graph.rules[id], &self.contexts[id]);
+        let params = self.references(id).1.len();
+        let passed = PARAMS[..params].iter().map(|name| Mark::Label(self.out.labels.plain(name)));
+        let passes = Vec::from_iter(passed.map(|mark| self.out.arena.has_mark(body, mark)));
+        // A terminator can only name a label that the rule has.
+        let terminator =
+            self.terminator(id).filter(|_| body != Re::EMPTY && !passes.contains(&false));
+        let language =
+            context.language.clone().filter(|_| terminator.is_some() && !context.lists_rules);
+        let purpose = Purpose::Inside(id, self.distinct_entrance(id, entrance));
+        let inside = || Call { mode: self.mode(purpose), passes };
+        match (terminator, language) {
+            (Some(until), Some(language)) => {
+                let closing = (rule.kind == Kind::Region).then(inside).map(Action::Push);
+                if closing.is_none() {
+                    self.list(id, &rule.patterns, items);
+                }
+                let guest = Call { mode: self.mode(Purpose::Language(language)), passes: vec![] };
+                closing.into_iter().chain([Action::Embed(guest, until)]).collect()
+            }
+            (Some(until), None) => vec![Action::Embed(inside(), until)],
+            (None, _) => {
+                let mut actions = vec![Action::Push(inside())];
+                self.pushed.insert(id);
+                if entrance != Entrance::InLine
+                    && let Some(inner) = self.region_at_entry(id, items)
+                    && !regions.contains(&inner)
+                    && regions.len() < OPENED_AT_ONCE
+                {
+                    regions.push(inner);
+                    actions.extend(self.opening(regions, Re::NEWLINE, Entrance::AfterBreak, items));
+                }
+                actions
+            }
+        }
+    }
+
+    /// The first entrance that gives the region the same mode as `entrance` does.
+    fn distinct_entrance(&mut self, id: RuleId, entrance: Entrance) -> Entrance {
+        let context = &self.contexts[id];
+        let prefix = self.continuation(id).map_or(Re::EMPTY, |it| it.prefix);
+        let break_matters =
+            context.has_anchored_inside || self.out.arena.holds(prefix, holds::TEXT);
+        match entrance {
+            Entrance::AfterBreak if context.ends_after_break => entrance,
+            Entrance::AfterBreak | Entrance::WithBreak if break_matters => Entrance::WithBreak,
+            _ => Entrance::InLine,
         }
     }
 
@@ -93,7 +149,8 @@ impl Translator<'_> {
         let branches = match rule.kind {
             Kind::Lines if !keeps_colour && !is_all_guest => return None,
             Kind::Lines if context.lists_regions || context.language.is_some() => {
-                self.out.arena.branches_of_failure(end)
+                let prefix = self.continuation(id)?.prefix;
+                self.out.arena.branches_of_failure(prefix)
             }
             Kind::Region if is_all_guest => self.out.arena.branches_before(end),
             _ => return None,
@@ -101,7 +158,31 @@ impl Translator<'_> {
         branches.ok().filter(|all| all.len() == 1).map(|all| all[0])
     }
 
-    pub(super) fn inside(&mut self, id: RuleId, mode: ModeId, items: &mut Vec<Item>) {
+    /// vscode-textmate takes a region that begins and ends at one place for a loop: it stays in the
+    /// region and skips the line. The move `end` is passed over there too, since it would pop a
+    /// mode that a move has just entered, so the rules that this adds after it are reached only
+    /// then.
+    fn empty_region(&mut self, id: RuleId, params: usize, end: Branch, items: &mut Vec<Item>) {
+        let (Some(begin), arena) = (&self.regexes[id][0], &mut self.out.arena) else { return };
+        let end = arena.at_entry(end);
+        if !arena.empty_matches(begin.re).into_iter().any(|it| arena.can_coincide(it, end)) {
+            return;
+        }
+        let comment =
+            "Where the region ends as it begins, TextMate stays in it and skips the line.";
+        items.push(Item::Comment(comment.into()));
+        for branch in arena.branches_of_rest_of_line(&[end]).unwrap_or_default() {
+            self.add_rule(id, params, (None, branch, vec![]), items);
+        }
+    }
+
+    pub(super) fn inside(
+        &mut self,
+        id: RuleId,
+        entrance: Entrance,
+        mode: ModeId,
+        items: &mut Vec<Item>,
+    ) {
         let (rule, context) = (&self.graph.rules[id], &self.contexts[id]);
         let (name, content) = (rule.map.text("name"), rule.map.text("contentName"));
         let is_embedded = rule.kind == Kind::Lines && !self.pushed.contains(&id);
@@ -128,13 +209,15 @@ impl Translator<'_> {
         (self.out.modes[mode].backdrop, self.out.modes[mode].params) = (backdrop, params);
 
         let (injected, own) = rule.patterns.split_at(rule.injected_first);
-        let is_end_last = rule
-            .map
-            .text("applyEndPatternLast")
-            .is_some_and(|it| !["0", "false", ""].contains(&it));
+        let is_end_last = rule.is_end_last();
+        let prefix = self.continuation(id).map_or(Re::NOTHING, |it| it.prefix);
+        self.anchor = match entrance {
+            Entrance::InLine if !self.out.arena.facts(prefix).maybe_empty => Anchor::Entry,
+            _ => Anchor::EntryAndLineStarts,
+        };
         match rule.kind {
-            Kind::Lines => self.continuation(id, mode, label, items),
-            _ => self.end_after_break(id, items),
+            Kind::Lines => self.continue_lines(id, mode, entrance, items),
+            _ => self.end_after_break(id, entrance, items),
         }
         self.list(id, injected, items);
         if is_end_last {
@@ -143,69 +226,17 @@ impl Translator<'_> {
         if rule.kind == Kind::Region {
             for branch in self.branches(id, 1, label, items) {
                 self.add_rule(id, params, (label, branch, vec![Action::Pop]), items);
+                if entrance == Entrance::InLine && branch.body == Re::EMPTY {
+                    self.empty_region(id, params, branch, items);
+                }
             }
         }
         if !is_end_last {
             self.list(id, own, items);
         }
+        self.begins_after_break(id, items);
         if context.lists_rules || self.pushed.contains(&id) {
             self.rest_in_language(id, items);
-        }
-    }
-
-    fn end_after_break(&mut self, id: RuleId, items: &mut Vec<Item>) {
-        let Some(end) = self.regexes[id][1].as_ref().filter(|_| self.contexts[id].ends_after_break)
-        else {
-            return;
-        };
-        let moves = self.out.arena.branches_after_break(end.re).unwrap_or_default();
-        items.extend(moves.into_iter().map(|branch| Item::Rule {
-            origin: id,
-            label: None,
-            branch,
-            actions: vec![Action::Pop],
-        }));
-    }
-
-    /// The rules for a `while`.
-    fn continuation(
-        &mut self,
-        id: RuleId,
-        mode: ModeId,
-        label: Option<u32>,
-        items: &mut Vec<Item>,
-    ) {
-        let Some(end) = &self.regexes[id][1] else { return };
-        let (is_pushed, params) = (self.pushed.contains(&id), self.out.modes[mode].params);
-        let takes_text = self.out.arena.holds(end.re, holds::TEXT);
-        if self.contexts[id].lists_regions && (is_pushed || takes_text) {
-            let message = match is_pushed {
-                true => "`while` is not checked as long as a region inside this one is open",
-                false => {
-                    "a region that is open inside this one also lexes the text that `while` matches"
-                }
-            };
-            self.warn_at(id, "while", message, items);
-        }
-        if is_pushed {
-            for branch in self
-                .branches_with(id, 1, label, items, |arena, re| arena.branches_of_failure(re).ok())
-            {
-                self.add_rule(id, params, (None, branch, vec![Action::Pop]), items);
-            }
-        }
-        // An `embed` that starts in the middle of a line looks like the start of one from inside.
-        let skips_first = !is_pushed && !self.begin_fills_line(id);
-        let prefixes = takes_text.then(|| {
-            self.branches_with(id, 1, label, items, |arena, re| {
-                arena.branches_at_line_start(re, skips_first).ok()
-            })
-        });
-        for branch in prefixes.into_iter().flatten().filter(|branch| branch.body != Re::EMPTY) {
-            // `\G` holds again after the text that `while` has matched.
-            let again = Action::Switch(Call { mode, passes: vec![true; params] });
-            let actions = Vec::from_iter(self.contexts[id].lists_rules.then_some(again));
-            self.add_rule(id, params, (label, branch, actions), items);
         }
     }
 }

@@ -204,7 +204,13 @@ impl<'a> Printer<'a> {
                 let b = self.child(1, |it| it.expression(b, Level::Sequence));
                 (format!("{a}{BREAK}{operator} {b}"), Level::Both)
             }
-            Node::Param(index, _) => (PARAMS[usize::from(index)].to_owned(), Level::Atom),
+            Node::Param(parameter, _) => {
+                let name = PARAMS[usize::from(parameter.index)];
+                (
+                    if parameter.ignores_case { format!("({name})i") } else { name.into() },
+                    Level::Atom,
+                )
+            }
             Node::Newline => self.name("newline"),
             Node::Empty => ("\"\"".to_owned(), Level::Atom),
             node => {
@@ -292,8 +298,8 @@ impl<'a> Printer<'a> {
         self.letters(sets.into_iter())
     }
 
-    /// Its literals, if it is one or a list of words. Generated grammars have such lists as trees of
-    /// prefixes, such as `a(?:nd|s)`.
+    /// Its literals, if it is one or a list of words. Generated grammars have such lists as trees
+    /// of prefixes, such as `a(?:nd|s)`.
     fn words(&mut self, re: Re) -> Option<Vec<String>> {
         let facts = self.arena.facts(re);
         if facts.holds != holds::TEXT || facts.always_empty {

@@ -19,6 +19,8 @@ pub(super) enum Laziness {
     Short,
     /// Inside a look-around it only matters whether there is a match.
     Ignored,
+    /// It stays, for a search that follows Oniguruma's order, except in an atomic group.
+    Kept,
 }
 
 impl Arena {
@@ -36,20 +38,23 @@ impl Arena {
             Node::Look { .. } => {
                 self.map(re, |arena, body| arena.without_backtracking(body, &[], Laziness::Ignored))
             }
-            Node::Lazy { body, min, max } => {
-                let body = self.without_backtracking(body, rest, laziness);
-                if laziness != Laziness::Ignored {
-                    self.lazily(body, min, max, rest, laziness)
-                } else {
-                    self.repeat(body, min, max)
+            node @ (Node::Repeat { body, min, max } | Node::Lazy { body, min, max }) => {
+                let more = (max != Some(1)).then(|| self.repeat(body, 0, None));
+                let after_round = Vec::from_iter(more.into_iter().chain(rest.iter().copied()));
+                let body = self.without_backtracking(body, &after_round, laziness);
+                match (node, laziness) {
+                    (Node::Repeat { .. }, _) | (_, Laziness::Ignored) => {
+                        self.repeat(body, min, max)
+                    }
+                    (_, Laziness::Kept) => self.lazy(body, min, max),
+                    _ => self.lazily(body, min, max, rest, laziness),
                 }
             }
             Node::Atomic(body) => {
-                let body = self.without_backtracking(
-                    body,
-                    &[],
-                    if laziness == Laziness::Short { laziness } else { Laziness::Exact },
-                );
+                let is_kept = laziness == Laziness::Kept;
+                let body = if is_kept { self.with_first_alternatives(body, &[]) } else { body };
+                let inner = if laziness == Laziness::Short { laziness } else { Laziness::Exact };
+                let body = self.without_backtracking(body, &[], inner);
                 self.atomically(body, rest)
             }
             _ => self.map(re, |arena, child| arena.without_backtracking(child, rest, laziness)),

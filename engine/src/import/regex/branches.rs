@@ -30,8 +30,8 @@ impl Branch {
 }
 
 impl Arena {
-    /// In the order in which they are to be tried. `takes_break` says whether it matters that a match
-    /// takes the line break where it can.
+    /// In the order in which they are to be tried. `takes_break` says whether it matters that a
+    /// match takes the line break where it can.
     pub fn branches(&mut self, re: Re, takes_break: bool) -> Result<Vec<Branch>, TooHard> {
         if !self.translated.contains_key(&(re, takes_break)) {
             let earlier_notes = self.take_notes();
@@ -58,6 +58,9 @@ impl Arena {
             });
             for branch in own? {
                 self.add_branch(&mut branches, branch);
+            }
+            if self.notes.is_empty() {
+                self.check_extent(alternative);
             }
         }
         Ok(branches)
@@ -113,8 +116,11 @@ impl Arena {
     }
 
     /// The moves that stand for a match of `re` between a line's break and the next line.
-    pub fn branches_after_break(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
-        let re = self.after_break(re);
+    /// Without `at_entry`, none holds where its mode was entered.
+    pub fn branches_after_break(&mut self, re: Re, at_entry: bool) -> Result<Vec<Branch>, TooHard> {
+        let later = Condition { at_entry: (!at_entry).then_some(false), ..Condition::TRUE };
+        let parts = [self.assertion(Side::Behind, later), self.after_break(re)];
+        let re = self.seq(&parts);
         let mut moves = self.branches(re, false)?;
         for Branch { behind, .. } in &mut moves {
             let mut condition = self.condition(*behind).clone();
@@ -194,7 +200,8 @@ impl Arena {
         }
     }
 
-    /// Puts the branches of one alternative in an order in which the first that applies is the longest.
+    /// Puts the branches of one alternative in an order in which the first that applies is the
+    /// longest.
     fn longest_first(&mut self, branches: Vec<Branch>) -> Vec<Branch> {
         let mut ordered: Vec<Branch> = Vec::new();
         for new in branches {
@@ -212,8 +219,8 @@ impl Arena {
         ordered
     }
 
-    /// The tokens of `ways`, and then their empty matches as moves. `leading` must hold at the start
-    /// of each.
+    /// The tokens of `ways`, and then their empty matches as moves. `leading` must hold at the
+    /// start of each.
     fn gated(&mut self, leading: Cond, ways: Ways) -> Vec<Branch> {
         let (mut tokens, mut moves) = (Vec::new(), Vec::new());
         for (re, ahead) in ways {

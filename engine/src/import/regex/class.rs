@@ -75,7 +75,8 @@ impl Reader<'_> {
             },
             c => return Ok(Member::Character(c)),
         };
-        let set = if self.ignore_case && start.starts_with('[') {
+        // Oniguruma adds the other cases once, to the outermost class before it is negated.
+        let set = if self.ignore_case && depth == 0 && start.starts_with('[') {
             self.sets.ignoring_case(set)
         } else {
             set
@@ -104,9 +105,7 @@ impl Reader<'_> {
             if is_end || self.eat("&&") {
                 let characters = self.sets.of(ranges.drain(..));
                 let operand = self.sets.or(characters, std::mem::replace(&mut sets, Set::NONE));
-                if operand != Set::NONE || so_far == Set::ALL && is_end {
-                    so_far = self.sets.and(so_far, operand);
-                }
+                so_far = self.sets.and(so_far, operand);
                 if is_end {
                     return Ok(so_far);
                 }
@@ -134,7 +133,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The set of `:alpha:]` or `:^alpha:]` if that comes next, whether it is negated, and its length.
+    /// The set of `:alpha:]` or `:^alpha:]` if that comes next, whether it is negated, and its
+    /// length.
     fn posix(&mut self) -> Option<(Set, bool, usize)> {
         let inside = self.rest.strip_prefix(':')?;
         let name = &inside[..inside.find(|c: char| !c.is_ascii_lowercase() && c != '^')?];

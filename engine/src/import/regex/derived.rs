@@ -1,38 +1,23 @@
 //! Rules that are not a regex's own matches: where it fails, where it is about to match, and the
 //! text up to there.
 
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
 use super::backtracking::Laziness;
 use super::condition::{Cond, Condition, Side};
 use super::node::{Mark, Node, Re, holds};
 use super::sets::Set;
-use super::{Arena, Branch, TooHard};
+use super::{Anchor, Arena, Branch, TooHard};
+
+/// Steps for finding a place where two moves hold.
+const COINCIDENCE_STEPS: usize = 20_000;
 
 impl Arena {
-    fn line_start(&mut self) -> Re {
-        self.assertion(Side::Behind, Condition::next(Set::BREAK))
-    }
-
-    /// In a `while`, `\G` holds at the start of the line.
-    fn entered_at_line_start(&mut self, re: Re) -> Re {
-        match self.node(re) {
-            Node::Assert(Side::Behind, cond) if self.condition(cond).at_entry.is_some() => {
-                self.line_start()
-            }
-            _ if self.holds(re, holds::BEHIND) => self.map(re, Self::entered_at_line_start),
-            _ => re,
-        }
-    }
-
-    /// `re` after any text on its line.
-    fn searched(&mut self, re: Re) -> Re {
-        let (run, re) = (self.run_of(Set::IN_LINE), self.without_marks(re));
-        let re = self.entered_at_line_start(re);
-        self.seq(&[run, re])
-    }
-
-    /// The moves that hold at the start of a line in which `re` does not match.
+    /// The moves that hold at the start of a line that does not start with a match of `re`.
     pub fn branches_of_failure(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
-        let language = self.line_that_holds(re)?;
+        let language = self.line_that_starts_with(re, false)?;
         let behind = self.cond(Side::Behind, Condition::next(Set::BREAK));
         let ahead = self.cond(Side::Ahead, Condition::guard(true, language));
         Ok(Vec::from_iter((ahead != Cond::FALSE).then_some(Branch {
@@ -42,9 +27,16 @@ impl Arena {
         })))
     }
 
-    /// What a line starts with just if `re` matches somewhere in it.
+    /// What a text's first line starts with just if `re` matches somewhere in it.
     pub fn line_that_holds(&mut self, re: Re) -> Result<Re, TooHard> {
-        let re = self.searched(re);
+        let parts = [self.run_of(Set::IN_LINE), self.with_anchor(re, Anchor::LineStarts)];
+        let re = self.seq(&parts);
+        self.line_that_starts_with(re, true)
+    }
+
+    /// An expression without assertions that a line starts with just if `re` matches at its start.
+    fn line_that_starts_with(&mut self, re: Re, is_first: bool) -> Result<Re, TooHard> {
+        let re = self.without_marks(re);
         let re = self.in_line(re, false);
         let re = self.without_backtracking(re, &[], Laziness::Ignored);
         let re = self.with_conditions(re);
@@ -55,7 +47,7 @@ impl Arena {
                 .step(Side::Behind, behind, Set::BREAK)?
                 .iter()
                 .any(|&(_, rest)| rest == Cond::TRUE)
-                || self.condition(behind).at_start == Some(true)
+                || is_first && self.condition(behind).at_start == Some(true)
             {
                 let language = self.language(Side::Ahead, re)?;
                 all = self.alt_factored(all, language);
@@ -64,17 +56,37 @@ impl Arena {
         Ok(self.shortest_deciding(Side::Ahead, all))
     }
 
-    /// Its matches at the start of a line; with `skips_first`, not at the start of the text.
+    /// What a `while` takes of a line. It is searched for, so that is all up to the end of its
+    /// first match, which can lie after the line break.
+    pub fn searched_from_line_start(&mut self, re: Re) -> Re {
+        if self.is_found_at_line_start(re) {
+            return re;
+        }
+        let (any, line_end) = (self.set(Set::IN_LINE), Condition::next(Set::BREAK));
+        let after_break = [self.after_break(re), self.assertion(Side::Ahead, line_end)];
+        let after_break = self.seq(&after_break);
+        let parts = [self.lazy(any, 0, None), self.alt(&[re, after_break])];
+        self.seq(&parts)
+    }
+
+    /// Its matches at the start of a line; with `skips_first`, not where the mode was entered.
     pub fn branches_at_line_start(
         &mut self,
         re: Re,
         skips_first: bool,
     ) -> Result<Vec<Branch>, TooHard> {
         let start =
-            Condition { at_start: skips_first.then_some(false), ..Condition::next(Set::BREAK) };
-        let parts = [self.assertion(Side::Behind, start), self.entered_at_line_start(re)];
+            Condition { at_entry: skips_first.then_some(false), ..Condition::next(Set::BREAK) };
+        let parts = [self.assertion(Side::Behind, start), re];
         let re = self.seq(&parts);
         self.branches(re, false)
+    }
+
+    /// Rules that take a line break after which `re` matches the empty string.
+    pub fn branches_of_break_before(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+        let parts = [self.after_break(re), self.set(Set::BREAK)];
+        let re = self.seq(&parts);
+        self.branches(re, true)
     }
 
     /// The moves that hold where `re` is about to match.
@@ -83,20 +95,69 @@ impl Arena {
         self.branches(re, false)
     }
 
-    /// Rules that take the rest of the line where `re` matches the empty string.
-    pub fn branches_of_empty_match(&mut self, re: Re) -> Result<Vec<Branch>, TooHard> {
+    /// The moves that hold where `re` matches the empty string, and no line break.
+    pub fn empty_matches(&mut self, re: Re) -> Vec<Branch> {
         if !self.facts(re).maybe_empty {
-            return Ok(vec![]);
+            return vec![];
         }
-        let (re, mut places) = (self.without_break(re), Vec::new());
-        for branch in self.branches(re, false)?.into_iter().filter(|it| it.body == Re::EMPTY) {
+        let re = self.without_break(re);
+        let mut branches = self.branches(re, false).unwrap_or_default();
+        branches.retain(|branch| branch.body == Re::EMPTY);
+        branches
+    }
+
+    /// Rules that take the rest of the line, with its break, where one of `moves` holds.
+    pub fn branches_of_rest_of_line(&mut self, moves: &[Branch]) -> Result<Vec<Branch>, TooHard> {
+        let places = Vec::from_iter(moves.iter().map(|branch| {
             let guards =
                 [self.assert(Side::Behind, branch.behind), self.assert(Side::Ahead, branch.ahead)];
-            places.push(self.seq(&guards));
-        }
-        let parts = [self.alt(&places), self.run_of(Set::IN_LINE)];
+            self.seq(&guards)
+        }));
+        let parts = [self.alt(&places), self.run_of(Set::IN_LINE), self.set(Set::BREAK)];
         let re = self.seq(&parts);
-        self.branches(re, false)
+        let mut branches = self.branches(re, true)?;
+        // The text's last line may have no break.
+        for Branch { body, .. } in &mut branches {
+            let last_line = self.with_optional_break(*body);
+            *body = self.non_empty(last_line);
+        }
+        Ok(branches)
+    }
+
+    fn with_optional_break(&mut self, re: Re) -> Re {
+        match re {
+            Re::NEWLINE => self.repeat(re, 0, Some(1)),
+            _ if self.holds(re, holds::BREAK) => self.map(re, Self::with_optional_break),
+            _ => re,
+        }
+    }
+
+    /// Whether two moves can hold at one place, with `a` made outside the mode of `b`. If that is
+    /// too hard to tell, they cannot.
+    pub fn can_coincide(&mut self, mut a: Branch, b: Branch) -> bool {
+        let outside = Condition { at_entry: None, ..self.condition(a.behind).clone() };
+        a.behind = self.cond(Side::Behind, outside);
+        [(Side::Behind, a.behind, b.behind), (Side::Ahead, a.ahead, b.ahead)].into_iter().all(
+            |(side, a, b)| {
+                let both = self.both(side, a, b);
+                self.within_budget(COINCIDENCE_STEPS, |arena| arena.can_hold(side, both))
+                    .unwrap_or(false)
+            },
+        )
+    }
+
+    fn can_hold(&mut self, side: Side, cond: Cond) -> Result<bool, TooHard> {
+        // `step` takes `at entry` to rule out a character before the place.
+        let text = Condition { at_entry: None, at_start: None, ..self.condition(cond).clone() };
+        let (mut due, mut seen) = (VecDeque::from([self.cond(side, text)]), FxHashSet::default());
+        while let Some(cond) = due.pop_front() {
+            if self.step(side, cond, Set::BREAK)?.iter().any(|&(_, rest)| rest == Cond::TRUE) {
+                return Ok(true);
+            }
+            let steps = self.step(side, cond, Set::IN_LINE)?;
+            due.extend(steps.into_iter().map(|(_, rest)| rest).filter(|&it| seen.insert(it)));
+        }
+        Ok(false)
     }
 
     /// Whether it ends in `.*`.
@@ -109,6 +170,16 @@ impl Arena {
         let parts = [self.without_break(re), self.set(Set::BREAK)];
         let re = self.seq(&parts);
         self.branches(re, true)
+    }
+
+    /// Whether a match of `re` can be `word`, or `word` and a dot and more.
+    pub fn may_start_with_word(&mut self, re: Re, word: &str) -> bool {
+        let re = self.texts(re);
+        let rest = word.chars().try_fold(re, |re, c| self.derivative(Side::Ahead, re, c.into()));
+        rest.map_or(true, |rest| {
+            let next = self.first(Side::Ahead, rest);
+            self.facts(rest).maybe_empty || self.sets.has(next, '.'.into())
+        })
     }
 
     /// The items of `TEXT`, if `re` is any indent and then `(?=TEXT)`.

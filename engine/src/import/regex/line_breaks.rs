@@ -3,10 +3,10 @@
 //! TextMate matches within one line and its `\n`. A match can take that `\n`, but nothing after it,
 //! and patterns are tried once more between it and the next line.
 
-use super::Arena;
 use super::condition::{Condition, Side};
 use super::node::{Node, Re, holds};
 use super::sets::Set;
+use super::{Anchor, Arena};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spot {
@@ -50,6 +50,13 @@ impl Arena {
 
     pub fn needs_break(&mut self, re: Re) -> bool {
         self.without_break(re) == Re::NOTHING
+    }
+
+    /// What `re` matches before a line break if it does not also match that at a text's very end.
+    pub(super) fn only_before_break(&mut self, re: Re) -> Re {
+        let line_end = self.assertion(Side::Ahead, Condition::next(Set::BREAK));
+        let (with, without) = (self.ending_in_break(re, line_end, true), self.without_break(re));
+        if self.alt_factored(without, with) == without { Re::NOTHING } else { with }
     }
 
     /// Whether `re` can tell if the line break was taken before it was tried.
@@ -114,6 +121,38 @@ impl Arena {
         self.alt_factored(with, without)
     }
 
+    /// `re` with only its look-arounds confined to the line.
+    pub(super) fn with_looks_in_line(&mut self, re: Re) -> Re {
+        match self.node(re) {
+            _ if !self.holds(re, holds::BREAK) => re,
+            Node::Look { .. } => self.without_break(re),
+            _ => self.map(re, Self::with_looks_in_line),
+        }
+    }
+
+    /// The matches of a branch's body that end in the line break, and those that do not.
+    pub fn split_by_break(&mut self, body: Re) -> (Re, Re) {
+        match self.node(body) {
+            _ if !self.holds(body, holds::BREAK) => (Re::NOTHING, body),
+            Node::Newline => (body, Re::NOTHING),
+            Node::Seq(items) => {
+                let (&last, start) = items.split_last().expect("a sequence has items");
+                let (with, without) = self.split_by_break(last);
+                (self.seq(&[start, &[with]].concat()), self.seq(&[start, &[without]].concat()))
+            }
+            node => {
+                let halves = node.children().into_iter().map(|it| self.split_by_break(it));
+                let (with, without): (Vec<Re>, Vec<Re>) = halves.unzip();
+                let with = match node {
+                    Node::Mark(mark, _) => self.mark(mark, with[0]),
+                    _ => self.alt(&with),
+                };
+                let mut without = without.into_iter();
+                (with, self.map(body, |_, child| without.next().unwrap_or(child)))
+            }
+        }
+    }
+
     /// The matches that hold no line break.
     pub(super) fn without_break(&mut self, re: Re) -> Re {
         match self.node(re) {
@@ -151,6 +190,8 @@ impl Arena {
                         (self.ending_in_break(item, end, rest_stops), self.without_break(item));
                     let later = self.seq(&[passed, tail]);
                     (tail, at) = (self.alt_factored(later, own), at - 1);
+                    // `\G` cannot hold after a break that the match itself has taken.
+                    let item = self.with_anchor(item, Anchor::Nowhere);
                     if self.matches_at(item, Spot::AfterBreak) == Answer::No
                         || self.bounded(tail).is_err()
                     {
@@ -190,7 +231,7 @@ impl Arena {
     }
 
     /// What `re` asks of a line if it is to match after that line's break.
-    pub(super) fn after_break(&mut self, re: Re) -> Re {
+    pub fn after_break(&mut self, re: Re) -> Re {
         match (self.matches_at(re, Spot::AfterBreak), self.node(re)) {
             (Answer::Yes, _) => Re::EMPTY,
             (Answer::No, _) | (_, Node::Param(..)) => Re::NOTHING,

@@ -1,9 +1,11 @@
 //! Oniguruma's regexes as expressions and guards.
 //!
-//! A regex is parsed (`parse`), confined to its line (`line_breaks`), and rid of what depends on
-//! backtracking (`backtracking`, `order`). Its look-arounds become conditions (`look`), which are
-//! carried to its edges (`carry`). What comes out is a list of `branches`, one for each rule.
+//! A regex is parsed (`parse`, `from_syntax`), confined to its line (`line_breaks`), and rid of
+//! what depends on backtracking (`backtracking`, `order`). Its look-arounds become conditions
+//! (`look`), which are carried to its edges (`carry`). What comes out is a list of `branches`, one
+//! for each rule. `first_match` then searches for a line on which that differs from the regex.
 
+mod anchors;
 mod backtracking;
 mod branches;
 mod build;
@@ -13,6 +15,8 @@ mod condition;
 mod derived;
 mod dialect;
 mod exclusions;
+mod first_match;
+mod from_syntax;
 mod groups;
 mod line_breaks;
 mod look;
@@ -26,11 +30,12 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+pub use self::anchors::Anchor;
 pub use self::branches::Branch;
 use self::carry::{Carried, Effort};
 use self::condition::Condition;
 pub use self::condition::{Cond, Side};
-pub use self::groups::LookBehind;
+pub use self::groups::EdgeTests;
 pub use self::line_breaks::{Answer, Spot};
 use self::matches::Start;
 use self::node::Facts;
@@ -57,6 +62,7 @@ pub enum Inexact {
     Lazy,
     LazyRun,
     Greedy,
+    Unchecked,
     Backslash,
     Order,
     Atomic,
@@ -67,6 +73,13 @@ pub enum Inexact {
     CaptureInLookAround,
     RepeatedCapture,
     BehindCapture,
+    CaptureEnd,
+    CalledCapture,
+    OddReference,
+    OddClass,
+    LoneByte,
+    Cluster,
+    Folding,
 }
 
 impl Inexact {
@@ -76,7 +89,12 @@ impl Inexact {
             Self::Entry => r"a `\G` inside a look-behind never holds",
             Self::Lazy => "a lazy repetition stops at the first match of what directly follows it",
             Self::LazyRun => "a lazy repetition takes the longest run that holds no end of it",
-            Self::Greedy => "a repetition gives way to what follows if the match is longer for it",
+            Self::Greedy => {
+                "a repetition gives way, or an alternative, if the match is longer for it"
+            }
+            Self::Unchecked => {
+                "this regex is too intricate to tell if its longest match is its first"
+            }
             Self::Backslash => "a backslash always escapes, even if the match fails for that",
             Self::Order => "the longest alternative is taken, where TextMate takes the first",
             Self::Atomic => "an atomic group or possessive repetition can give text back",
@@ -87,6 +105,17 @@ impl Inexact {
             Self::CaptureInLookAround => "a capture inside a look-around has no colour",
             Self::RepeatedCapture => "a repeated capture is painted each time, not only the last",
             Self::BehindCapture => "the rules that lex a capture cannot look behind its start",
+            Self::CaptureEnd => "the rules that lex a capture take its end for that of a line",
+            Self::CalledCapture => r"a capture has no colour where `\g` calls its group",
+            Self::OddReference => {
+                "a back-reference to `begin` is one unit, where TextMate pastes its text in"
+            }
+            Self::OddClass => r"`\A`, `\G`, `\z` and a `-` before `[` are themselves in a class",
+            Self::LoneByte => {
+                "a byte that is no character of UTF-8 is the character with that code"
+            }
+            Self::Cluster => r"for `\X`, `\y` and `\Y`, a cluster is a character with its marks",
+            Self::Folding => "a letter whose other case has several, such as `ß`, matches only one",
         }
     }
 }
@@ -145,7 +174,8 @@ impl Arena {
         self.work > self.total_work_limit || self.sets.stored > RANGES
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), TooHard> {
+    /// Counts work, and fails if that passes a limit.
+    pub fn spend(&mut self, steps: usize) -> Result<(), TooHard> {
         self.work += steps;
         if self.work > self.work_limit || self.is_exhausted() { Err(TooHard) } else { Ok(()) }
     }

@@ -29,6 +29,12 @@ pub enum Mark {
     Guest(u32),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Parameter {
+    pub index: u8,
+    pub ignores_case: bool,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Empty,
@@ -45,10 +51,11 @@ pub enum Node {
     },
     Mark(Mark, Re),
     /// A mode's parameter, and a pattern for the texts that it can be.
-    Param(u8, Re),
+    Param(Parameter, Re),
     Minus(Re, Re),
     And(Re, Re),
-    /// Consumes nothing. Rules and guards are without these, and those below, when they are printed.
+    /// Consumes nothing. Rules and guards are without these, and those below, when they are
+    /// printed.
     Assert(Side, Cond),
     Look {
         side: Side,

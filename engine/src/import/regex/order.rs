@@ -1,7 +1,7 @@
 //! Where the first match is not the longest.
 //!
 //! Oniguruma takes the first and derilex the longest. They differ where an earlier alternative can
-//! cut a later one short, as `in` does `int`, and where a repetition can, as `a?` does in `a?(ab)?`.
+//! cut a later one short, as `in` does `int`. A look-ahead then holds the later one back.
 
 use rustc_hash::FxHashSet;
 
@@ -12,12 +12,10 @@ use super::{Arena, Inexact, TooHard};
 
 /// Items of what follows that are looked at.
 const FOLLOWING: usize = 8;
-/// Steps for finding out whether one repetition cuts a match short.
-const REPETITION_STEPS: usize = 3000;
 
 impl Arena {
-    /// `re` with each alternative held back where an earlier and shorter one would be taken. `rest` is
-    /// what the regex has after it.
+    /// `re` with each alternative held back where an earlier and shorter one would be taken. `rest`
+    /// is what the regex has after it.
     pub(super) fn with_first_alternatives(&mut self, re: Re, rest: &[Re]) -> Re {
         match self.node(re) {
             Node::Seq(items) => {
@@ -41,6 +39,7 @@ impl Arena {
                 self.alt(&items)
             }
             Node::Mark(..) => self.map(re, |arena, body| arena.with_first_alternatives(body, rest)),
+            Node::Atomic(_) => self.map(re, |arena, body| arena.with_first_alternatives(body, &[])),
             Node::Repeat { max, .. } => {
                 let new = match max {
                     Some(1) => self.map(re, |arena, it| arena.with_first_alternatives(it, rest)),
@@ -52,65 +51,14 @@ impl Arena {
                 {
                     self.note(Inexact::Backslash);
                 }
-                let cuts = |arena: &mut Self| arena.repetition_cuts_short(new, rest);
-                if self.within_budget(REPETITION_STEPS, cuts).unwrap_or(false) {
-                    self.note(Inexact::Greedy);
-                }
                 new
             }
             _ => re,
         }
     }
 
-    /// Whether the rounds that Oniguruma prefers can lead to a shorter match than others do. That
-    /// is not known, and taken to be false, if an assertion has a say.
-    fn repetition_cuts_short(&mut self, re: Re, rest: &[Re]) -> Result<bool, TooHard> {
-        let Node::Repeat { body, min, max } = self.node(re) else { return Ok(false) };
-        let is_text = |&it: &Re| self.is_text_and_groups(it);
-        if max == Some(min) || rest.len() == FOLLOWING || ![re].iter().chain(rest).all(is_text) {
-            return Ok(false);
-        }
-        let (body, rest) = (self.without_marks(body), self.plain(rest));
-        let more = self.repeat(body, 0, max.map(|max| max - min - 1));
-        let rounds = self.alternatives(body);
-        let rounds = if max.is_none() && rounds.len() <= FOLLOWING { rounds } else { vec![body] };
-        // In the order of preference.
-        let mut ways = Vec::from_iter(rounds.into_iter().map(|it| self.seq(&[it, more, rest])));
-        ways.push(rest);
-        for (at, &later) in ways.iter().enumerate().skip(1) {
-            let earlier = self.alt(&ways[..at]);
-            if self.outlasts(later, earlier)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
     fn is_text_and_groups(&self, re: Re) -> bool {
         self.facts(re).holds & !holds::MARK == holds::TEXT
-    }
-
-    /// Whether `a` has a match that is none of `b`, but starts with one.
-    fn outlasts(&mut self, a: Re, b: Re) -> Result<bool, TooHard> {
-        let (mut due, mut seen) = (vec![(a, b, false)], FxHashSet::default());
-        while let Some((a, b, had_match)) = due.pop() {
-            let has_match = self.facts(b).always_empty;
-            if had_match && !has_match && self.facts(a).always_empty {
-                return Ok(true);
-            }
-            let (had_match, mut next) = (had_match || has_match, self.first(Side::Ahead, a));
-            if !had_match {
-                let first = self.first(Side::Ahead, b);
-                next = self.sets.and(next, first);
-            }
-            for part in self.partition(Side::Ahead, next, &[a, b])? {
-                let c = self.sets.ranges(part)[0].0;
-                let (a, b) =
-                    (self.derivative(Side::Ahead, a, c)?, self.derivative(Side::Ahead, b, c)?);
-                due.extend((a != b && seen.insert((a, b, had_match))).then_some((a, b, had_match)));
-            }
-        }
-        Ok(false)
     }
 
     /// In `"(\\.|[^"])*"` a longest match could take a backslash alone, to get past the last quote.

@@ -1,34 +1,32 @@
-//! From fancy-regex's syntax tree to an expression.
+//! A regex as fancy-regex's syntax tree, and what can be read off that about its groups.
 
 use std::sync::Arc;
 
 use fancy_regex::internal::{FLAG_MULTI, FLAG_ONIGURUMA_MODE, FLAG_UNICODE};
-use fancy_regex::{Absent, Assertion, Expr, LookAround, ParseError};
+use fancy_regex::{Assertion, Expr, LookAround, ParseError};
 use rustc_hash::FxHashMap;
 
-use super::condition::{Condition, Side};
-use super::node::{Mark, Node, Re};
-use super::sets::Set;
-use super::{Arena, DEPTH, Inexact, TooHard, class, dialect};
-use crate::limits::REPETITION;
+use super::{Inexact, TooHard, dialect};
 
 /// Bytes in one regex.
 const REGEX_BYTES: usize = 1 << 20;
-/// The most texts of a group for which its back-references are spelled out.
-const SPELLINGS: usize = 4;
 
 /// A regex that has been parsed.
 pub struct Regex {
     root: Expr,
     /// By number, from 1.
     groups: Vec<Arc<Expr>>,
-    numbers: FxHashMap<*const Expr, usize>,
+    pub(super) numbers: FxHashMap<*const Expr, usize>,
     /// The groups that it refers back to, in rising order.
     pub references: Vec<usize>,
+    /// Those of them whose back-references have a quantifier.
+    pub repeated_references: Vec<usize>,
     pub comments: Vec<String>,
-    has_reference_in_class: bool,
+    /// Whether it has a `\z`, which holds only at the end of a capture.
+    pub has_text_end: bool,
+    pub(super) notes: Vec<Inexact>,
     /// How many times `\g` stands in it.
-    calls: usize,
+    pub(super) calls: usize,
 }
 
 pub enum Unreadable {
@@ -49,7 +47,7 @@ impl Regex {
         if source.len() > REGEX_BYTES {
             return Err(TooHard.into());
         }
-        let dialect::Rewritten { pattern, comments, has_reference_in_class } =
+        let dialect::Rewritten { pattern, comments, notes, repeated_references } =
             dialect::rewrite(source, refers_to_begin);
         let flags = FLAG_ONIGURUMA_MODE | FLAG_UNICODE | FLAG_MULTI;
         let tree = Expr::parse_tree_with_flags(&pattern, flags).map_err(|error| match error {
@@ -62,10 +60,11 @@ impl Regex {
             error => Unreadable::Unsupported(format!("this regex ({error})")),
         })?;
         let (mut groups, mut references, mut due) = (Vec::new(), Vec::new(), vec![&tree.expr]);
-        let mut calls = 0;
+        let (mut calls, mut has_text_end) = (0, false);
         while let Some(expr) = due.pop() {
             match expr {
                 Expr::SubroutineCall(_) => calls += 1,
+                Expr::Assertion(Assertion::EndText) => has_text_end = true,
                 Expr::Group(body) => groups.push(body.clone()),
                 Expr::Backref { group, .. } => references.push(*group),
                 _ => {}
@@ -82,7 +81,9 @@ impl Regex {
             numbers,
             references,
             comments,
-            has_reference_in_class,
+            repeated_references,
+            has_text_end,
+            notes,
             calls,
         })
     }
@@ -91,7 +92,7 @@ impl Regex {
         self.groups.len()
     }
 
-    fn group(&self, number: usize) -> Option<&Expr> {
+    pub(super) fn group(&self, number: usize) -> Option<&Expr> {
         if number == 0 { Some(&self.root) } else { self.groups.get(number - 1).map(|it| &**it) }
     }
 
@@ -108,6 +109,37 @@ impl Regex {
         number != 0
     }
 
+    /// Whether each back-reference to the group is reached only after the group has matched once.
+    pub(super) fn precedes_its_references(&self, number: usize) -> bool {
+        self.has_matched_after(&self.root, number, false, false).is_some()
+    }
+
+    /// Whether the group is sure to have matched after `expr`, if that is `had_matched` before it.
+    /// `None` if it may not have at a back-reference, or can match more than once.
+    fn has_matched_after(
+        &self,
+        expr: &Expr,
+        number: usize,
+        had_matched: bool,
+        is_repeated: bool,
+    ) -> Option<bool> {
+        let is_repeated = is_repeated || matches!(expr, Expr::Repeat { hi: 2.., .. });
+        let after = |before, child| self.has_matched_after(child, number, before, is_repeated);
+        let mut children = expr.children_iter();
+        match expr {
+            Expr::Backref { group, .. } if *group == number => had_matched.then_some(true),
+            Expr::Group(body) if self.numbers[&Arc::as_ptr(body)] == number => {
+                (!is_repeated).then_some(true)
+            }
+            Expr::Alt(_) => children.try_fold(true, |all, it| Some(after(had_matched, it)? && all)),
+            Expr::Repeat { lo: 0, .. }
+            | Expr::LookAround(_, LookAround::LookAheadNeg | LookAround::LookBehindNeg) => {
+                children.try_fold(had_matched, after).map(|_| had_matched)
+            }
+            _ => children.try_fold(had_matched, after),
+        }
+    }
+
     /// For each group, the number of the one directly around it, which is 0 for the whole regex.
     /// `None` for a group inside a look-around.
     pub fn parents(&self) -> Vec<Option<usize>> {
@@ -122,271 +154,5 @@ impl Regex {
             }
         }
         parents
-    }
-}
-
-struct Builder<'a> {
-    arena: &'a mut Arena,
-    regex: &'a Regex,
-    /// By group, the outermost first.
-    marks: &'a [Vec<Mark>],
-    /// What stands for the back-references to a group.
-    references: &'a FxHashMap<usize, Re>,
-    /// A group, and the one text that it and its back-references match for now.
-    spelled: Option<(usize, Re)>,
-    /// The groups that are being built.
-    open: Vec<usize>,
-    depth: u32,
-}
-
-impl Arena {
-    /// The expression of `regex`, or of one of its groups.
-    pub fn expression(
-        &mut self,
-        regex: &Regex,
-        group: usize,
-        marks: &[Vec<Mark>],
-        references: &FxHashMap<usize, Re>,
-    ) -> Result<Re, Unreadable> {
-        if regex.has_reference_in_class {
-            self.note(Inexact::BackReference);
-        }
-        let mut builder = Builder {
-            arena: self,
-            regex,
-            marks,
-            references,
-            spelled: None,
-            open: vec![],
-            depth: 0,
-        };
-        let mut ways = Vec::new();
-        for spelled in if group == 0 { builder.spellings() } else { vec![None] } {
-            builder.spelled = spelled;
-            ways.push(builder.group(group, true)?);
-        }
-        let re = self.alt(&ways);
-        Ok(self.bounded(re)?)
-    }
-
-    /// `pattern` covers the texts that can be passed, but for that of a group that `is_optional`.
-    pub fn param(&mut self, index: usize, pattern: Re, is_optional: bool) -> Re {
-        let first = [Side::Ahead, Side::Behind].map(|side| {
-            let set = self.first(side, pattern);
-            let set = self.sets.minus(set, Set::BREAK);
-            self.set(set)
-        });
-        let min = u32::from(!is_optional && !self.facts(pattern).maybe_empty);
-        let edges = self.seq(&first);
-        let pattern = self.repeat(edges, min, Some(1));
-        self.intern(Node::Param(index as u8, pattern))
-    }
-
-    /// The texts that `re` can match, wherever it stands.
-    pub fn texts(&mut self, re: Re) -> Re {
-        match self.node(re) {
-            Node::Assert(..) | Node::Look { .. } | Node::Boundary(_) => Re::EMPTY,
-            Node::Atomic(body) | Node::Mark(_, body) => self.texts(body),
-            Node::Lazy { body, min, max } => {
-                let body = self.texts(body);
-                self.repeat(body, min, max)
-            }
-            _ => self.map(re, Self::texts),
-        }
-    }
-}
-
-impl Builder<'_> {
-    /// `(["'])…\1` is exactly `"…"|'…'`.
-    fn spellings(&mut self) -> Vec<Option<(usize, Re)>> {
-        let own = self.regex.references.iter().filter(|it| !self.references.contains_key(it));
-        for &number in own.take(4) {
-            let (notes, body) = (self.arena.take_notes(), self.group(number, false));
-            self.arena.notes = notes;
-            let each = |arena: &mut Arena, set| {
-                Some(
-                    arena
-                        .sets
-                        .members(set, SPELLINGS)?
-                        .into_iter()
-                        .map(|c| arena.sets.single(c))
-                        .collect(),
-                )
-            };
-            if let Some(mut words) =
-                body.ok().and_then(|body| self.arena.words(body, SPELLINGS, &each))
-            {
-                words.sort_by_key(|word| std::cmp::Reverse(word.len()));
-                let spell = |word: Vec<Set>| {
-                    let items = Vec::from_iter(word.into_iter().map(|set| self.arena.set(set)));
-                    Some((number, self.arena.seq(&items)))
-                };
-                return words.into_iter().map(spell).collect();
-            }
-        }
-        vec![None]
-    }
-
-    fn group(&mut self, number: usize, marked: bool) -> Result<Re, Unreadable> {
-        let Some(body) = self.regex.group(number) else { return Ok(Re::NOTHING) };
-        // With one call in the regex, each further level only adds as much again.
-        let levels = if self.regex.calls == 1 { 6 } else { 2 };
-        if self.open.iter().filter(|&&open| open == number).count() > levels {
-            self.arena.note(Inexact::Recursion);
-            return Ok(Re::NOTHING);
-        }
-        let marks = self.marks.get(number).filter(|_| marked).map_or(&[][..], |marks| marks);
-        let is_guest = marks.iter().any(|mark| matches!(mark, Mark::Guest(_)));
-        self.open.push(number);
-        let body = match self.spelled {
-            Some((spelled, text)) if spelled == number && !self.has_marks_inside(number) => {
-                Ok(text)
-            }
-            _ => self.build(body, marked && !is_guest),
-        };
-        self.open.pop();
-        let mut body = body?;
-        if let Some((_, text)) =
-            self.spelled.filter(|&(spelled, text)| spelled == number && text != body)
-        {
-            let is_text = self.arena.look(Side::Ahead, false, text);
-            body = self.arena.seq(&[is_text, body]);
-        }
-        Ok(marks.iter().rev().fold(body, |body, &mark| self.arena.mark(mark, body)))
-    }
-
-    fn has_marks_inside(&self, number: usize) -> bool {
-        let parents = self.regex.parents();
-        self.marks
-            .iter()
-            .zip(parents)
-            .any(|(marks, parent)| !marks.is_empty() && parent == Some(number))
-    }
-
-    fn build(&mut self, expr: &Expr, marked: bool) -> Result<Re, Unreadable> {
-        self.depth += 1;
-        let re =
-            if self.depth > DEPTH { Err(TooHard.into()) } else { self.build_node(expr, marked) };
-        self.depth -= 1;
-        self.arena.spend(1)?;
-        Ok(self.arena.bounded(re?)?)
-    }
-
-    fn build_all(&mut self, exprs: &[Expr], marked: bool) -> Result<Vec<Re>, Unreadable> {
-        exprs.iter().map(|expr| self.build(expr, marked)).collect()
-    }
-
-    fn build_node(&mut self, expr: &Expr, marked: bool) -> Result<Re, Unreadable> {
-        Ok(match expr {
-            Expr::Empty | Expr::DefineGroup { .. } => Re::EMPTY,
-            Expr::Any { newline, .. } => {
-                self.arena.set(if *newline { Set::ALL } else { Set::IN_LINE })
-            }
-            Expr::GeneralNewline { .. } => self.arena.set(Set::BREAK),
-            Expr::Literal { val, casei } => {
-                let characters = Vec::from_iter(val.chars().map(|c| {
-                    let set = self.arena.sets.single(c);
-                    let set = if *casei { self.arena.sets.ignoring_case(set) } else { set };
-                    self.arena.set(set)
-                }));
-                self.arena.seq(&characters)
-            }
-            Expr::Delegate { inner, casei } => {
-                let set = class::read(&mut self.arena.sets, inner, *casei)
-                    .map_err(Unreadable::Unsupported)?;
-                self.arena.set(set)
-            }
-            Expr::Concat(items) => {
-                self.build_all(items, marked).map(|items| self.arena.seq(&items))?
-            }
-            Expr::Alt(items) => {
-                self.build_all(items, marked).map(|items| self.arena.alt(&items))?
-            }
-            Expr::Group(body) => self.group(self.regex.numbers[&Arc::as_ptr(body)], marked)?,
-            Expr::Repeat { child, lo, hi, greedy } => {
-                let count = |count: usize| u32::try_from(count).ok().filter(|&it| it <= REPETITION);
-                let (body, min, max) =
-                    (self.build(child, marked)?, count(*lo).ok_or(TooHard)?, count(*hi));
-                if *greedy {
-                    self.arena.repeat(body, min, max)
-                } else {
-                    self.arena.lazy(body, min, max)
-                }
-            }
-            Expr::AtomicGroup(body) => {
-                self.build(body, marked).map(|body| self.arena.atomic(body))?
-            }
-            Expr::LookAround(body, kind) => {
-                let is_ahead = matches!(kind, LookAround::LookAhead | LookAround::LookAheadNeg);
-                let negated = matches!(kind, LookAround::LookAheadNeg | LookAround::LookBehindNeg);
-                let body = self.build(body, false)?;
-                self.arena.look(if is_ahead { Side::Ahead } else { Side::Behind }, negated, body)
-            }
-            _ => return self.build_rare(expr, marked),
-        })
-    }
-
-    /// Apart from `build_node`, to keep that one's stack frame small.
-    #[inline(never)]
-    fn build_rare(&mut self, expr: &Expr, marked: bool) -> Result<Re, Unreadable> {
-        Ok(match expr {
-            Expr::Assertion(assertion) => self.assertion(*assertion)?,
-            Expr::ContinueFromPreviousMatchEnd => self
-                .arena
-                .assertion(Side::Behind, Condition { at_entry: Some(true), ..Condition::TRUE }),
-            Expr::Backref { group, .. } | Expr::BackrefWithRelativeRecursionLevel { group, .. } => {
-                match (self.references.get(group), self.spelled) {
-                    (Some(&given), _) => given,
-                    (_, Some((spelled, text))) if spelled == *group => text,
-                    _ => {
-                        self.arena.note(Inexact::BackReference);
-                        self.group(*group, false).map(|body| self.arena.texts(body))?
-                    }
-                }
-            }
-            Expr::SubroutineCall(number) => self.group(*number, false)?,
-            Expr::Conditional { true_branch, false_branch, .. } => {
-                self.arena.note(Inexact::Conditional);
-                let branches =
-                    [self.build(true_branch, marked)?, self.build(false_branch, marked)?];
-                self.arena.alt(&branches)
-            }
-            Expr::BackrefExistsCondition { .. } => {
-                self.arena.note(Inexact::Conditional);
-                Re::EMPTY
-            }
-            Expr::KeepOut => {
-                self.arena.note(Inexact::KeepOut);
-                Re::EMPTY
-            }
-            Expr::Absent(Absent::Repeater(body)) => {
-                let absent = self.build(body, false).map(|body| self.arena.texts(body))?;
-                let (run, any) = (self.arena.run_of(Set::IN_LINE), self.arena.run_of(Set::ALL));
-                let absent = self.arena.without_break(absent);
-                let holding = self.arena.seq(&[any, absent, any]);
-                self.arena.minus(run, holding)
-            }
-            _ => return Err(Unreadable::Unsupported("one of this regex's constructs".into())),
-        })
-    }
-
-    fn assertion(&mut self, assertion: Assertion) -> Result<Re, Unreadable> {
-        let edge = Condition::next(Set::BREAK);
-        Ok(match assertion {
-            Assertion::StartText => self
-                .arena
-                .assertion(Side::Behind, Condition { at_start: Some(true), ..Condition::TRUE }),
-            // vscode-textmate lets it hold only where no line break is near, and each line has one.
-            Assertion::EndText => Re::NOTHING,
-            Assertion::StartLine { .. } | Assertion::StartLineOniguruma { .. } => {
-                self.arena.assertion(Side::Behind, edge)
-            }
-            Assertion::EndLine { .. } | Assertion::EndTextIgnoreTrailingNewlines { .. } => {
-                self.arena.assertion(Side::Ahead, edge)
-            }
-            Assertion::WordBoundary => self.arena.intern(Node::Boundary(true)),
-            Assertion::NotWordBoundary => self.arena.intern(Node::Boundary(false)),
-            _ => return Err(Unreadable::Unsupported(r"`\b{…}`".into())),
-        })
     }
 }

@@ -83,6 +83,11 @@ impl Rule {
         matches!(self.kind, Kind::Region | Kind::Lines)
     }
 
+    /// Whether its `end` loses to its patterns where both match.
+    pub fn is_end_last(&self) -> bool {
+        self.map.text("applyEndPatternLast").is_some_and(|it| !["0", "false", ""].contains(&it))
+    }
+
     /// The keys of its first regex and of its second.
     pub fn regex_keys(&self) -> &'static [&'static str] {
         match self.kind {
@@ -111,8 +116,8 @@ pub(super) struct Graph {
 
 impl Graph {
     /// Included grammars are copied as long as all regexes together have fewer than `room` bytes:
-    /// the nearest first, and of those the ones with the fewest bytes for each `include` of them in a
-    /// nearer grammar.
+    /// the nearest first, and of those the ones with the fewest bytes for each `include` of them in
+    /// a nearer grammar.
     pub fn load(
         grammar: &TextMateGrammar,
         included: &mut Included,
