@@ -118,6 +118,30 @@ fn a_guest_in_a_group_gives_captures() {
 }
 
 #[test]
+fn a_group_without_a_guest_keeps_the_colour_around_it() {
+    for (source, colours) in [
+        ("comment = (p: 'z') (in language(p): 'a')", &[(0..2, "comment")][..]),
+        (
+            "comment = (p: 'z') (string: (in language(p): 'a'))",
+            &[(0..1, "comment"), (1..2, "string")],
+        ),
+        // The innermost of these regions is past the limit on depth.
+        (
+            "comment = 'z' (in m: 'a')\nmode m {\nstring = (in m: 'a')\n}",
+            &[(0..1, "comment"), (1..2, "string")],
+        ),
+    ] {
+        let grammars = Grammars::one(source);
+        let lexer = grammars.lexer(Tuning::default());
+        let painted = lexer.tokens("za").flat_map(|token| token.painted());
+        let named =
+            painted.map(|(range, style)| (range, crate::TOKEN_TYPES[style.token_type() as usize]));
+        assert_eq!(Vec::from_iter(named), colours, "{source}");
+        compare(&lexer, &*grammars, "za").unwrap();
+    }
+}
+
+#[test]
 fn a_guest_from_the_same_file_gives_diagnostics_as_for_a_whole_text() {
     let open = |text: &str| (text.to_owned(), "this string is never closed".to_owned());
     assert_eq!(diagnostics(PAGE, "{{ %( }} )"), [open("%(")]);

@@ -274,6 +274,7 @@ impl<'a> Run<'a> {
             let mut tokens =
                 self.region(&embed.guest, rule.unit, &groups, end..self.at, self.text.blank);
             for blank in tokens.iter_mut().filter(|token| token.mode.is_empty()) {
+                self.out.styles[blank.range.clone()].fill(self.text.blank);
                 blank.mode.clone_from(&grammar[stack[stack.len() - 1].mode].name);
             }
             self.tokens.extend(tokens);
@@ -294,7 +295,8 @@ impl<'a> Run<'a> {
         records(&value).into_iter().map(group).collect()
     }
 
-    /// The tokens of a region. One that has no guest is one token, without a mode.
+    /// The tokens of a region. One that has no guest is one token, without a mode, and its
+    /// text keeps the colour that it has.
     fn region(
         &mut self,
         guest: &Guest,
@@ -331,7 +333,6 @@ impl<'a> Run<'a> {
             }
         }
         let range = self.bytes(places);
-        self.out.styles[range.clone()].fill(blank);
         let token = Token {
             range,
             label: Some("_".into()),

@@ -155,7 +155,12 @@ impl Scanner<'_> {
                 guests.entry(span.label).or_insert_with(|| self.guest(guest, label.unit, matched));
             self.lex_region(guest.clone(), span.range.clone(), &mut run)?;
             problems.append(&mut run.problems);
+            let first = groups.len();
             let added = self.add_guest_tokens(&run, parent, &mut groups);
+            // With no guest to colour it, the text keeps the colour around it.
+            if guest.kind == RegionKind::Blank {
+                groups[first..].iter_mut().for_each(|group| group.ink = Ink::Outer);
+            }
             self.confine_text();
             added?;
         }
