@@ -41,6 +41,8 @@ SLICE_DIFFERENCES = {
     "sql-algebra": 354,
     "yaml-indented": 82,
 }
+# The same for Shiki, where an empty line must end a mode.
+SHIKI_SLICE_DIFFERENCES = SLICE_DIFFERENCES | {"markdown": 1079}
 # These take long to export, so are in the slice only if they are named.
 SLOW = {"markdown", "html-templates"}
 SLICE_BYTES, WHOLE_BYTES, FILE_BYTES = 10_000, 300_000, 30_000
@@ -120,6 +122,17 @@ def first_difference(text: str, right: colours.Colours, got: colours.Colours) ->
     raise AssertionError("there is a colour for each character")
 
 
+def is_about_shiki(warning: dict) -> bool:
+    return warning["message"].startswith("Shiki")
+
+
+def is_about_a_modifier(warning: dict) -> bool:
+    """`derilex highlight` shows no modifiers, so only the tests in Rust check such a witness."""
+    names = re.search(r"is `([\w.]+)` instead of `([\w.]+)`$", warning["message"], re.MULTILINE)
+    types = [colours.SCOPES.get(name) for name in names.groups()] if names else [None]
+    return None not in types and types[0] == types[1]
+
+
 def measure(subject: Subject, sliced: bool) -> Outcome:
     started = perf_counter()
     with tempfile.TemporaryDirectory() as folder:
@@ -130,7 +143,7 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
         exported.check_returncode()
         grammar = path.read_text(encoding="utf-8")
     warnings = json.loads(exported.stdout)["warnings"]
-    witnesses = [it["witness"] for it in warnings if it["code"] == "inexact-export"]
+    inexact = [it for it in warnings if it["code"] == "inexact-export"]
     module = colours.derilex("export", subject.grammar, "--to", "pygments").stdout.decode()
 
     files = texts_of(subject.corpus, sliced)
@@ -143,23 +156,32 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
     except ValueError as error:
         outcome.cells.append("")
         outcome.faults.append(f"{subject.name}: {error}")
-    if len(witnesses) < len(warnings):
+    if len(inexact) < len(warnings):
         outcome.faults.append(f"{subject.name}: it is warned of a large regex")
-    outcome.cells += [str(len(witnesses)), str(len(texts))]
+    outcome.cells += [str(len(inexact)), str(len(texts))]
     outcome.cells += [f"{sum(map(len, texts)) / 1000:,.0f}"]
     if not texts:
         outcome.faults.append(f"{subject.name}: found no files")
         return outcome
 
-    witnesses = [text for text in witnesses if not HIDDEN.search(text)]
-    oniguruma, depth = colours.of_textmate(grammar, witnesses + texts, "oniguruma")
-    for witness in witnesses:
-        if oniguruma.pop(0) == colours.of_derilex(subject.grammar, witness):
+    for warning in inexact:
+        witness = warning["witness"]
+        if HIDDEN.search(witness) or is_about_a_modifier(warning):
+            continue
+        engine = "javascript" if is_about_shiki(warning) else "oniguruma"
+        [got], _ = colours.of_textmate(grammar, [witness], engine)
+        if got == colours.of_derilex(subject.grammar, witness):
             outcome.faults.append(f"{subject.name}: agrees on its witness {witness!r}")
+    oniguruma, depth = colours.of_textmate(grammar, texts, "oniguruma")
+    shiki, _ = colours.of_textmate(grammar, texts, "javascript")
+    without_empty_lines = [re.sub(r"(?m)^\r?\n", "", text) for text in texts]
+    if shiki != colours.of_textmate(grammar, without_empty_lines, "oniguruma")[0]:
+        outcome.faults.append(f"{subject.name}: Shiki differs by more than its empty lines")
+    needs_empty_lines = any(map(is_about_shiki, inexact))
     outcome.notes.append(f"{subject.name}: at most {depth} rules were open")
     for engine, floor, got in [
         ("Oniguruma", subject.floor, oniguruma),
-        ("Shiki", subject.floor, colours.of_textmate(grammar, texts, "javascript")[0]),
+        ("Shiki", 0 if needs_empty_lines else subject.floor, shiki),
         ("Pygments", 100, colours.of_pygments(module, texts)),
     ]:
         wrong = Counter()
@@ -171,14 +193,12 @@ def measure(subject: Subject, sliced: bool) -> Outcome:
         outcome.cells.append(f"{int(share * 1000) / 1000:.3f}" if wrong else "100")
         if engine != "Shiki" or got != oniguruma:
             outcome.notes += [f"  {engine}, {n} in {place}" for place, n in wrong.most_common(5)]
-        allowed = 0 if engine == "Pygments" else SLICE_DIFFERENCES.get(subject.name, 0)
+        known = {"Oniguruma": SLICE_DIFFERENCES, "Shiki": SHIKI_SLICE_DIFFERENCES}
+        allowed = known.get(engine, {}).get(subject.name, 0)
         if sliced and wrong.total() > allowed:
             outcome.faults.append(f"{subject.name}: {engine} differs on {wrong.total()} characters")
         elif not sliced and share < floor:
             outcome.faults.append(f"{subject.name}: {engine} agrees on less than {floor}%")
-    if subject.name in SLOW:
-        # In a Node that has run these, Shiki's JavaScript engine gets the SQL grammars wrong.
-        colours.node_for.cache_clear()
     return outcome
 
 

@@ -1,37 +1,34 @@
 // Colours texts with TextMate grammars in the real engines, for the tests in Rust and Python.
 //
 // Each line of standard input is {grammar, texts, engine}, where the engine is "oniguruma"
-// (vscode-textmate, as VS Code runs it) or "javascript" (Shiki's). Each line of the answer is
-// {error} or {texts, depth}: for each text, runs of [characters, innermost scope] that cover all
-// but its line breaks; and the deepest that the stack of rules was at the end of a line.
+// (vscode-textmate, as VS Code runs it), or Shiki's "shikioniguruma" or "javascript". Each line of
+// the answer is {error} or {texts, depth}: for each text, runs of [characters, innermost scope] that
+// cover all but its line breaks; and the deepest that vscode-textmate's stack of rules was at the
+// end of a line.
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { setFlagsFromString } from "node:v8";
 import { createHighlighterCoreSync } from "shiki/core";
 import { createJavaScriptRegexEngine } from "shiki/engine/javascript";
+import { createOnigurumaEngine } from "shiki/engine/oniguruma";
 import oniguruma from "vscode-oniguruma";
 import textmate from "vscode-textmate";
 
+// V8 stops optimising regexes by itself once it has compiled many, as for a site with many
+// languages. The flag makes that happen from the start, so that no result depends on earlier ones.
+setFlagsFromString("--no-regexp-optimization");
+
 const wasm = createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm");
 await oniguruma.loadWASM(readFileSync(wasm));
+const shikiOniguruma = await createOnigurumaEngine(import("shiki/wasm"));
 
-const loaders = {
-  async oniguruma(source) {
-    const registry = new textmate.Registry({
-      onigLib: Promise.resolve(oniguruma),
-      loadGrammar: async () => source,
-    });
-    return [await registry.loadGrammar(source.scopeName), registry];
-  },
-  javascript(source) {
-    const engine = createJavaScriptRegexEngine();
-    const shiki = createHighlighterCoreSync({ langs: [source], themes: [], engine });
-    return [shiki.getLanguage(source.name), shiki];
-  },
-};
-
-async function colour({ grammar: json, texts, engine }) {
-  const [grammar, owner] = await loaders[engine](JSON.parse(json));
+async function inVsCode(source, texts) {
+  const registry = new textmate.Registry({
+    onigLib: Promise.resolve(oniguruma),
+    loadGrammar: async () => source,
+  });
+  const grammar = await registry.loadGrammar(source.scopeName);
   let depth = 0;
   const runsOf = (text) => {
     let stack = null;
@@ -46,8 +43,38 @@ async function colour({ grammar: json, texts, engine }) {
     });
   };
   const answer = { texts: texts.map(runsOf), depth };
-  owner.dispose();
+  registry.dispose();
   return answer;
+}
+
+function inShiki(source, texts, engine) {
+  const theme = { name: "plain", settings: [] };
+  const shiki = createHighlighterCoreSync({ langs: [source], themes: [theme], engine });
+  const options = {
+    lang: source.name,
+    theme: theme.name,
+    includeExplanation: "scopeName",
+    tokenizeTimeLimit: 0,
+  };
+  const runsOf = (text) =>
+    shiki
+      .codeToTokensBase(text, options)
+      .flat()
+      .flatMap((token) => token.explanation)
+      .map(({ content, scopes }) => [[...content].length, scopes.at(-1).scopeName]);
+  const answer = { texts: texts.map(runsOf), depth: 0 };
+  shiki.dispose();
+  return answer;
+}
+
+const engines = {
+  oniguruma: inVsCode,
+  shikioniguruma: (source, texts) => inShiki(source, texts, shikiOniguruma),
+  javascript: (source, texts) => inShiki(source, texts, createJavaScriptRegexEngine()),
+};
+
+async function colour({ grammar, texts, engine }) {
+  return engines[engine](JSON.parse(grammar), texts);
 }
 
 // Node's readline would also end a line at U+2028, which JSON leaves as it is.

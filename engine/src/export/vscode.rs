@@ -25,7 +25,8 @@ pub fn folder(
     guests: &Arc<Guests>,
     package: &Package,
 ) -> Result<Export, TooLarge> {
-    let textmate::TextMate { json, warnings, embedded } = textmate::export(grammar, guests)?;
+    let textmate::TextMate { json, warnings, embedded } =
+        textmate::export_for_vscode(grammar, guests)?;
     let (slug, scope, files) =
         (names::slug(grammar.name()), names::scope(grammar), Files::of(grammar));
     let [syntax, fences] =

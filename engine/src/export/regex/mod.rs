@@ -31,6 +31,7 @@ pub(super) use matcher::{Found, Subject};
 pub(super) use order::goes_on_after;
 pub(super) use pattern::{Anchor, Capture, Kind, Mark, Pattern};
 pub(super) use print::Printer;
+pub(super) use summary::first_bit;
 pub(super) use work::Work;
 
 /// The [`Pattern::size`] that a regex may have. GitHub's Linguist allows 32 KiB, compiled by PCRE 1.

@@ -6,6 +6,8 @@ use crate::regex::CharSet;
 #[derive(Debug)]
 pub(super) struct Summary {
     size: usize,
+    /// How many of its sets are one letter in any case.
+    letters: usize,
     depth: usize,
     /// The flags below, for what occurs anywhere in the pattern.
     holds: u8,
@@ -18,6 +20,16 @@ const PARAMS: u8 = 2;
 const ASSERTIONS: u8 = 4;
 const NEWLINES: u8 = 8;
 const ALGEBRA: u8 = 16;
+
+/// The bytes that PCRE 1 compiles a class to, and `(?:A|a)`.
+const CLASS_SIZE: usize = 34;
+const GROUP_SIZE: usize = 13;
+
+/// Whether the set is the cases of one ASCII letter. `k` and `s` have a third, beyond ASCII.
+pub(super) fn is_letter_in_any_case(set: &CharSet) -> bool {
+    matches!(*set.ranges(), [(letter @ 'A'..='Z', last), _, ..]
+        if last == letter && set.ranges().len() <= 3 && *set == CharSet::ignoring_case(letter))
+}
 
 /// The character's bit in [`Pattern::first`]. Every character beyond ASCII has the bit of DEL.
 pub fn first_bit(c: char) -> u128 {
@@ -32,21 +44,20 @@ impl Summary {
         let mut holds = children.iter().fold(0, |holds, child| holds | child.summary().holds);
         let mut first = children.iter().fold(0, |first, child| first | child.first());
         let mut size = inner.saturating_add(6);
+        let mut letters = children
+            .iter()
+            .fold(0, |sum: usize, child| sum.saturating_add(child.summary().letters));
         let nullable = match kind {
             Kind::Set(set) => {
                 let wide = set.ranges().last().is_some_and(|(_, last)| !last.is_ascii());
                 first = set.ascii_mask() | if wide { first_bit(char::MAX) } else { 0 };
                 holds = if set.contains('\n') { NEWLINES } else { 0 };
+                letters = is_letter_in_any_case(set).into();
                 size = match set.ranges() {
+                    [_, _, _] if letters == 1 => 5,
                     [_] | [_, _] if first.count_ones() <= 2 => 3,
-                    // `k` and `s` have a third case beyond ASCII.
-                    [(letter @ ('K' | 'S'), _), _, _]
-                        if *set == CharSet::ignoring_case(*letter) =>
-                    {
-                        5
-                    }
                     ranges if ranges.len() > 100 => 200,
-                    ranges => 34 + 2 * ranges.len(),
+                    ranges => CLASS_SIZE + 2 * ranges.len(),
                 };
                 false
             }
@@ -63,7 +74,8 @@ impl Summary {
             Kind::Repeat { body, min, max } => {
                 // PCRE copies a group for each counted round.
                 if !matches!(body.kind(), Kind::Set(_)) {
-                    size = size.saturating_mul(max.unwrap_or(*min).max(1) as usize);
+                    let rounds = max.unwrap_or(*min).max(1) as usize;
+                    (size, letters) = (size.saturating_mul(rounds), letters.saturating_mul(rounds));
                 }
                 *min == 0 || body.nullable()
             }
@@ -96,14 +108,25 @@ impl Summary {
             Kind::Atomic(body) => body.nullable(),
         };
         let depth = 1 + children.iter().map(Pattern::depth).max().unwrap_or(0);
-        Self { size, depth, holds, nullable, first }
+        Self { size, letters, depth, holds, nullable, first }
     }
 }
 
 impl Pattern {
-    /// An estimate of its bytes, as text or as compiled by PCRE, whichever is more.
+    /// An estimate of its bytes, as text or as compiled by PCRE, whichever is more. A letter in any
+    /// case counts as little as any other, so that ignoring case makes no rule less exact.
     pub fn size(&self) -> usize {
         self.summary().size
+    }
+
+    /// Its size if each such letter is written `[Aa]`.
+    pub fn size_with_classes(&self) -> usize {
+        self.size().saturating_add(self.summary().letters.saturating_mul(CLASS_SIZE))
+    }
+
+    /// Its size if each such letter is written `(?:A|a)`, which is the least that it can be printed in.
+    pub fn least_printed_size(&self) -> usize {
+        self.size().saturating_add(self.summary().letters.saturating_mul(GROUP_SIZE))
     }
 
     pub fn depth(&self) -> usize {

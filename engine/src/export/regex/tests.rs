@@ -62,7 +62,6 @@ fn what_is_right_already_stays_as_written() {
         r"(?:[a-z]+\.)*[A-Z][a-z]*(?:Error|Exception)",
         r"\s+\S*=\d",
         r"while|for|if",
-        r"(?i:create|drop)",
     ] {
         assert_eq!(printed(&format!("/{regex}/")), regex);
     }
@@ -89,10 +88,18 @@ fn engines_are_spared_what_they_misread() {
         ("/[<->]/", "[<=>]"),
         ("/😀*a/", r"[\x{1F600}]*a"),
         (r"'\1'", r"\\[1]"),
-        ("'class'i", "(?i:clas[s])"),
+        ("'class'i", "[Cc][Ll][Aa][Ssſ][Ssſ]"),
+        ("/(?i:on|k+)2/", r"(?:[Oo][Nn]|[Kk\x{212A}]+)2"),
     ] {
         assert_eq!(printed(source), regex, "{source}");
     }
+}
+
+#[test]
+fn a_large_regex_has_no_class_for_each_letter() {
+    let text = |count| Printer::default().print(&Pattern::text(&"a".repeat(count), true), &[]).0;
+    assert_eq!(text(800), "[Aa]".repeat(800));
+    assert_eq!(text(1_000), "(?:A|a)".repeat(1_000));
 }
 
 #[test]

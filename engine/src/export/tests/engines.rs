@@ -10,7 +10,10 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/export");
 
 #[derive(Clone, Copy, Debug)]
 pub enum Engine {
+    /// vscode-textmate, as VS Code runs it.
     Oniguruma,
+    ShikiOniguruma,
+    /// Shiki's other engine.
     JavaScript,
     Pygments,
     /// It only compiles the regexes.

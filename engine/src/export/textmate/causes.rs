@@ -18,12 +18,14 @@ pub enum Cause {
     Depth,
     Guest,
     CarriageReturn,
+    LastLine,
+    EmptyLine,
     Other,
 }
 
 impl Cause {
     #[cfg(test)]
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 16] = [
         Self::Size,
         Self::Leaving,
         Self::Parameter,
@@ -37,6 +39,8 @@ impl Cause {
         Self::Depth,
         Self::Guest,
         Self::CarriageReturn,
+        Self::LastLine,
+        Self::EmptyLine,
         Self::Other,
     ];
 
@@ -97,6 +101,14 @@ impl Cause {
             Self::CarriageReturn => (
                 "TextMate sees every line end as LF, and this rule treats CRLF differently",
                 Some(r"write a line break as /\r\n?|\n/, and leave \r out of classes that lack \n"),
+            ),
+            Self::LastLine => (
+                "TextMate cannot see the end of the text, which this guard asks for",
+                Some("use `$`, which holds at the end of each line"),
+            ),
+            Self::EmptyLine => (
+                "Shiki does not show empty lines to a grammar, and here one decides what follows",
+                Some("decide by what the lines around it hold; editors are not affected"),
             ),
             Self::Other => ("the TextMate grammar differs here", None),
         }

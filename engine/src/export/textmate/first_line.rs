@@ -4,26 +4,44 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
+use super::causes::Cause;
 use super::tokens::Translator;
 use crate::export::regex::{Anchor, Kind, Pattern};
 use crate::grammar::{Grammar, RuleId};
 
-/// `None` if there is no `firstline`, or it is too much work.
-pub fn regex(grammar: &Arc<Grammar>) -> Option<String> {
-    let conditions = Some(&grammar.header.first_lines).filter(|all| !all.is_empty())?;
+pub struct FirstLine {
+    /// `None` if there is no `firstline`, or it is too much work.
+    pub regex: Option<String>,
+    /// Whether the regex stands for all of `firstline`.
+    pub is_faithful: bool,
+}
+
+pub fn translate(grammar: &Arc<Grammar>) -> FirstLine {
+    let conditions = &grammar.header.first_lines;
+    if conditions.is_empty() {
+        return FirstLine { regex: None, is_faithful: true };
+    }
     let (mut translator, mut branches) = (Translator::new(grammar.clone()), vec![]);
+    let mut is_faithful = true;
     for condition in conditions.iter().filter(|it| it.guards.at_entry != Some(false)) {
         let behind = translator.behind(RuleId(0), &condition.guards, &[], true);
         let expr = translator.pattern(RuleId(0), &condition.expr, &[]).without_groups();
         let ahead = translator.ahead(RuleId(0), &condition.guards, &[]);
         branches.push(Pattern::seq([behind, translator.automata.ordered(&expr), ahead.regex]));
+        is_faithful &= !expr.has_algebra() || translator.automata.is_faithful(&expr);
     }
     if translator.automata.work.is_abandoned() {
-        return None;
+        return FirstLine { regex: None, is_faithful: false };
     }
-    let mut text = "^".to_owned();
-    write_regex(&Pattern::alt(branches), &mut text);
-    Some(text)
+    let (whole, mut text) = (Pattern::alt(branches), "^".to_owned());
+    write_regex(&whole, &mut text);
+    is_faithful &= can_be_written(&whole) && !translator.doubts.contains(&(RuleId(0), Cause::Size));
+    FirstLine { regex: Some(text), is_faithful }
+}
+
+fn can_be_written(pattern: &Pattern) -> bool {
+    !matches!(pattern.kind(), Kind::Atomic(_) | Kind::Until(_))
+        && pattern.children().iter().all(can_be_written)
 }
 
 fn write_regex(pattern: &Pattern, text: &mut String) {

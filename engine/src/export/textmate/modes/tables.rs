@@ -228,7 +228,8 @@ fn parts(token: &Pattern) -> Vec<Pattern> {
     let mut parts: Vec<Vec<Pattern>> = vec![];
     let mut size = usize::MAX;
     for branch in token.branches() {
-        let weight = if branch.may_hold_newline() { TOKEN_SIZE } else { branch.size() + 3 };
+        let weight =
+            if branch.may_hold_newline() { TOKEN_SIZE } else { branch.least_printed_size() + 3 };
         size = size.saturating_add(weight);
         match parts.last_mut() {
             Some(last) if size <= TOKEN_SIZE / 2 => last.push(branch.clone()),

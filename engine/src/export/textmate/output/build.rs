@@ -10,7 +10,7 @@ use super::captures::InnerRegion;
 use super::regexes::Consumer;
 use super::rules::{Body, Rules};
 use super::site::{Context, DividedLayout, Site, token_of};
-use crate::Style;
+use super::terminators::NESTING;
 use crate::export::guests::Guests;
 use crate::export::regex::{Alphabet, Anchor, Id, Kind, Pattern, Work, fingerprint};
 use crate::export::textmate::causes::Cause;
@@ -41,15 +41,50 @@ pub fn build(grammar: &Arc<Grammar>, guests: &Guests) -> Option<Built> {
     if all.flat_map(|grammar| &grammar.rules).any(|rule| rule.actions.len() > ACTIONS) {
         return None;
     }
-    [Work::default(), Work::SCARCE].into_iter().find_map(|work| attempt(grammar, guests, work))
+    // The guests of `language(LABEL)` are many, so their copies for terminators are given up first.
+    let mut copying = Copying { allowed: NESTING, used: 0 };
+    loop {
+        match (attempt(grammar, guests, Work::default(), &mut copying), copying.used) {
+            (Some(built), _) => return Some(built),
+            (None, 0) => return attempt(grammar, guests, Work::SCARCE, &mut Copying::default()),
+            (None, used) => copying = Copying { allowed: usize::from(used > 1), used: 0 },
+        }
+    }
+}
+
+/// For how many nested terminators a guest of `language(LABEL)` may be copied, and has been.
+#[derive(Default)]
+pub(super) struct Copying {
+    allowed: usize,
+    used: usize,
+}
+
+impl Copying {
+    /// Whether to copy such a guest for this many.
+    pub fn allows(&mut self, terminators: usize) -> bool {
+        self.used = self.used.max(terminators.min(self.allowed));
+        terminators <= self.allowed
+    }
+}
+
+/// The attempt that copies no guest of `language(LABEL)`, which only large grammars come to.
+#[cfg(test)]
+pub fn build_without_copies(grammar: &Arc<Grammar>, guests: &Guests) -> Option<Built> {
+    attempt(grammar, guests, Work::default(), &mut Copying::default())
 }
 
 /// Each language starts with `work` as its count.
-fn attempt(grammar: &Arc<Grammar>, guests: &Guests, work: Work) -> Option<Built> {
+fn attempt(
+    grammar: &Arc<Grammar>,
+    guests: &Guests,
+    work: Work,
+    copying: &mut Copying,
+) -> Option<Built> {
     let mut builder = Builder {
         guests,
         tags: guests.list.iter().map(|guest| guest.tags.clone()).collect(),
         work,
+        copying,
         languages: vec![],
         rules: Rules::default(),
         layouts: FxHashMap::default(),
@@ -83,6 +118,7 @@ pub(super) struct Builder<'a> {
     /// The exported grammar, and then the guests that have been met.
     pub languages: Vec<Language>,
     work: Work,
+    pub copying: &'a mut Copying,
     pub rules: Rules,
     pub layouts: FxHashMap<(usize, Stack), Rc<DividedLayout>>,
     /// Lists of patterns that are still empty.
@@ -174,8 +210,7 @@ impl Builder<'_> {
         if name.is_some() {
             context.unmatched = context.blank;
         }
-        let content =
-            name.as_ref().map(|name| self.rules.embedded(&format!("block.{}", names::slug(name))));
+        let content = name.as_ref().map(|name| self.rules.embedded(&names::slug(name)));
         self.embedded.extend(name);
         Some((vec![self.start(context, variant, true)?], content))
     }
@@ -272,16 +307,9 @@ impl Builder<'_> {
         if let Some(&known) = self.rules.shared.get(&key) {
             return known;
         }
-        let colour = site.colour(step, token_of(step));
-        let regex =
-            self.consuming(site, step, Consumer { base: colour, captured: &[], known: &[] });
-        let scope = self.scope(site, colour);
+        let (regex, scope) = self.consuming(site, step, Consumer { captured: &[], known: &[] });
         let rule = self.rules.add_match(&self.name(site, step.rule), prefix.then(&regex), scope);
         self.recorded(site, step, key, rule)
-    }
-
-    pub(super) fn scope(&mut self, site: &Site, colour: Option<Style>) -> Option<usize> {
-        self.rules.scope(colour, None, &self.languages[site.context.language].name)
     }
 
     /// Equal for steps that get the same TextMate rule.

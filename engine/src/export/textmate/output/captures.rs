@@ -3,19 +3,24 @@
 //! An ordered regex matches in one way, so its groups are where POSIX puts the labels. But a group
 //! in a repetition keeps only its last round, and a rewritten part has no groups. Such a part is
 //! captured whole and lexed again, by patterns that see nothing after it.
+//!
+//! No capture with a scope lies in another, since a theme would mix their styles. The token
+//! `keyword = "let " (variable: name)` becomes `(let )(name)`, and its rule has no scope of its own.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::rules::{Body, Rules};
+use super::rules::{Body, Colour, Rules};
 use crate::Style;
-use crate::export::regex::{Capture, DEAD, Dfa, Kind, Mark, Pattern, State, fingerprint};
+use crate::export::regex::{
+    Capture, DEAD, Dfa, Kind, Mark, Pattern, State, fingerprint, first_bit, sets,
+};
 use crate::export::textmate::modes::{Environment, GuestId, LabelColour, Tables};
 use crate::export::textmate::tokens::{Ahead, Candidate, not_empty};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Label};
 use crate::limits::REGIONS;
-use crate::regex::LabelId;
+use crate::regex::{CharSet, LabelId};
 
 /// A counted repetition is written out up to this many rounds, if its count can move a label.
 const UNROLLED_ROUNDS: u32 = 8;
@@ -45,48 +50,84 @@ pub struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    /// `token` with captures for its labels, and for the text of those in `passed`. `around` is the
-    /// token's colour. `base` is the colour in the `name` of its TextMate rule: a capture with
-    /// patterns inherits only that, and not the colours of the captures around it.
-    pub fn paint(
+    /// `token` with captures for its labels and for the text of those in `passed`, and the scope of
+    /// all of it if it has one colour.
+    pub fn paint_token(
         &mut self,
         token: &Pattern,
-        around: Option<Style>,
-        base: Option<Style>,
+        colour: Colour,
+        passed: &[LabelId],
+    ) -> (Pattern, Option<usize>) {
+        if self.has_colours(token, colour.style) {
+            (self.paint(token, colour, passed), None)
+        } else {
+            (passing(token, passed), self.rules.scope(colour, self.language))
+        }
+    }
+
+    /// `part`, with each character that has a colour in one capture that gives it. `around` is the
+    /// colour of text outside its labels.
+    fn paint(&mut self, part: &Pattern, around: Colour, passed: &[LabelId]) -> Pattern {
+        if !self.has_colours(part, around.style) {
+            return with_scope(&passing(part, passed), self.rules.scope(around, self.language));
+        }
+        match part.kind() {
+            &Kind::Group(Mark::Label(id), ref body) => self.label(id, body, around, passed),
+            Kind::Group(Mark::Rewritten(written), body) => self.lexed_again(body, written, around),
+            Kind::Repeat { .. } => self.lexed_again(part, part, around),
+            Kind::Look { .. } => part.without_groups(),
+            Kind::Seq(items) => Pattern::seq(self.paint_runs(items, Pattern::seq, around, passed)),
+            Kind::Alt(items) => Pattern::alt(self.paint_runs(items, Pattern::alt, around, passed)),
+            _ => part.map(|inner| self.paint(inner, around, passed)),
+        }
+    }
+
+    /// Paints each of `items`. Neighbours that have no other colour than `around` share one capture.
+    fn paint_runs(
+        &mut self,
+        items: &[Pattern],
+        join: fn(Vec<Pattern>) -> Pattern,
+        around: Colour,
+        passed: &[LabelId],
+    ) -> Vec<Pattern> {
+        let is_plain = |item: &Pattern| !self.has_colours(item, around.style);
+        let runs = Vec::from_iter(items.chunk_by(|a, b| is_plain(a) && is_plain(b)));
+        runs.into_iter().map(|run| self.paint(&join(run.to_vec()), around, passed)).collect()
+    }
+
+    fn label(
+        &mut self,
+        id: LabelId,
+        body: &Pattern,
+        around: Colour,
         passed: &[LabelId],
     ) -> Pattern {
-        let grammar = self.tables.translator.grammar.clone();
-        match token.kind() {
-            _ if !token.has_groups() => token.clone(),
-            &Kind::Group(Mark::Label(id), ref body) => {
-                let label = &grammar[id];
-                let tags = self.tables.tags.clone();
-                let guest = label.guest.as_ref().map(|guest| {
-                    let is_scarce = self.tables.translator.automata.work.is_scarce();
-                    if self.depth > if is_scarce { 2 } else { REGIONS as usize } {
-                        return GuestId::Unknown;
-                    }
-                    self.tables.variants.guest(&grammar, guest, label.unit, self.environment, &tags)
-                });
-                let colour = match (guest, LabelColour::of(label)) {
-                    (Some(GuestId::Unknown), _) | (None, LabelColour::Blank) => self.blank,
-                    (Some(guest), _) => return self.with_guest(body, guest, around),
-                    (None, colour) => colour.style().or(around),
-                };
-                let scope = self.rules.scope(colour, around, self.language);
-                let passes = passed.contains(&id).then_some(id);
-                let body = self.paint(body, colour, base, passed);
-                if scope.is_none() && passes.is_none() {
-                    return body;
-                }
-                body.marked(Mark::Capture(Capture { scope, patterns: None, passes }))
+        let (grammar, tags) = (self.tables.translator.grammar.clone(), self.tables.tags.clone());
+        let label = &grammar[id];
+        let is_scarce = self.tables.translator.automata.work.is_scarce();
+        let is_too_deep = self.depth > if is_scarce { 2 } else { REGIONS as usize };
+        let guest = label.guest.as_ref().filter(|_| !is_too_deep).map(|guest| {
+            self.tables.variants.guest(&grammar, guest, label.unit, self.environment, &tags)
+        });
+        let style = match guest {
+            Some(guest) if guest != GuestId::Unknown => {
+                return self.with_guest(body, guest, around.style);
             }
-            Kind::Group(Mark::Rewritten(written), body) => {
-                self.lexed_again(body, written, around, base)
-            }
-            Kind::Repeat { .. } => self.lexed_again(token, token, around, base),
-            Kind::Look { .. } => token.without_groups(),
-            _ => token.map(|part| self.paint(part, around, base, passed)),
+            _ => self.style_of(label, around.style),
+        };
+        let body = self.paint(body, around.inner(style), passed);
+        if !passed.contains(&id) {
+            return body;
+        }
+        body.marked(Mark::Capture(Capture { passes: Some(id), ..Capture::default() }))
+    }
+
+    /// The style of a label's own text. That of an `(in …)` group without a guest stays `around`.
+    fn style_of(&self, label: &Label, around: Option<Style>) -> Option<Style> {
+        match LabelColour::of(label) {
+            _ if label.guest.is_some() => around,
+            LabelColour::Blank => self.blank,
+            colour => colour.style().or(around),
         }
     }
 
@@ -105,8 +146,7 @@ impl Painter<'_> {
             self.rules.shared.insert(key, list);
             list
         });
-        let scope = Some(self.rules.embedded(self.language));
-        body.marked(Mark::Capture(Capture { scope, patterns: Some(list), passes: None }))
+        with_patterns(body, list)
     }
 
     /// Tells this grammar's labels and variants from those of a guest.
@@ -115,16 +155,7 @@ impl Painter<'_> {
     }
 
     /// `regex`, captured for patterns that find the labels of `written` in its text.
-    fn lexed_again(
-        &mut self,
-        regex: &Pattern,
-        written: &Pattern,
-        around: Option<Style>,
-        base: Option<Style>,
-    ) -> Pattern {
-        if !self.has_colours(written, around) {
-            return regex.without_groups();
-        }
+    fn lexed_again(&mut self, regex: &Pattern, written: &Pattern, around: Colour) -> Pattern {
         let key = fingerprint(&(
             self.tables_id(),
             written,
@@ -135,22 +166,20 @@ impl Painter<'_> {
         ));
         let list = self.rules.shared.get(&key).copied().unwrap_or_else(|| {
             let written = self.tables.translator.automata.widened(written, &[]);
-            let regexes = self.parts(&written);
+            let mut regexes = self.parts(&written);
+            if around.style.is_some() {
+                regexes.push(text_between(&regexes));
+            }
             let rule = |regex: Pattern| {
-                let regex = self.paint(&regex, around, around, &[]);
-                self.rules.add_match("part", regex, None)
+                let (regex, scope) = self.paint_token(&regex, around, &[]);
+                self.rules.add_match("part", regex, scope)
             };
             let patterns = regexes.into_iter().map(rule).collect();
             let list = self.rules.add("parts", Body::List(patterns));
             self.rules.shared.insert(key, list);
             list
         });
-        let scope = self.rules.scope(around, base, self.language);
-        regex.without_groups().marked(Mark::Capture(Capture {
-            scope,
-            patterns: Some(list),
-            passes: None,
-        }))
+        with_patterns(&regex.without_groups(), list)
     }
 
     /// Whether any label in `pattern` changes the colour.
@@ -158,10 +187,10 @@ impl Painter<'_> {
         let own = match pattern.kind() {
             _ if !pattern.has_groups() => return false,
             Kind::Group(Mark::Rewritten(written), _) => return self.has_colours(written, around),
-            &Kind::Group(Mark::Label(id), _) => match &self.tables.translator.grammar[id] {
-                label if label.is_blank() => self.blank != around,
-                label => label.guest.is_some() || label.style.or(around) != around,
-            },
+            &Kind::Group(Mark::Label(id), _) => {
+                let label = &self.tables.translator.grammar[id];
+                label.guest.is_some() || self.style_of(label, around) != around
+            }
             _ => false,
         };
         own || pattern.children().iter().any(|part| self.has_colours(part, around))
@@ -217,7 +246,7 @@ impl Painter<'_> {
         let candidate = |token| Candidate { before: Pattern::empty(), token, ahead: ahead.clone() };
         let candidates: Vec<_> = tokens.filter(|token| !token.is_never()).map(candidate).collect();
         let ranked = ranker.rank(automata, &candidates);
-        // TextMate passes over a character that no pattern matches.
+        // A round of one character is left to `text_between`.
         let mut regexes = vec![];
         for (place, one) in ranked.iter().enumerate() {
             let is_one_character = matches!(one.regex.token.kind(), Kind::Set(_));
@@ -231,6 +260,31 @@ impl Painter<'_> {
         }
         regexes
     }
+}
+
+/// `regex` in a capture with this scope, if there is one and `regex` can consume text.
+pub fn with_scope(regex: &Pattern, scope: Option<usize>) -> Pattern {
+    if scope.is_none() || regex.first() == 0 {
+        return regex.clone();
+    }
+    regex.marked(Mark::Capture(Capture { scope, ..Capture::default() }))
+}
+
+/// `regex` in a capture whose text is lexed again by the rule `list`.
+pub fn with_patterns(regex: &Pattern, list: usize) -> Pattern {
+    regex.marked(Mark::Capture(Capture { patterns: Some(list), ..Capture::default() }))
+}
+
+/// A last pattern for a list: it takes a character that none of `regexes` has matched, and then all
+/// at which none of them can start.
+fn text_between(regexes: &[Pattern]) -> Pattern {
+    let first = regexes.iter().fold(0, |first, regex| first | regex.first());
+    let can_start = |c: char| first & first_bit(c) != 0;
+    let mut others = sets::of(('\0'..='\x7e').filter(|&c| !can_start(c)));
+    if !can_start(char::MAX) {
+        others = sets::union([&others, &CharSet::from_sorted(vec![('\x7f', char::MAX)])]);
+    }
+    Pattern::any().then(&Pattern::set(&others).star())
 }
 
 /// Whether the longest first round of a match of `rounds` can leave a rest that is no match.

@@ -167,8 +167,8 @@ impl<'a> Writer<'a> {
         let (regexes, rules, mut fields) = (self.regexes(rule), self.rules, Map::new());
         let compiled = match &rules.list[rule].body {
             Body::List(_) => 0,
-            Body::Match { regex, .. } => regex.size(),
-            Body::Span(span) => span.begin.size().max(span.end.size()),
+            Body::Match { regex, .. } => regex.least_printed_size(),
+            Body::Span(span) => span.begin.least_printed_size().max(span.end.least_printed_size()),
         };
         if compiled > REGEX_BYTES || regexes.iter().any(|regex| regex.0.len() > REGEX_BYTES) {
             self.oversized.insert(rules.list[rule].origin);

@@ -10,7 +10,9 @@ mod site;
 mod spans;
 mod terminators;
 
+#[cfg(test)]
+pub use self::build::build_without_copies;
 pub use self::build::{Built, build};
 pub use self::json::{Json, print};
 pub use self::rules::{Body, Rules, Span};
-pub use self::scopes::EMBEDDED;
+pub use self::scopes::{EMBEDDED, of_style};

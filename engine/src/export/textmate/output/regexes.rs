@@ -3,18 +3,16 @@
 use std::rc::Rc;
 
 use super::build::{Builder, Language};
-use super::captures::{Painter, can_be_one_region, can_capture, passing};
+use super::captures::{Painter, can_be_one_region, can_capture, passing, with_scope};
+use super::rules::Colour;
 use super::site::{Context, Site, token_of};
-use crate::Style;
-use crate::export::regex::{Anchor, Capture, Mark, Pattern, REGEX_SIZE, fingerprint};
+use crate::export::regex::{Anchor, Pattern, REGEX_SIZE, fingerprint};
 use crate::export::textmate::modes::{Choice, Effect, Form, Step, step_regex, with_group};
 use crate::export::textmate::tokens::{Regex, not_empty};
 use crate::regex::LabelId;
 
 /// What the TextMate rule asks of the regex that consumes its token.
 pub(super) struct Consumer<'a> {
-    /// The colour that its TextMate rule has, apart from its captures.
-    pub base: Option<Style>,
     /// The labels whose text it must capture.
     pub captured: &'a [LabelId],
     /// The labels whose text it can refer to.
@@ -29,7 +27,7 @@ impl Builder<'_> {
             return end.clone();
         }
         let mut end = self.alternatives_of_end(site, known);
-        if end.size() > REGEX_SIZE {
+        if end.least_printed_size() > REGEX_SIZE {
             let terminators = site.context.terminators.between_tokens();
             let context = Rc::new(Context { terminators, ..Context::clone(&site.context) });
             end = self.alternatives_of_end(&Site { context, ..site.clone() }, known);
@@ -46,15 +44,10 @@ impl Builder<'_> {
         for (index, refusal) in &site.division().ends {
             let (step, effect) = &site.node().steps[*index];
             let regex = match (effect, &step.token) {
-                (Effect::Leave, Some(token)) => {
-                    let scope = self.scope(site, site.colour(step, token));
-                    let regex =
-                        self.consuming(site, step, Consumer { base: None, captured: &[], known });
-                    if scope.is_some() {
-                        regex.marked(Mark::Capture(Capture { scope, ..Capture::default() }))
-                    } else {
-                        regex
-                    }
+                (Effect::Leave, Some(_)) => {
+                    let (regex, scope) =
+                        self.consuming(site, step, Consumer { captured: &[], known });
+                    with_scope(&regex, scope)
                 }
                 (_, Some(_)) => self.widened(site, &step_regex(step).ahead(), known),
                 // After a line's break, nothing is known of what follows.
@@ -70,8 +63,14 @@ impl Builder<'_> {
         Pattern::alt(ends)
     }
 
-    /// A regex that consumes the step's token, with captures for its labels.
-    pub(super) fn consuming(&mut self, site: &Site, step: &Step, consumer: Consumer) -> Pattern {
+    /// A regex that consumes the step's token, and the scope of its whole match. A token of several
+    /// colours has no such scope, but a capture for each.
+    pub(super) fn consuming(
+        &mut self,
+        site: &Site,
+        step: &Step,
+        consumer: Consumer,
+    ) -> (Pattern, Option<usize>) {
         let (token, language) = (token_of(step), site.context.language);
         let Regex { before, token: body, after } = self.regex(site, token, consumer.known);
         let condition = self.widened(site, &step.condition.regex, consumer.known);
@@ -87,9 +86,10 @@ impl Builder<'_> {
             environment: &token.environment,
             blank: step.backdrop.or(site.context.blank),
         };
-        let body = painter.paint(&body, site.colour(step, token), consumer.base, &direct);
+        let colour = Colour::of_token(site.colour(step, token), step.backdrop);
+        let (body, scope) = painter.paint_token(&body, colour, &direct);
         self.inner_regions.extend(regions.into_iter().map(|region| (language, region)));
-        self.confined(site, &Pattern::seq([condition, before, probe, body, after]))
+        (self.confined(site, &Pattern::seq([condition, before, probe, body, after])), scope)
     }
 
     /// The token's regex, with no parameters but those of `known` labels.

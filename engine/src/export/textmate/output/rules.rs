@@ -18,6 +18,28 @@ pub struct Rules {
     pub shared: FxHashMap<Id, usize>,
 }
 
+/// All that decides the scope of some text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Colour {
+    pub style: Option<Style>,
+    /// The style of the innermost string or comment that the text lies in.
+    pub inside: Option<Style>,
+}
+
+impl Colour {
+    /// The colour of a whole token, in a mode whose own text has the style `backdrop`. Only an escape
+    /// counts as lying in that: another token may be a bracket whose partner is in another mode.
+    pub fn of_token(style: Option<Style>, backdrop: Option<Style>) -> Self {
+        Self { style, inside: backdrop.filter(|_| style.is_some_and(scopes::is_escape)) }
+    }
+
+    /// The colour of a label in text that has this colour.
+    pub fn inner(self, style: Option<Style>) -> Self {
+        let own = self.style.filter(|&own| scopes::is_string_or_comment(own));
+        if style == self.style { self } else { Self { style, inside: own.or(self.inside) } }
+    }
+}
+
 pub struct Scope {
     pub name: String,
     pub style: Option<Style>,
@@ -69,27 +91,16 @@ impl Rules {
         self.add(name, body)
     }
 
-    /// The scope that gives text this colour, where it would have had the colour `under`.
-    pub fn scope(
-        &mut self,
-        style: Option<Style>,
-        under: Option<Style>,
-        language: &str,
-    ) -> Option<usize> {
-        let name = match style.map(scopes::of_style) {
-            _ if style == under => return None,
-            None => return Some(self.embedded(language)),
-            Some(name) if under.is_some() && scopes::is_often_colourless(name) => {
-                format!("{}.{language} {name}.{language}", scopes::EMBEDDED)
-            }
-            Some(name) => format!("{name}.{language}"),
-        };
-        Some(self.intern(name, style))
+    /// The scope of text that has this colour, if it has one.
+    pub fn scope(&mut self, colour: Colour, language: &str) -> Option<usize> {
+        let names = scopes::nested(colour.style?, colour.inside).into_iter();
+        let names = Vec::from_iter(names.map(|name| format!("{name}.{language}")));
+        Some(self.intern(names.join(" "), colour.style))
     }
 
-    /// The scope of a stretch of code in `language`, which has no colour.
+    /// The scope of a region in `language`, which has no colour.
     pub fn embedded(&mut self, language: &str) -> usize {
-        self.intern(format!("{}.{language}", scopes::EMBEDDED), None)
+        self.intern(format!("{}.block.{language}", scopes::EMBEDDED), None)
     }
 
     fn intern(&mut self, name: String, style: Option<Style>) -> usize {

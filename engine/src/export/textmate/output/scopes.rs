@@ -1,9 +1,9 @@
 //! The scope names that themes colour.
 
-use crate::Style;
 use crate::export::names::by_style;
+use crate::{Style, TOKEN_TYPES};
 
-/// Themes and editors take text in this scope to be code again, inside a string or a comment.
+/// The scope of a region in another language, by which VS Code knows that language.
 pub const EMBEDDED: &str = "meta.embedded";
 
 const SCOPES: &[(&str, &str, &str)] = &[
@@ -57,7 +57,29 @@ pub fn of_style(style: Style) -> &'static str {
     by_style(SCOPES, style)
 }
 
-/// Whether most themes give the scope no colour, so that it would show the one around it.
-pub fn is_often_colourless(scope: &str) -> bool {
-    scope == "punctuation" || scope.starts_with("markup.") && scope != "markup.heading"
+/// The scopes, outermost first, of text that has `style` inside a label that has `outer`.
+///
+/// A theme styles text by all of its scopes, so `outer` is left out: a name in a bold keyword would be
+/// bold. An escape does lie in its string, since many themes give it no colour of its own. Other text
+/// in a string or comment gets a scope that no theme knows, but that has the word by which VS Code
+/// turns off bracket matching and suggestions there.
+pub fn nested(style: Style, outer: Option<Style>) -> Vec<&'static str> {
+    let own = of_style(style);
+    let around = outer.filter(|_| !is_string_or_comment(style)).and_then(|outer| {
+        match of_style(outer).split('.').next() {
+            Some("string") if is_escape(style) => Some(of_style(outer)),
+            Some("string") => Some("inside.string"),
+            Some("comment") => Some("inside.comment"),
+            _ => None,
+        }
+    });
+    around.into_iter().chain([own]).collect()
+}
+
+pub fn is_string_or_comment(style: Style) -> bool {
+    matches!(of_style(style).split('.').next(), Some("string" | "comment"))
+}
+
+pub fn is_escape(style: Style) -> bool {
+    TOKEN_TYPES[style.token_type() as usize] == "escape"
 }

@@ -1,7 +1,7 @@
 //! The `begin`/`end` rules for steps that enter modes or regions.
 
 use super::build::Builder;
-use super::captures::passing;
+use super::captures::{passing, with_patterns};
 use super::regexes::Consumer;
 use super::rules::{Body, Span};
 use super::site::{Context, Site, token_of};
@@ -30,7 +30,8 @@ impl Builder<'_> {
         let levels =
             |(step, nodes): &Entering| nodes.len() + usize::from(token_of(step).region.is_some());
         let (step, nodes) = copies[copies.len() - 1];
-        let share_a_node = copies.iter().all(|copy| levels(copy) > 1 && copy.1[0] == nodes[0]);
+        let share_a_node =
+            copies.iter().all(|copy| levels(copy) > 1 && copy.1.first() == nodes.first());
         // See `can_end_by_lines`: the copy for an unknown guest may match a terminator.
         let may_end_by_lines = token_of(step).region.as_ref().is_some_and(|it| it.at_line_start);
         if copies.len() > 1 && (!share_a_node || !is_whole || may_end_by_lines) {
@@ -63,9 +64,8 @@ impl Builder<'_> {
     /// The rule for the innermost node that a step begins, whose `begin` consumes the token.
     fn last_node(&mut self, site: &Site, step: &Step, node: &Site) -> Span {
         let captured = self.captured_for(step, node);
-        let begin =
-            self.consuming(site, step, Consumer { base: None, captured: &captured, known: &[] });
-        let scope = self.scope(site, site.colour(step, token_of(step)));
+        let (begin, scope) =
+            self.consuming(site, step, Consumer { captured: &captured, known: &[] });
         let (patterns, end) = (vec![self.list(node)], self.end(node, &captured));
         Span { begin, scope, content: None, patterns, end, ending: node.division().ending }
     }
@@ -90,7 +90,7 @@ impl Builder<'_> {
             // The node must not end before its token has been consumed. Shiki hides the text before
             // `\G` from a regex that does not start with it, so this cannot look behind.
             let entry = Pattern::seq([tests, body, after]).without_groups();
-            let entry = self.confined(site, &without_look_behinds(&entry));
+            let entry = without_look_behinds(&self.confined(site, &entry), true);
             end = Pattern::anchor(Anchor::Begun).then(&entry).not_ahead().then(&end);
         }
         patterns.push(self.list(node));
@@ -110,24 +110,51 @@ impl Builder<'_> {
         let captured = token.environment.bindings.captured();
         let guest = self.as_listed(site, region);
         let by_lines = self.can_end_by_lines(site, token, region, is_inner);
+        let is_copied = !by_lines
+            && (!matches!(region.guest, GuestId::Grammar(_))
+                || self.copying.allows(site.context.terminators.len() + 1));
         let automata = self.machine(site).automata();
         let own = terminator_regex(automata, region, &captured, !by_lines);
         let mut context = Context { depth: 0, ..Context::clone(&site.context) };
         let (end, ending) = if by_lines {
-            let line_start = Pattern::alt([Anchor::LineStart, Anchor::Begun].map(Pattern::anchor));
-            (line_start.then(&own.not_ahead()), Ending::While)
+            (start_of_while().then(&own.not_ahead()), Ending::While)
         } else {
-            context.terminators = context.terminators.with(automata, region);
+            if is_copied {
+                context.terminators = context.terminators.with(automata, region);
+            }
             (
                 Pattern::alt([site.context.terminators.regex.clone(), self.confined(site, &own)]),
                 Ending::First,
             )
         };
-        let (patterns, content) = self.guest(context, guest)?;
-        let begin =
-            self.consuming(site, step, Consumer { base: None, captured: &captured, known: &[] });
-        let scope = self.scope(site, site.colour(step, token));
+        let (mut patterns, content) = self.guest(context, guest)?;
+        if let (false, false, &[list]) = (by_lines, is_copied, &patterns[..]) {
+            let terminator = self.widened(site, &end, &[]);
+            patterns = self.line_by_line(list, &terminator);
+        }
+        let (begin, scope) =
+            self.consuming(site, step, Consumer { captured: &captured, known: &[] });
         Some(Span { begin, scope, content, patterns, end, ending })
+    }
+
+    /// Patterns that keep the guest `list` from reading past a terminator that it does not know. It
+    /// lexes whole lines until one has the terminator, and then starts afresh on the text before that.
+    /// So only what it has open at the start of that last line is lost.
+    fn line_by_line(&mut self, list: usize, terminator: &Pattern) -> Vec<usize> {
+        let is_whole_line = Pattern::dot().star().then(terminator).not_ahead();
+        let lines = Span {
+            begin: Pattern::any().ahead().then(&is_whole_line),
+            scope: None,
+            content: None,
+            patterns: vec![list],
+            end: start_of_while().then(&is_whole_line),
+            ending: Ending::While,
+        };
+        let last = Pattern::any().then(&terminator.not_ahead().then(&Pattern::any()).star());
+        vec![
+            self.rules.add("lines", Body::Span(lines)),
+            self.rules.add_match("last-line", with_patterns(&last, list), None),
+        ]
     }
 
     /// The region's guest. A used grammar that `language(LABEL)` can name too is taken as that guest,
@@ -186,11 +213,24 @@ impl Builder<'_> {
     }
 }
 
-fn without_look_behinds(regex: &Pattern) -> Pattern {
+/// Where a `while` is tried: at the start of a line, or after what an outer `while` has consumed.
+fn start_of_while() -> Pattern {
+    Pattern::alt([Anchor::LineStart, Anchor::Begun].map(Pattern::anchor))
+}
+
+/// A regex that does not depend on the text before it. With `is_wider` it matches wherever `regex`
+/// does, and otherwise only there.
+fn without_look_behinds(regex: &Pattern, is_wider: bool) -> Pattern {
     match regex.kind() {
-        Kind::Look { behind: true, .. } => Pattern::empty(),
-        _ if regex.has_assertions() => regex.map(without_look_behinds),
-        _ => regex.clone(),
+        _ if !regex.has_assertions() => regex.clone(),
+        Kind::Look { behind: true, .. } if is_wider => Pattern::empty(),
+        Kind::Look { behind: true, .. } => Pattern::never(),
+        // Where the text before it is hidden, `^` holds too often, so it is wide enough as it is.
+        Kind::Anchor(Anchor::LineStart) if !is_wider => Pattern::never(),
+        &Kind::Look { negated, .. } => {
+            regex.map(|body| without_look_behinds(body, is_wider != negated))
+        }
+        _ => regex.map(|part| without_look_behinds(part, is_wider)),
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Terminators {
 }
 
 /// Nested regions whose terminators a guest knows. It may read past that of a deeper one.
-const NESTING: usize = 3;
+pub const NESTING: usize = 3;
 
 /// Holds where the region ends. Parameters are kept if they hold the text of `captured` labels.
 pub fn terminator_regex(
@@ -47,6 +47,10 @@ impl Terminators {
 
     pub fn is_empty(&self) -> bool {
         self.each.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.each.len()
     }
 
     /// The same, but looked for only between tokens, which takes no room inside their regexes.
@@ -79,7 +83,7 @@ impl Terminators {
     /// answers for these terminators.
     pub fn confined(&self, regex: &Pattern, known: &mut FxHashMap<Id, Pattern>) -> Pattern {
         let confined = self.confine(regex, known);
-        if confined.size() < REGEX_SIZE { confined } else { regex.clone() }
+        if confined.least_printed_size() < REGEX_SIZE { confined } else { regex.clone() }
     }
 
     fn confine(&self, regex: &Pattern, known: &mut FxHashMap<Id, Pattern>) -> Pattern {

@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Cause, Exported};
+use super::{Cause, Exported, Reader};
+use crate::export::tests::exporter;
+use crate::export::textmate::output::build_without_copies;
 use crate::properties::Grammars;
 
 const WORDS: &str = "\n_ = /\\s+/\nvariable = /[a-z]+/\n";
+
+/// An empty line ends a folded value, so this is exact only outside Shiki.
+const FOLDED: &str = "property = ^ /[a-z]+:/ -> push v\nmode v {\n string = /.+/\n _ = /\\r\\n?|\\n/ before ' '\n _ = /\\r\\n?|\\n/ -> pop\n}";
 
 /// Each gets [`WORDS`], is exact, and has a text that shows it.
 const EXACT: &[(&str, &str)] = &[
@@ -39,10 +44,7 @@ const EXACT: &[(&str, &str)] = &[
          mode b {\n keyword = /[a-z]/\n number = ',' -> pop\n number = ';' -> pop, pop\n}",
         "(a,b)c(d;e",
     ),
-    (
-        "property = ^ /[a-z]+:/ -> push v\nmode v {\n string = /.+/\n _ = /\\r\\n?|\\n/ before ' '\n _ = /\\r\\n?|\\n/ -> pop\n}",
-        "a: b\n c: d\ne: f\ng",
-    ),
+    (FOLDED, "a: b\n c: d\ne: f\ng"),
     (
         "string = 'r' (h: '#'*) '\"' -> push raw(h)\nmode raw(h) {\n string = '\"' h -> pop\n string = any\n}",
         "r##\"a\"#\n\"## b",
@@ -94,6 +96,21 @@ const EXACT: &[(&str, &str)] = &[
         "tag = ^ (t: /~{2,}/) (type: /[a-z]*/) /[a-z0-9]*/ $ -> push c, embed language(type) until ^ t $\nmode c {\n tag = /~+/ -> pop\n}",
         "~~~b\nx\n~~\nx\n~~~\nx",
     ),
+    // Two moves lead to one token, which ends in different modes.
+    (
+        "type = '1' -> push one\nmode one {\n on -> push one\n function = '1' -> pop, pop, embed two until '2'\n else pop\n}\n\
+         mode two {\n number = /[0-9]/\n}",
+        "1 11 32 a",
+    ),
+    // In a guest whose terminator looks behind, a token begins two rules.
+    (
+        "tag = '<' -> embed g until '1' after ^\nmode g {\n number = '1' -> push h, embed h until '2'\n}\n\
+         mode h {\n type = '2' -> pop\n string = '3'\n}",
+        "< 132 13\n1 a",
+    ),
+    // No grammar is called `z`.
+    ("comment = '#' (p: 'z' | 'b') (in language(p): 'x' | '1') (_: '!')?", "#zx! #bx #b1 #z1"),
+    ("keyword = 'select'i | 'ask'i", "SELECT Select aſ\u{212a} selects"),
     // Only the limit on the depth of regions ends this recursion.
     ("string = (in main: /[0-9]+/)", "a 12 b"),
 ];
@@ -118,7 +135,18 @@ const INEXACT: &[(&str, Cause)] = &[
         Cause::Leaving,
     ),
     ("number = '<' -> embed main until /\\r?\\n>/", Cause::Terminator),
-    ("number = '0' (in main: /[0-9]+/)", Cause::Depth),
+    (
+        "on ^ $ -> switch body\n_ = /\\r?\\n/\nfirst wins\nmode body {\n string = any\n}",
+        Cause::EmptyLine,
+    ),
+    (
+        "_ = ^ /\\r?\\n/ -> push body\n_ = /\\r?\\n/\nmode body {\n string = any\n}\nfirst wins",
+        Cause::EmptyLine,
+    ),
+    ("number = '<' -> embed b until ^ $\nuse b", Cause::EmptyLine),
+    ("variable.readonly = /[a-z]+/ before /\\r?\\n=/", Cause::GuardOnLaterLine),
+    ("invalid = '1' not before any", Cause::LastLine),
+    ("number = '0' -> embed main until ';'", Cause::Depth),
     ("number = /[01]*1[01]{14}0*/ /[01]+/ & /[01]*0[01]{13}/", Cause::Size),
 ];
 
@@ -143,11 +171,16 @@ fn these_are_exact() {
     let mut faults = vec![];
     for (source, text) in EXACT {
         let exported = exported(source);
-        let warnings =
-            exported.result.warnings.iter().map(|it| format!("{source}\n{:?}", it.diagnostic));
-        faults.extend(warnings);
+        let expected = Vec::from_iter((*source == FOLDED).then_some(Cause::EmptyLine));
+        if exported.causes() != expected {
+            faults.push(format!("{source}\n{:?}", exported.result.warnings));
+        }
         for text in with_line_ends(text) {
-            assert_eq!(exported.modelled(&text).1, exported.right(&text).len(), "{source}");
+            assert_eq!(
+                exported.modelled(&text, Reader::VsCode).1,
+                exported.right(&text).len(),
+                "{source}"
+            );
             faults.extend(exported.agrees(&text).err());
         }
     }
@@ -198,6 +231,51 @@ fn the_advice_on_blanks_removes_the_warning() {
 }
 
 #[test]
+fn an_extension_gets_no_warning_about_shiki() {
+    let exporter = exporter(&grammars("number = '<' -> embed b until ^ $\nuse b"));
+    let package = crate::export::Package::new("someone", "1.0.0").unwrap();
+    assert_eq!(exporter.textmate().unwrap().warnings.len(), 1);
+    assert_eq!(exporter.vscode_folder(&package).unwrap().warnings.len(), 0);
+}
+
+#[test]
+fn what_no_author_can_help_gets_no_warning() {
+    for source in ["comment = '#!' /.*/ not after any", "escape = '\\' (/./ | /\\r\\n?|\\n/)"] {
+        assert_eq!(exported(source).causes(), [], "{source}");
+    }
+}
+
+/// The guest keeps its state from line to line, and cannot hide the terminator.
+const UNCOPIED: [(&str, &str); 2] = [
+    (
+        "tag = '<' (type: /[a-z]/) -> embed language(type) until '>'",
+        "<bx>x <bx\"x\nx\nx\"x\nx\"x>x <b>x <qx>x",
+    ),
+    ("tag = '<' (t: /[0-9]+/) -> embed language('b') until t", "<12x\nx1x\"\n\"\n\"x12x"),
+];
+
+fn without_copies(source: &str) -> Exported {
+    Exported::built_by(grammars(source), build_without_copies).unwrap()
+}
+
+#[test]
+fn a_guest_that_is_not_copied_for_its_terminator_is_still_coloured() {
+    for (source, text) in UNCOPIED {
+        with_line_ends(text).iter().for_each(|text| without_copies(source).agrees(text).unwrap());
+    }
+}
+
+#[test]
+fn a_firstline_that_cannot_be_written_gets_a_warning() {
+    let codes = |first_line: &str| {
+        let warnings = unsearched(&format!("firstline {first_line}")).oversized;
+        Vec::from_iter(warnings.into_iter().map(|it| it.diagnostic.code))
+    };
+    assert_eq!(codes("'#!' until 'toy'"), [""; 0]);
+    assert_eq!(codes("/([01]*1[01]{14})+2/"), ["large-regex"]);
+}
+
+#[test]
 fn the_likelier_colour_is_chosen_where_the_next_line_decides() {
     for (source, text) in [
         ("string = '<' ('\\' any | /[^>\\\\\\n]/)* '>'", "<a\\\n b> c\n"),
@@ -232,6 +310,19 @@ fn a_name_less_hundreds_of_keywords_keeps_its_colour() {
 }
 
 #[test]
+fn a_guard_of_hundreds_of_words_in_any_case_is_exact() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let words =
+        Vec::from_iter((0..450).map(|_| String::from_iter((0..6).map(|_| random.lowercase()))));
+    let exported = unsearched(&format!("number = '@' not before /{}/i", words.join("|")));
+    exported.agrees(&format!("@{} @a\n", words[9].to_uppercase())).unwrap();
+    assert_eq!(
+        Vec::from_iter(exported.oversized.iter().map(|it| it.diagnostic.code)),
+        ["large-regex"]
+    );
+}
+
+#[test]
 fn a_grammar_that_is_too_much_work_is_refused() {
     let (pushes, optional) = (["push main"; 20_000].join(", "), "'a'? ".repeat(4_000));
     for source in [format!("tag = 'a' -> {pushes}"), format!("tag = 'x' before {optional}'b'")] {
@@ -257,9 +348,10 @@ fn a_regex_that_github_would_refuse_gets_a_warning_on_its_rule() {
 fn the_real_engines_colour_them_as_the_model_does() {
     let exact =
         EXACT.iter().map(|(source, text)| (unsearched(source), with_line_ends(text).to_vec()));
-    for (exported, texts) in
-        exact.chain(INEXACT.iter().map(|(source, _)| (exported(source), vec![])))
-    {
+    let uncopied =
+        UNCOPIED.map(|(source, text)| (without_copies(source), with_line_ends(text).to_vec()));
+    let inexact = INEXACT.iter().map(|(source, _)| (exported(source), vec![]));
+    for (exported, texts) in exact.chain(uncopied).chain(inexact) {
         let verdict = exported.is_modelled_truly(&[texts, exported.witnesses()].concat());
         verdict.unwrap_or_else(|fault| panic!("{fault}"));
     }

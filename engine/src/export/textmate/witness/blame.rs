@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Difference, Search};
+use super::{Difference, Search, Setting};
 use crate::export::textmate::causes::Cause;
 use crate::grammar::{Guard, Rule, RuleId, RuleKind, UnitId};
 use crate::limits::REGIONS;
@@ -17,11 +17,24 @@ impl Search<'_> {
         let last_match = exported.matches.iter().rfind(|(start, _)| start <= at);
         let last_rule = earlier.find_map(|(_, rule)| *rule).or(last_match.map(|(_, rule)| *rule));
         let last_rule = last_rule.unwrap_or(RuleId(0));
-        if difference.needs_crlf {
-            let with_lf = self.lex(text, false).map_or(vec![], |lexed| lexed.tokens);
-            let changed = with_lf.iter().zip(&lexed.tokens).find(|(one, other)| one != other);
-            let rule = changed.and_then(|(one, other)| one.1.or(other.1));
-            return (rule.unwrap_or(last_rule), Cause::CarriageReturn);
+        match difference.setting {
+            Setting::Usual => {}
+            Setting::Crlf => {
+                return (
+                    self.first_changed_rule(difference).unwrap_or(last_rule),
+                    Cause::CarriageReturn,
+                );
+            }
+            Setting::NoLastBreak => {
+                let last = lexed.tokens.last().and_then(|(_, rule)| *rule);
+                return (last.unwrap_or(last_rule), Cause::LastLine);
+            }
+            Setting::Shiki => {
+                return (
+                    self.rule_of_empty_line(difference).unwrap_or(last_rule),
+                    Cause::EmptyLine,
+                );
+            }
         }
         if let Some(rule) = self.embedding_rule(difference) {
             return (rule, Cause::Guest);
@@ -35,6 +48,33 @@ impl Search<'_> {
             .map_or((last_rule, Cause::Other), |(_, (rule, cause))| {
                 (rule, narrowed(cause, &self.lexer.grammar()[rule]))
             })
+    }
+
+    /// The rule of the first token that CRLF changes.
+    fn first_changed_rule(&mut self, difference: &Difference) -> Option<RuleId> {
+        let usual = self.lex(&difference.text, Setting::Usual)?.tokens;
+        let mut pairs = usual.iter().zip(&difference.lexed.tokens);
+        let (one, other) = pairs.find(|(one, other)| one != other)?;
+        one.1.or(other.1)
+    }
+
+    /// The rule that makes an empty line matter: the one that takes that line and acts, or else a move
+    /// that asks for a line's end, or else the last rule before it that acts.
+    fn rule_of_empty_line(&self, difference: &Difference) -> Option<RuleId> {
+        let (grammar, line) = (self.lexer.grammar(), difference.exported.decisive_empty_line?);
+        let earlier = difference.lexed.tokens.iter().rev().filter(|(range, _)| range.start <= line);
+        let rules = Vec::from_iter(earlier.filter_map(|(_, rule)| *rule));
+        let acts =
+            |&rule: &RuleId| !grammar[rule].actions.is_empty() || grammar[rule].embed.is_some();
+        let is_move_at_line_end = |&rule: &RuleId| {
+            grammar[rule].kind == RuleKind::Move
+                && grammar[rule].guards.list.iter().any(|it| matches!(it, Guard::LineEnd))
+        };
+        let own = rules.first().copied();
+        (own.filter(acts))
+            .or_else(|| self.suspects(difference).into_iter().find(is_move_at_line_end))
+            .or_else(|| rules.iter().copied().find(acts))
+            .or(own)
     }
 
     /// The rule whose region the difference lies in, if its guest was exported on its own.

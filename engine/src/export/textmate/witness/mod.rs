@@ -19,11 +19,12 @@ pub use self::model::Model;
 use self::samples::Sampler;
 use crate::export::guests::Guests;
 use crate::export::regex::{Alphabet, fingerprint};
+use crate::export::textmate::Reader;
 use crate::export::textmate::causes::Cause;
-use crate::export::textmate::output::Rules;
-use crate::grammar::{Grammar, RuleId};
+use crate::export::textmate::output::{Rules, of_style};
+use crate::grammar::{Grammar, Guard, RuleId};
 use crate::lexer::GrammarId;
-use crate::regex::quote;
+use crate::regex::{CharSet, ExprKind, quote};
 use crate::{Lexer, Style, TOKEN_TYPES};
 
 /// Texts that are tried, and the steps that the model may take on them and on shortening them.
@@ -49,18 +50,23 @@ pub fn search(
     rules: &Rules,
     alphabet: &Alphabet,
     doubts: &BTreeSet<(RuleId, Cause)>,
+    reader: Reader,
 ) -> BTreeMap<(RuleId, Cause), Witness> {
     let lexer = Lexer::with_library(grammar.clone(), guests.clone());
     let model = Model::new(rules, STEPS * PATIENCE as u64);
     let mut search = Search { lexer: &lexer, model, doubts };
     let mut sampler = Sampler::new(grammar, guests, alphabet);
     let doubted = Vec::from_iter(doubts.iter().map(|(rule, _)| *rule));
+    let minds_text_end =
+        (0..grammar.rules.len() as u32).any(|rule| asks_for_text_end(grammar, RuleId(rule)));
     let (mut found, mut tries) = (BTreeMap::new(), BTreeMap::new());
     // Texts that took the exported rules along a new path, and the stretches of path seen so far.
     let (mut novel, mut paths) = (Vec::<Vec<char>>::new(), FxHashSet::default());
     for round in 0..TEXTS * PATIENCE {
         let is_long = round >= TEXTS || search.model.steps < STEPS * (PATIENCE as u64 - 1);
-        let has_warning = found.keys().any(|&(_, cause)| cause != Cause::CarriageReturn);
+        let has_warning = found.keys().any(|(_, cause)| {
+            !matches!(cause, Cause::CarriageReturn | Cause::EmptyLine | Cause::LastLine)
+        });
         if is_long && has_warning || found.len() == WITNESSES {
             break;
         }
@@ -74,14 +80,23 @@ pub fn search(
             }
             (kind, ..) => sampler.text((kind == 6).then_some(any)),
         };
-        let Some(colouring) = search.model.colour(&text) else { break };
+        let Some(colouring) = search.model.colour(&text, Reader::VsCode) else { break };
         let known = paths.len();
         paths.extend(colouring.trace.windows(3).map(|rules| fingerprint(&rules)));
         if paths.len() > known && text.len() <= NOVEL_LENGTH {
             novel.push(text.clone());
         }
-        let line_ends = &[false, true][..1 + usize::from(round % 3 == 0)];
-        let Some(difference) = search.difference(text, colouring, line_ends) else { continue };
+        // One warning about empty lines says all that there is to say of them.
+        let tries_shiki =
+            reader == Reader::Shiki && found.keys().all(|&(_, cause)| cause != Cause::EmptyLine);
+        let settings = [
+            Some(Setting::Usual),
+            (round % 3 == 0).then_some(Setting::Crlf),
+            minds_text_end.then_some(Setting::NoLastBreak),
+            tries_shiki.then_some(Setting::Shiki),
+        ];
+        let settings = settings.into_iter().flatten();
+        let Some(difference) = search.difference(text, colouring, settings) else { continue };
         let suspect = search.blame(&difference);
         let count = tries.entry(suspect).or_insert(0);
         if !found.contains_key(&suspect) && *count < SHORTENINGS {
@@ -99,11 +114,22 @@ pub(super) struct Search<'a> {
     doubts: &'a BTreeSet<(RuleId, Cause)>,
 }
 
+/// What it takes for a difference to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Setting {
+    Usual,
+    /// The lines end with CRLF.
+    Crlf,
+    /// The last line has no line break.
+    NoLastBreak,
+    /// Empty lines are not shown to the exported grammar.
+    Shiki,
+}
+
 /// Offsets count the characters of `text`, whose lines end with LF.
 pub(super) struct Difference {
     text: Vec<char>,
-    /// Whether it shows only if the lines end with CRLF.
-    needs_crlf: bool,
+    setting: Setting,
     at: usize,
     lexed: Lexed,
     exported: Colouring,
@@ -116,29 +142,46 @@ struct Lexed {
 }
 
 impl Search<'_> {
-    /// `with_crlf` lists whether to try the text with LF, with CRLF or both.
+    /// The difference in the first of `settings` that shows one. `exported` is the text's colouring in
+    /// VS Code.
     fn difference(
         &mut self,
         text: Vec<char>,
-        exported: Colouring,
-        with_crlf: &[bool],
+        mut exported: Colouring,
+        settings: impl IntoIterator<Item = Setting>,
     ) -> Option<Difference> {
-        let kind = |colour: Option<Style>| colour.map(Style::token_type);
-        let compared = exported.unfinished.unwrap_or(text.len());
-        let (needs_crlf, lexed, at) = with_crlf.iter().find_map(|&crlf| {
-            let lexed = self.lex(&text, crlf)?;
+        let scope = |colour: Option<Style>| colour.map(of_style);
+        let mut compared = exported.unfinished.unwrap_or(text.len());
+        let (setting, lexed, at) = settings.into_iter().find_map(|setting| {
+            if setting == Setting::Shiki {
+                if has_stray_empty_line(&text) {
+                    return None;
+                }
+                let decisive_empty_line = Some(exported.decisive_empty_line?);
+                exported =
+                    Colouring { decisive_empty_line, ..self.model.colour(&text, Reader::Shiki)? };
+                compared = compared.min(exported.unfinished.unwrap_or(compared));
+            }
+            let lexed = self.lex(&text, setting)?;
+            // Any rule that takes a line break differs on a text that is cut short, which its author
+            // cannot help. A rule that asks for the end of the text is meant to match there.
+            if setting == Setting::NoLastBreak
+                && !asks_for_text_end(self.lexer.grammar(), lexed.tokens.last()?.1?)
+            {
+                return None;
+            }
             let differs = |&at: &usize| {
-                text[at] != '\n' && kind(lexed.colours[at]) != kind(exported.colours[at])
+                text[at] != '\n' && scope(lexed.colours[at]) != scope(exported.colours[at])
             };
             let at = (0..compared).find(differs)?;
-            Some((crlf, lexed, at))
+            Some((setting, lexed, at))
         })?;
-        Some(Difference { text, needs_crlf, at, lexed, exported })
+        Some(Difference { text, setting, at, lexed, exported })
     }
 
     /// `None` if a limit stops the lexer.
-    fn lex(&mut self, text: &[char], crlf: bool) -> Option<Lexed> {
-        let written = written(text, crlf);
+    fn lex(&mut self, text: &[char], setting: Setting) -> Option<Lexed> {
+        let (written, crlf) = (written(text, setting), setting == Setting::Crlf);
         // The index in `text` of each byte's character. A CR counts as its LF.
         let width = |c: char| c.len_utf8() + usize::from(crlf && c == '\n');
         let places = text.iter().enumerate().flat_map(|(at, &c)| std::iter::repeat_n(at, width(c)));
@@ -169,14 +212,11 @@ impl Search<'_> {
             let (before, mut end) = (best.text.len(), best.text.len() - 1);
             while end >= width {
                 let text = [&best.text[..end - width], &best.text[end..]].concat();
-                let shorter = self.model.colour(&text).and_then(|colouring| {
-                    self.difference(
-                        text,
-                        colouring,
-                        &[false, true][..1 + usize::from(best.needs_crlf)],
-                    )
-                });
-                match shorter.filter(|shorter| shorter.needs_crlf == best.needs_crlf) {
+                let colouring = self.model.colour(&text, Reader::VsCode);
+                let special = Some(best.setting).filter(|&setting| setting != Setting::Usual);
+                let settings = [Setting::Usual].into_iter().chain(special);
+                let shorter = colouring.and_then(|it| self.difference(text, it, settings));
+                match shorter.filter(|shorter| shorter.setting == best.setting) {
                     Some(shorter) => (best, end) = (shorter, end - width),
                     None => end -= width.div_ceil(2),
                 }
@@ -191,25 +231,45 @@ impl Search<'_> {
 
 impl Difference {
     fn witness(&self) -> Witness {
-        let colours = |at: usize| {
-            let name = |colour: Option<Style>| {
-                colour.map(|style| TOKEN_TYPES[style.token_type() as usize])
-            };
-            [name(self.lexed.colours[at]), name(self.exported.colours[at])]
-        };
+        let colours = |at: usize| [self.lexed.colours[at], self.exported.colours[at]];
         let stretch =
             (self.at..).take_while(|&at| self.text[at] != '\n' && colours(at) == colours(self.at));
         let stretch = quote(stretch.map(|at| self.text[at]));
         let line = 1 + self.text[..self.at].iter().filter(|&&c| c == '\n').count();
+        // Where only a modifier differs, the scopes show that.
+        let [right, wrong] = colours(self.at).map(|colour| colour.map(Style::token_type));
+        let name = |style: Style| match right == wrong {
+            true => of_style(style),
+            false => TOKEN_TYPES[style.token_type() as usize],
+        };
         let [right, wrong] = colours(self.at)
-            .map(|name| name.map_or("uncoloured".into(), |name| format!("`{name}`")));
+            .map(|style| style.map_or("uncoloured".into(), |style| format!("`{}`", name(style))));
         let description =
             format!("in line {line} of the witness, {stretch} is {wrong} instead of {right}");
-        Witness { text: written(&self.text, self.needs_crlf), description }
+        Witness { text: written(&self.text, self.setting), description }
     }
 }
 
-fn written(text: &[char], crlf: bool) -> String {
+/// Whether the text starts with an empty line, or has one after a `\` that continues a line. Shiki
+/// miscolours such rare texts with any grammar that has a `#!` line or continuations, and no author
+/// can prevent it, so they are no witnesses.
+pub fn has_stray_empty_line(text: &[char]) -> bool {
     let text = String::from_iter(text);
-    if crlf { text.replace('\n', "\r\n") } else { text }
+    let is_continued = |(at, _)| text[..at].trim_end_matches([' ', '\t']).ends_with('\\');
+    text.starts_with('\n') || text.match_indices("\n\n").any(is_continued)
+}
+
+/// Whether the rule has the guard `not before any`.
+fn asks_for_text_end(grammar: &Grammar, rule: RuleId) -> bool {
+    grammar[rule].guards.list.iter().any(|guard| {
+        matches!(guard, Guard::NotBefore(expr) if matches!(expr.kind(), ExprKind::Set(set) if *set == CharSet::any()))
+    })
+}
+
+fn written(text: &[char], setting: Setting) -> String {
+    match setting {
+        Setting::Crlf => String::from_iter(text).replace('\n', "\r\n"),
+        Setting::NoLastBreak => String::from_iter(&text[..text.len() - 1]),
+        Setting::Usual | Setting::Shiki => String::from_iter(text),
+    }
 }

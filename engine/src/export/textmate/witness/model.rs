@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use crate::Style;
-use crate::export::regex::{Found, Pattern, Subject};
+use crate::export::regex::{Found, Id, Pattern, Subject, fingerprint};
+use crate::export::textmate::Reader;
 use crate::export::textmate::modes::Ending;
 use crate::export::textmate::output::{Body, Rules, Span};
 use crate::grammar::RuleId;
@@ -29,6 +30,8 @@ pub struct Colouring {
     pub trace: Vec<Option<usize>>,
     /// The start of a token that the text ends in the middle of.
     pub unfinished: Option<usize>,
+    /// The first empty line that began or ended a rule. If there is none, Shiki gives the same colours.
+    pub decisive_empty_line: Option<usize>,
 }
 
 /// A rule that has begun and not ended.
@@ -57,12 +60,20 @@ impl<'a> Model<'a> {
     }
 
     /// `None` once the steps have run out.
-    pub fn colour(&mut self, text: &[char]) -> Option<Colouring> {
+    pub fn colour(&mut self, text: &[char], reader: Reader) -> Option<Colouring> {
         let mut all = Colouring { colours: vec![None; text.len()], ..Colouring::default() };
         let mut stack = vec![self.bottom(0)];
         let mut start = 0;
         while start < text.len() {
             let length = text[start..].iter().take_while(|c| !matches!(c, '\r' | '\n')).count();
+            let next = start
+                + length
+                + if text[start + length..].starts_with(&['\r', '\n']) { 2 } else { 1 };
+            if length == 0 && reader == Reader::Shiki {
+                start = next;
+                continue;
+            }
+            let open_before = (length == 0).then(|| open_rules(&stack));
             let line = [&text[start..start + length], &['\n']].concat();
             let mut colours = vec![None; line.len()];
             stack.iter_mut().for_each(|open| open.entered = None);
@@ -85,7 +96,10 @@ impl<'a> Model<'a> {
             );
             fired.into_iter().for_each(|(at, rule)| note(at, rule));
             all.colours[start..start + length].copy_from_slice(&colours[..length]);
-            start += length + if text[start + length..].starts_with(&['\r', '\n']) { 2 } else { 1 };
+            if open_before.is_some_and(|before| before != open_rules(&stack)) {
+                all.decisive_empty_line.get_or_insert(start);
+            }
+            start = next;
         }
         (self.steps > 0).then_some(all)
     }
@@ -247,6 +261,12 @@ impl<'a> Model<'a> {
             }
         }
     }
+}
+
+/// All that a line passes on to the next.
+fn open_rules(stack: &[Open]) -> Id {
+    let rules = stack.iter().map(|open| (open.span.map(|it| it.0), &open.params, open.took_break));
+    fingerprint(&Vec::from_iter(rules))
 }
 
 /// What an `end` refers to: for each label, the last text of each of its groups.
