@@ -14,6 +14,8 @@ pub(crate) const NODE_COST: u64 = 8;
 pub(crate) enum Stop {
     OverBudget,
     Interrupted,
+    /// It needs text that a stream no longer holds.
+    TextDropped,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -30,10 +30,13 @@ pub(crate) const USED_BYTES: usize = 4 * GRAMMAR_BYTES;
 pub(crate) const REGIONS: u32 = 16;
 /// Modes pushed on top of the first.
 pub(crate) const MODE_STACK: usize = 100_000;
+/// Brackets that may be open or have no partner, all at one time, and still be paired.
+pub(crate) const OPEN_BRACKETS: usize = 100_000;
 /// Bytes of cached automata for one grammar.
 pub(crate) const CACHE_BYTES: usize = 64 << 20;
 /// Diagnostics listed for one text.
-pub(crate) const DIAGNOSTICS: usize = 100;
+#[doc(hidden)]
+pub const DIAGNOSTICS: usize = 100;
 /// Steps that lexing may take before it has read anything.
 pub(crate) const WORK_AT_START: u64 = 200_000_000;
 /// Further steps for each byte read.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Encoding;
 use super::brush::Canvas;
 use super::piece::{GAP, MIXED, MORE, Paint, Piece, look_of};
-use crate::lexer::{Boundary, Cursor, Halt, Kind, Lexer, Run, Scanner, Scope, Stretches};
+use crate::lexer::{Boundary, Cursor, Halt, Kind, Lexer, Run, Scanner, Scope, Stretch, Stretches};
 
 pub(super) struct Painter<'a> {
     lexer: &'a Lexer,
@@ -16,7 +16,7 @@ pub(super) struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub fn new(lexer: &'a Lexer, encoding: Encoding, canvas: &'a mut Canvas) -> Self {
-        Self { lexer, encoding, canvas, stretches: Vec::new() }
+        Self { lexer, encoding, canvas, stretches: Stretches::default() }
     }
 
     /// Paints a run of short tokens, as far as their inner labels can be found. Neighbouring tokens
@@ -58,8 +58,8 @@ impl<'a> Painter<'a> {
                         halt = Some(Halt { at, reason });
                         break 'run;
                     }
-                    for (stretch, style) in &self.stretches {
-                        brush.paint_to(stretch.end as u32, look_of(*style));
+                    for (stretch, style) in self.stretches.iter() {
+                        brush.paint_to(stretch.end as u32, look_of(style));
                     }
                 }
             }
@@ -82,15 +82,15 @@ impl<'a> Painter<'a> {
         stretches: &Stretches,
         inside: bool,
     ) -> Paint {
-        let first = stretches.partition_point(|(stretch, _)| stretch.end <= range.start);
         let mid_line = !matches!(text.byte_before(range.start), Some(b'\r' | b'\n'));
-        let goes_on =
-            mid_line && (stretches[first].0.start < range.start || (first == 0 && inside));
+        let mut overlapping = stretches.overlapping(range.clone()).peekable();
+        let began_earlier = |(first, _): &Stretch| {
+            first.start < range.start || first.start == stretches.start && inside
+        };
+        let goes_on = mid_line && overlapping.peek().is_some_and(began_earlier);
         let mut brush = self.canvas.brush(text, range.clone(), self.encoding);
-        for (stretch, style) in
-            stretches[first..].iter().take_while(|(stretch, _)| stretch.start < range.end)
-        {
-            brush.paint_to(stretch.end.min(range.end) as u32, look_of(*style));
+        for (stretch, style) in overlapping {
+            brush.paint_to(stretch.end.min(range.end) as u32, look_of(style));
         }
         finish(brush.pieces(), range.len(), goes_on)
     }

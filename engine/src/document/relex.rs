@@ -169,7 +169,7 @@ impl Pass<'_> {
         };
         let opening = self.scanner.depended_on(start..looked.max(start));
         self.scanner.release(run)?;
-        let (token, mut stretches) = (run.tokens[0], Stretches::new());
+        let (token, mut stretches) = (run.tokens[0], Stretches::default());
         self.scanner.paint(run, scope, start, token, &mut stretches).map_err(halt)?;
         let checkpoint = checkpoint.filter(|_| !token.kind().may_capture());
         let first = Part { kind: token.kind(), is_first: inside.is_none(), checkpoint };
@@ -245,7 +245,9 @@ impl Pass<'_> {
             if !next.dirty && state.is_some() && state == next.part.and_then(|part| part.checkpoint)
             {
                 let style = part.kind.style(self.lexer.grammar_of(scope.grammar));
-                let whole = vec![(start..at, style.or(scope.backdrop))];
+                let mut whole = Stretches::default();
+                whole.restart(start);
+                whole.paint_to(at, style.or(scope.backdrop));
                 let added = self.add_parts(start..at, part, &first.start, scope, &whole);
                 added.inspect_err(|_| self.chunks.clear())?;
                 self.chunks[0].depend_on(start, opening);

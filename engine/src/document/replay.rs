@@ -62,7 +62,7 @@ impl Document {
     pub(crate) fn replay(&self, range: Range<usize>, mut visit: impl FnMut(&Replayed)) -> u64 {
         let Some(store) = &self.store else { return 0 };
         let Some((before, first)) = store.first_chunk_for(range.start) else { return 0 };
-        let (mut previous, mut stretches) = (Depth::of(&first.start), Stretches::new());
+        let (mut previous, mut stretches) = (Depth::of(&first.start), Stretches::default());
         let mut report = |Found { range: token, kind, scope, matched, after }, stretches: &_| {
             let previous = std::mem::replace(&mut previous, after);
             if token.end > range.start {
@@ -92,8 +92,9 @@ impl Document {
                 let (matched, after) = (Depth::of(&chunk.start), Depth::of(after));
                 let (kind, scope) = (part.kind, scanner.scope());
                 let style = kind.style(store.lexer.grammar_of(scope.grammar));
-                let whole = vec![(at..end, style.or(scope.backdrop))];
-                report(Found { range: at..end, kind, scope, matched, after }, &whole);
+                stretches.restart(at);
+                stretches.paint_to(end, style.or(scope.backdrop));
+                report(Found { range: at..end, kind, scope, matched, after }, &stretches);
                 at = end;
             } else {
                 // Holding back every token shows the state between the moves and its own actions.

@@ -6,8 +6,8 @@ use super::cache::CachedGrammar;
 use super::feed::Interiors;
 use super::kind::{Kind, RawToken};
 use super::labels::LabelId;
-use super::paint::Stretches;
 use super::run::{Run, Scope};
+use super::stretches::Stretches;
 use super::tokens::Capture;
 use crate::Style;
 
@@ -95,7 +95,7 @@ impl<'b, 'a> Batch<'b, 'a> {
         lexeme: Lexeme,
     ) -> Option<impl Iterator<Item = (Range<usize>, Style)>> {
         let stretches = self.stretches(lexeme)?.iter();
-        Some(stretches.filter_map(|(range, style)| Some((range.clone(), (*style)?))))
+        Some(stretches.filter_map(|(range, style)| Some((range, style?))))
     }
 
     /// All parts of a token, coloured or not.

@@ -4,9 +4,10 @@ use super::Lexer;
 use super::batch::{Batch, Lexeme};
 use super::kind::{Kind, RawToken};
 use super::labels::LabelId;
-use super::paint::{Group, Stretches};
+use super::paint::Group;
 use super::run::{Halt, HaltReason, Run, Scope};
 use super::scanner::Scanner;
+use super::stretches::Stretches;
 
 /// The length of a run, in a document's chunks.
 const RUN_CHUNKS: usize = 8;
@@ -161,9 +162,7 @@ impl Interiors<'_> {
         let (start, token) = self.in_scanner(lexeme)?;
         let found = self.scanner.paint(run, scope, start, token, &mut self.stretches);
         self.note(start, found)?;
-        for (range, _) in &mut self.stretches {
-            *range = self.base + range.start..self.base + range.end;
-        }
+        self.stretches.start += self.base;
         Some(&self.stretches)
     }
 

@@ -27,9 +27,11 @@ impl Grammar {
         let mut budget = Budget::new(Account::new(STEPS), &NEVER_INTERRUPTED);
         let at_start = Context { at_line_start: true, at_entry: true };
         for (id, condition) in (0..).map(RuleId).zip(&self.header.first_lines) {
-            let state = lookaround.start(id, Side::Ahead, &condition.ahead, None);
-            let (ahead, _) =
-                lookaround.scan_ahead(state, &mut line, 0, &mut Memo::default(), &mut budget)?;
+            let (state, memo) = (
+                &mut lookaround.start(id, Side::Ahead, &condition.ahead, None),
+                &mut Memo::default(),
+            );
+            let ahead = lookaround.scan_ahead(state, &mut line, &mut 0, memo, &mut budget)?;
             let mut holds = ahead.matched && at_start.allows(&condition.guards);
             if let Some(behind) = &condition.guards.behind {
                 let (state, memo) =

@@ -49,6 +49,14 @@ pub(super) enum Side {
     TerminatorBehind,
 }
 
+/// How far a look-ahead has got, in a form that is safe to keep while the cache changes.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    at: usize,
+    state: State,
+    fingerprint: u64,
+}
+
 /// A small automaton for guards. It has a cache of its own, so that emptying it leaves the scan of
 /// the token alone.
 #[derive(Default)]
@@ -154,17 +162,26 @@ impl Lookaround {
             .filter(|&it| it != UNKNOWN)
     }
 
-    /// Follows `state` from `from` on. Also returns the number of bytes read.
+    pub fn progress(&self, state: State, at: usize) -> Progress {
+        Progress { at, state, fingerprint: self.fingerprint(state) }
+    }
+
+    /// The state and the offset from which to go on, unless the cache has forgotten that state.
+    pub fn resume(&self, Progress { at, state, fingerprint }: Progress) -> Option<(State, usize)> {
+        (self.fingerprint(state) == fingerprint).then_some((state, at))
+    }
+
+    /// Follows a state from an offset on, and leaves both where it stopped reading.
     #[inline]
     pub fn scan_ahead(
         &mut self,
-        mut state: State,
+        last_state: &mut State,
         text: &mut Cursor,
-        from: usize,
+        offset: &mut usize,
         memo: &mut Memo,
         budget: &mut Budget,
-    ) -> Result<(Outcome, usize), Stop> {
-        let mut at = from;
+    ) -> Result<Outcome, Stop> {
+        let (mut state, mut at) = (*last_state, *offset);
         let outcome = loop {
             if state >= MATCHED {
                 break Outcome { looked: at as u32, matched: state == MATCHED };
@@ -196,7 +213,8 @@ impl Lookaround {
             }
         };
         memo.end(outcome);
-        Ok((outcome, at - from))
+        (*last_state, *offset) = (state, at);
+        Ok(outcome)
     }
 
     /// Takes bytes for as long as their moves are known and nothing is decided, and counts them. It can

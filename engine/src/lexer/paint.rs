@@ -7,9 +7,6 @@ use crate::Style;
 use crate::grammar::Label;
 use crate::regex::LabelId;
 
-/// Stretches of text, in order, each with its style. `None` is unpainted.
-pub(crate) type Stretches = Vec<(Range<usize>, Option<Style>)>;
-
 /// A part of a token: a labelled group, or a token of a guest. A token's are listed outermost first
 /// and left to right.
 #[derive(Clone)]
@@ -28,6 +25,9 @@ pub(crate) enum GroupLabel {
     Skipped,
     /// What a guest that gives diagnostics did not match.
     Unmatched,
+    /// An `(in …)` group whose guest's tokens have not been listed. Only a
+    /// [`GroupsWithGuests`](super::run::GroupsWithGuests) has such groups.
+    Region,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,50 +58,30 @@ impl Ink {
     }
 }
 
-/// Gives `style` to the text up to `end` of a token that has `pieces` so far.
-#[inline]
-pub(super) fn paint_to(
-    pieces: &mut Stretches,
-    token_start: usize,
-    end: usize,
-    style: Option<Style>,
-) {
-    let start = pieces.last().map_or(token_start, |(range, _)| range.end);
-    match pieces.last_mut() {
-        _ if end == start => {}
-        Some((range, last)) if *last == style => range.end = end,
-        _ => pieces.push((start..end, style)),
-    }
-}
-
-/// Cuts a token into the longest pieces of one style. `style` is that of its rule, and `backdrop`
-/// is for what is left without one.
-pub(crate) fn paint_token(
+/// Cuts a token that ends at `token_end` at the edges of its `groups`. Visits the end of each piece,
+/// its colour, and the innermost group around it. `style` is the colour outside all groups, and
+/// `backdrop` that of `_`.
+pub(super) fn each_piece(
     style: Option<Style>,
     backdrop: Option<Style>,
-    token: Range<usize>,
+    token_end: usize,
     groups: &[Group],
-    pieces: &mut Stretches,
+    mut visit: impl FnMut(usize, Option<Style>, Option<&Group>),
 ) {
-    pieces.clear();
-    let mut paint_inside = |end: usize, innermost: Option<u32>| {
+    let mut piece = |end: usize, innermost: Option<u32>| {
         let around = std::iter::successors(innermost, |&index| groups[index as usize].parent);
         let ink = around.map(|index| groups[index as usize].ink).find(|&ink| ink != Ink::Outer);
-        paint_to(
-            pieces,
-            token.start,
-            end,
-            ink.unwrap_or(Ink::Outer).over(style.or(backdrop), backdrop),
-        );
+        let style = ink.unwrap_or(Ink::Outer).over(style, backdrop);
+        visit(end, style, innermost.map(|index| &groups[index as usize]));
     };
     let mut open = None;
     for (index, next) in (0..).zip(groups.iter().map(Some).chain([None])) {
         let parent = next.and_then(|group| group.parent);
         while let Some(closing) = open.filter(|_| open != parent) {
-            paint_inside(groups[closing as usize].range.end, open);
+            piece(groups[closing as usize].range.end, open);
             open = groups[closing as usize].parent;
         }
-        paint_inside(next.map_or(token.end, |group| group.range.start), open);
+        piece(next.map_or(token_end, |group| group.range.start), open);
         open = Some(index);
     }
 }

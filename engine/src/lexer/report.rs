@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Lexer;
 use super::cursor::Cursor;
 use super::messages::Explainer;
 use super::run::{Cause, Halt, HaltReason, Problem, Run};
 use super::scanner::Scanner;
+use super::{Lexer, Stream};
 use crate::grammar::Unclosed;
 use crate::limits::{DIAGNOSTICS, DOCUMENT_BYTES, MODE_STACK, WORK_PER_BYTE};
 use crate::{Diagnostic, Severity};
@@ -157,6 +157,14 @@ impl<'a> Describer<'a> {
             HaltReason::TextLimit => (
                 "document-limit",
                 format!("the text is over the limit of {} MiB", DOCUMENT_BYTES >> 20),
+            ),
+            HaltReason::LookBehindLimit => (
+                "look-behind-limit",
+                format!(
+                    "an `after` or `indent` looks further back than the line, or the {} KiB, that \
+                     a stream keeps",
+                    Stream::LOOK_BEHIND_BYTES >> 10
+                ),
             ),
             HaltReason::Interrupted | HaltReason::NeedsText => {
                 unreachable!("such a pass is taken up again before it is reported")

@@ -24,7 +24,7 @@ pub(crate) struct Run {
     /// The parameters that tokens' inner labels depend on, by the end of the token.
     pub(super) params: Vec<(u32, Params)>,
     /// The groups of tokens that have regions, by the end of the token.
-    pub(super) groups: Vec<(u32, Vec<Group>)>,
+    pub(super) groups: Vec<(u32, GroupsWithGuests)>,
     /// The moves that were made, each with its offset.
     pub moves: Vec<(usize, GrammarId, RuleId)>,
     pub problems: Vec<Problem>,
@@ -38,6 +38,15 @@ pub(crate) struct Run {
     pub lowest: u32,
     /// The tokens that pushed the modes now above that depth.
     pub openers: Vec<Range<usize>>,
+}
+
+/// The inside of a token that has `(in …)` groups. Its guests' tokens stay as the scanner found them,
+/// since a group for each would take five times the memory.
+#[derive(Default)]
+pub(super) struct GroupsWithGuests {
+    pub groups: Vec<Group>,
+    /// The tokens of all its regions, one region after another.
+    pub guests: Run,
 }
 
 /// Where a token was matched.
@@ -94,6 +103,18 @@ impl Run {
         self.tokens.insert(0, token);
         self.scopes.iter_mut().for_each(|(first, _)| *first += 1);
         self.scopes.insert(0, (0, scope));
+    }
+
+    /// Moves the tokens of `later`, with their scopes and insides, to the end of its own.
+    pub(super) fn take_tokens_of(&mut self, later: &mut Self) {
+        let count = self.tokens.len();
+        self.scopes.extend(later.scopes.drain(..).map(|(first, scope)| (count + first, scope)));
+        if count == 0 {
+            std::mem::swap(&mut self.tokens, &mut later.tokens);
+        }
+        self.tokens.append(&mut later.tokens);
+        self.params.append(&mut later.params);
+        self.groups.append(&mut later.groups);
     }
 
     /// Drops the last token.
@@ -181,11 +202,14 @@ pub(crate) enum HaltReason {
     OverBudget(GrammarId, RuleId),
     StackLimit,
     TextLimit,
+    /// An `after` or an `indent` reached the start of the part of a stream that is in memory.
+    LookBehindLimit,
 }
 
 impl From<Stopped> for HaltReason {
     fn from(Stopped(stop, grammar, rule): Stopped) -> Self {
         match stop {
+            Stop::TextDropped => Self::LookBehindLimit,
             Stop::Interrupted => Self::Interrupted,
             Stop::OverBudget => Self::OverBudget(grammar, rule),
         }

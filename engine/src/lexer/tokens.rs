@@ -7,10 +7,11 @@ use super::batch::{Batch, Lexeme};
 use super::boundary::RegionKind;
 use super::feed::Interiors;
 use super::kind::Kind;
-use super::paint::{Group, GroupLabel, Stretches, paint_token};
+use super::paint::{Group, GroupLabel, each_piece};
 use super::report::Report;
 use super::run::{Run, Scope};
 use super::scan::Scan;
+use super::stretches::Stretches;
 use crate::Style;
 use crate::grammar::{Grammar, RuleId};
 
@@ -49,14 +50,18 @@ impl<'a> Token<'a> {
 
     /// The coloured parts, in order, with inner labels painted over outer ones.
     pub fn painted(&self) -> Vec<(Range<usize>, Style)> {
-        let mut pieces = Vec::new();
+        let mut pieces = Stretches::default();
         self.paint_into(&mut pieces);
-        pieces.into_iter().filter_map(|(range, style)| Some((range, style?))).collect()
+        pieces.iter().filter_map(|(range, style)| Some((range, style?))).collect()
     }
 
     /// Replaces `pieces` with all its parts, coloured or not.
     pub(crate) fn paint_into(&self, pieces: &mut Stretches) {
-        paint_token(self.style, self.scope.backdrop, self.range.clone(), &self.groups, pieces);
+        let (style, backdrop) = (self.style.or(self.scope.backdrop), self.scope.backdrop);
+        pieces.restart(self.range.start);
+        each_piece(style, backdrop, self.range.end, &self.groups, |end, style, _| {
+            pieces.paint_to(end, style)
+        });
     }
 }
 
@@ -141,7 +146,7 @@ impl<'a> Capture<'a> {
         let label = match group.label {
             GroupLabel::Written(grammar, label) => &lexer.grammar_of(grammar)[label].name,
             GroupLabel::Skipped => "_",
-            GroupLabel::Unmatched => return None,
+            GroupLabel::Unmatched | GroupLabel::Region => return None,
         };
         Some(Self { label, range: group.range.clone() })
     }

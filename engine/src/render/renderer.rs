@@ -65,7 +65,7 @@ impl Renderer {
             holds_cr: false,
             open_span: None,
             is_in_line: false,
-            stretches: Stretches::new(),
+            stretches: Stretches::default(),
         }
     }
 

@@ -123,7 +123,7 @@ impl Structure {
         interrupt: &AtomicBool,
     ) -> Option<Vec<Fold>> {
         let Some(index) = self.updated(document, interrupt)? else { return Some(Vec::new()) };
-        folds::find(&index.features(interrupt)?, Lines(document.rope()), limit, interrupt)
+        folds::find(index.features(interrupt)?, Lines(document.rope()), limit, interrupt)
     }
 
     /// The first `limit` headings and declarations, in text order.
@@ -158,9 +158,8 @@ impl Structure {
 fn is_literal(document: &Document, range: Range<usize>) -> bool {
     let mut is_literal = true;
     document.replay(range.clone(), |token| {
-        let stretches = token.stretches.iter();
-        let mut inside = stretches.filter(|(at, _)| at.start < range.end && range.start < at.end);
-        is_literal &= inside.all(|(_, style)| Role::of(*style).hides_brackets());
+        let mut inside = token.stretches.overlapping(range.clone());
+        is_literal &= inside.all(|(_, style)| Role::of(style).hides_brackets());
     });
     is_literal
 }

@@ -138,7 +138,7 @@ fn heading_lines(
     interrupt: &AtomicBool,
 ) -> Option<Vec<(Range<usize>, Style)>> {
     let mut found = Vec::<(Range<usize>, Style)>::new();
-    for (range, style) in features.names.iter().filter(|(_, style)| is_heading(*style)) {
+    for (range, style) in features.names().filter(|(_, style)| is_heading(*style)) {
         for line in lines.of(range.start)..=lines.of(range.end - 1) {
             if interrupt.load(Ordering::Relaxed) {
                 return None;
@@ -147,7 +147,7 @@ fn heading_lines(
             match found.last_mut() {
                 _ if end <= range.start.max(start) => {}
                 Some((known, _)) if known.start >= start => known.end = end,
-                _ => found.push((range.start.max(start)..end, *style)),
+                _ => found.push((range.start.max(start)..end, style)),
             }
         }
     }
@@ -165,22 +165,24 @@ fn declarations(
     interrupt: &AtomicBool,
 ) -> Option<Vec<Symbol>> {
     let mut names = Vec::<(Range<usize>, Style)>::new();
-    for (range, style) in features.names.iter().filter(|(_, style)| !is_heading(*style)) {
+    for (range, style) in features.names().filter(|(_, style)| !is_heading(*style)) {
+        let is_full = names.len() == limit;
         match names.last_mut() {
-            Some((last, its_style)) if last.end == range.start && its_style == style => {
+            Some((last, its_style)) if last.end == range.start && *its_style == style => {
                 last.end = range.end;
             }
-            _ => names.push((range.clone(), *style)),
+            _ if is_full => break,
+            _ => names.push((range, style)),
         }
     }
-    let pairs = features.brackets.iter().map(|(open, close)| open.at..close.range().end);
+    let pairs = features.brackets.iter().map(|pair| pair.open().start..pair.close().end);
     let mut pairs: Vec<_> = pairs.collect();
     pairs.sort_unstable_by_key(|pair| pair.start);
 
     let (mut symbols, mut bodies) = (Vec::<Symbol>::new(), FxHashSet::default());
     // The indices and indents of symbols without brackets that take in what is indented below them.
     let (mut by_indent, mut last_line) = (Vec::<(usize, usize)>::new(), None);
-    for (range, style) in names.into_iter().take(limit) {
+    for (range, style) in names {
         if interrupt.load(Ordering::Relaxed) {
             return None;
         }

@@ -118,7 +118,7 @@ impl Scanner<'_> {
         self.find_spans(kind, token.clone(), matched.params.as_ref(), &mut matched.spans)?;
         let mut inner_problems = Vec::new();
         if kind.may_capture() && rule.expr.has_region() {
-            let groups = self.groups_with_regions(id, &matched, &mut inner_problems)?;
+            let groups = self.groups_with_guests(id, &matched, &mut inner_problems)?;
             run.groups.push((token.end as u32, groups));
         }
         self.boundary.advance(Previous::Other);
@@ -126,6 +126,10 @@ impl Scanner<'_> {
         let reports = self.boundary.gives_diagnostics();
         if let Some(embed) = &rule.embed {
             self.open_region(id, embed, &matched, run)?;
+        }
+        // An `indent` has counted from the start of the text, which is not that of its line.
+        if self.is_start_dropped && self.memory.level.column.is_some_and(|it| it.line_start == 0) {
+            return Err(HaltReason::LookBehindLimit);
         }
         if reports {
             run.problems.extend(messages(rule, id, &token).chain(inner_problems));

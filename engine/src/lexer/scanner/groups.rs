@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 use super::Scanner;
 use super::actions::{GuestStart, Matched};
 use super::level::Level;
+use crate::Style;
 use crate::grammar::RuleId;
 use crate::lexer::automaton::Stopped;
 use crate::lexer::boundary::{Boundary, Region, RegionKind};
 use crate::lexer::kind::{Kind, RawToken};
-use crate::lexer::paint::{Group, GroupLabel, Ink, Stretches, paint_to, paint_token};
-use crate::lexer::run::{HaltReason, Problem, Run, Scope, noted_for};
+use crate::lexer::paint::{Group, GroupLabel, Ink, each_piece};
+use crate::lexer::run::{GroupsWithGuests, HaltReason, Problem, Run, Scope, noted_for};
 use crate::lexer::stack::Stack;
+use crate::lexer::stretches::Stretches;
 use crate::regex::{Mark, Params, Span};
 
 /// Steps charged for entering and leaving a region.
@@ -35,8 +37,7 @@ impl Scanner<'_> {
             return Ok(());
         }
         if let Some(known) = noted_for(&run.groups, token) {
-            groups.clone_from(known);
-            return Ok(());
+            return self.list_groups_and_guests(known, groups);
         }
         let (current, mut spans) = (self.cache.owner.id, std::mem::take(&mut self.spans));
         self.use_grammar(scope.grammar);
@@ -44,15 +45,15 @@ impl Scanner<'_> {
         let (range, params) = (start..token.end as usize, noted_for(&run.params, token));
         let found = self.find_spans(token.kind(), range, params, &mut spans);
         for span in &spans {
-            groups.push(self.group(span, span.parent));
+            groups.push(self.group(span));
         }
         self.use_grammar(current);
         self.spans = spans;
         found
     }
 
-    /// Replaces `stretches` with what [`paint_token`] makes of a token's groups. It does not list
-    /// them first, which in a long token would take many times its length.
+    /// Replaces `stretches` with the colours of a token of `run`. It does not list the token's groups
+    /// first, which in a long token would take many times its length.
     pub fn paint(
         &mut self,
         run: &Run,
@@ -61,32 +62,56 @@ impl Scanner<'_> {
         token: RawToken,
         stretches: &mut Stretches,
     ) -> Result<(), HaltReason> {
-        let (grammar, kind) = (self.lexer.grammar_of(scope.grammar), token.kind());
-        let (style, range) = (kind.style(grammar), start..token.end as usize);
-        let known =
-            if kind.may_capture() { noted_for(&run.groups, token) } else { Some(&Vec::new()) };
-        if let Some(groups) = known {
-            paint_token(style, scope.backdrop, range, groups, stretches);
+        let style = token.kind().style(self.lexer.grammar_of(scope.grammar)).or(scope.backdrop);
+        stretches.restart(start);
+        self.paint_token(run, Placed { scope, start, token }, style, scope.backdrop, stretches)
+    }
+
+    /// Adds a token to `stretches`. `style` is its colour outside its groups, and `backdrop` that of `_`.
+    fn paint_token(
+        &mut self,
+        run: &Run,
+        Placed { scope, start, token }: Placed,
+        mut style: Option<Style>,
+        backdrop: Option<Style>,
+        stretches: &mut Stretches,
+    ) -> Result<(), HaltReason> {
+        let (kind, end) = (token.kind(), token.end as usize);
+        if !kind.may_capture() {
+            stretches.paint_to(end, style);
             return Ok(());
+        } else if let Some(GroupsWithGuests { groups, guests }) = noted_for(&run.groups, token) {
+            let (mut guest_tokens, mut outcome) = (GuestTokens::of(guests), Ok(()));
+            each_piece(style, backdrop, end, groups, |end, style, group| match group {
+                _ if outcome.is_err() => {}
+                Some(Group { label: GroupLabel::Region, range, .. }) => {
+                    outcome = guest_tokens.next_region(range).try_for_each(|placed| {
+                        let style = self.guest_group(placed, None).ink.over(style, backdrop);
+                        let backdrop = placed.scope.backdrop.or(backdrop);
+                        self.paint_token(guests, placed, style, backdrop, stretches)
+                    })
+                }
+                _ => stretches.paint_to(end, style),
+            });
+            return outcome;
         }
         let (current, mut outer) = (self.cache.owner.id, std::mem::take(&mut self.outer_styles));
+        let (grammar, params) =
+            (self.lexer.grammar_of(scope.grammar), noted_for(&run.params, token));
         self.use_grammar(scope.grammar);
         self.text();
-        stretches.clear();
-        let mut style = style.or(scope.backdrop);
-        let found =
-            self.each_mark(kind, range.clone(), noted_for(&run.params, token), |mark, at| {
-                paint_to(stretches, start, at, style);
-                match mark {
-                    Mark::Open(label) => {
-                        outer.push(style);
-                        style = Ink::of(&grammar[label]).over(style, scope.backdrop);
-                    }
-                    Mark::Close => style = outer.pop().unwrap_or(style),
-                    _ => {}
+        let found = self.each_mark(kind, start..end, params, |mark, at| {
+            stretches.paint_to(at, style);
+            match mark {
+                Mark::Open(label) => {
+                    outer.push(style);
+                    style = Ink::of(&grammar[label]).over(style, backdrop);
                 }
-            });
-        paint_to(stretches, start, range.end, style);
+                Mark::Close => style = outer.pop().unwrap_or(style),
+                _ => {}
+            }
+        });
+        stretches.paint_to(end, style);
         self.use_grammar(current);
         self.outer_styles = outer;
         found
@@ -125,46 +150,38 @@ impl Scanner<'_> {
     }
 
     #[inline]
-    fn group(&self, span: &Span, parent: Option<u32>) -> Group {
-        let label = GroupLabel::Written(self.cache.owner.id, span.label);
+    fn group(&self, span: &Span) -> Group {
+        let (label, parent) = (GroupLabel::Written(self.cache.owner.id, span.label), span.parent);
         Group { range: span.range.clone(), label, parent, ink: Ink::of(&self.grammar[span.label]) }
     }
 
-    /// The groups of a token of `rule`, each region replaced by its guest's tokens. They are found as
-    /// the token is, since guests can have `problems`.
-    pub(super) fn groups_with_regions(
+    /// The groups of a token of `rule`, and its guests' tokens. They are found as the token is, since
+    /// guests can have `problems`.
+    pub(super) fn groups_with_guests(
         &mut self,
         rule: RuleId,
         matched: &Matched,
         problems: &mut Vec<Problem>,
-    ) -> Result<Vec<Group>, HaltReason> {
-        let (mut groups, mut new_index, mut guests) =
-            (Vec::new(), Vec::new(), FxHashMap::default());
+    ) -> Result<GroupsWithGuests, HaltReason> {
+        let (mut found, mut guests) = (GroupsWithGuests::default(), FxHashMap::default());
         let mut run = Run::default();
+        self.cache.posix.forget_marks();
         for span in &matched.spans {
-            let parent = span.parent.map(|parent| new_index[parent as usize]);
-            new_index.push(groups.len() as u32);
             let label = &self.grammar[span.label];
             let Some(guest) = &label.guest else {
-                groups.push(self.group(span, parent));
+                found.groups.push(self.group(span));
                 continue;
             };
+            found.groups.push(Group { label: GroupLabel::Region, ..self.group(span) });
             // An empty region costs time and reads nothing.
             self.spend_on(rule, REGION_COST)?;
             let guest =
                 guests.entry(span.label).or_insert_with(|| self.guest(guest, label.unit, matched));
             self.lex_region(guest.clone(), span.range.clone(), &mut run)?;
             problems.append(&mut run.problems);
-            let first = groups.len();
-            let added = self.add_guest_tokens(&run, parent, &mut groups);
-            // With no guest to colour it, the text keeps the colour around it.
-            if guest.kind == RegionKind::Blank {
-                groups[first..].iter_mut().for_each(|group| group.ink = Ink::Outer);
-            }
-            self.confine_text();
-            added?;
+            found.guests.take_tokens_of(&mut run);
         }
-        Ok(groups)
+        Ok(found)
     }
 
     /// Fills `run` with all of a region, and comes back to where the scanner was.
@@ -190,9 +207,10 @@ impl Scanner<'_> {
             region: Some(region.clone()),
             ..Boundary::default()
         };
-        let host =
-            (self.at, std::mem::replace(&mut self.boundary, inside), self.long, self.notes_scopes);
-        (self.at, self.long, self.notes_scopes) = (range.start, usize::MAX, true);
+        let host = (self.at, std::mem::replace(&mut self.boundary, inside), self.long);
+        let host_notes = (self.notes_scopes, self.notes_modes);
+        (self.at, self.long) = (range.start, usize::MAX);
+        (self.notes_scopes, self.notes_modes) = (true, false);
         self.push_level(Level { is_final: true, ..Level::new(region, range.start, range.end) });
         self.restore_level();
 
@@ -205,43 +223,93 @@ impl Scanner<'_> {
         while self.memory.outer.len() >= nesting as usize {
             self.pop_level();
         }
-        (self.at, self.boundary, self.long, self.notes_scopes) = host;
+        (self.at, self.boundary, self.long) = host;
+        (self.notes_scopes, self.notes_modes) = host_notes;
         self.restore_level();
         outcome
     }
 
-    fn add_guest_tokens(
+    /// Adds a token's groups to `list`, with its guests' tokens and their groups in place of each region.
+    fn list_groups_and_guests(
         &mut self,
-        run: &Run,
-        parent: Option<u32>,
-        groups: &mut Vec<Group>,
+        GroupsWithGuests { groups, guests }: &GroupsWithGuests,
+        list: &mut Vec<Group>,
     ) -> Result<(), HaltReason> {
-        let (mut start, mut inner) = (run.start, Vec::new());
-        for (scope, tokens) in run.scopes() {
-            let grammar = self.lexer.grammar_of(scope.grammar);
-            let backdrop = scope.backdrop.map(Ink::Style);
-            for &token in tokens {
-                let (label, ink) = match token.kind().rule().map(|rule| grammar[rule].label) {
-                    Some(label) => {
-                        (GroupLabel::Written(scope.grammar, label), Ink::of(&grammar[label]))
-                    }
-                    None if scope.region == Some(RegionKind::Checked) => {
-                        (GroupLabel::Unmatched, Ink::Outer)
-                    }
-                    None => (GroupLabel::Skipped, Ink::Blank),
-                };
-                let ink = backdrop.filter(|_| !matches!(ink, Ink::Style(_))).unwrap_or(ink);
-                let index = groups.len() as u32;
-                groups.push(Group { range: start..token.end as usize, label, parent, ink });
-                self.groups(run, scope, start, token, &mut inner)?;
-                groups.extend(inner.drain(..).map(|group| Group {
+        let (mut guest_tokens, mut inner) = (GuestTokens::of(guests), Vec::new());
+        let mut new_indices = Vec::with_capacity(groups.len());
+        for group in groups {
+            let parent = group.parent.map(|parent| new_indices[parent as usize]);
+            new_indices.push(list.len() as u32);
+            if !matches!(group.label, GroupLabel::Region) {
+                list.push(Group { parent, ..group.clone() });
+                continue;
+            }
+            for placed @ Placed { scope, start, token } in guest_tokens.next_region(&group.range) {
+                let (index, backdrop) = (list.len() as u32, scope.backdrop.map(Ink::Style));
+                list.push(self.guest_group(placed, parent));
+                self.groups(guests, scope, start, token, &mut inner)?;
+                list.extend(inner.drain(..).map(|group| Group {
                     parent: Some(group.parent.map_or(index, |around| index + 1 + around)),
                     ink: backdrop.filter(|_| group.ink == Ink::Blank).unwrap_or(group.ink),
                     ..group
                 }));
-                start = token.end as usize;
             }
         }
         Ok(())
+    }
+
+    /// A guest's token, as a group of its host's.
+    fn guest_group(&self, Placed { scope, start, token }: Placed, parent: Option<u32>) -> Group {
+        let grammar = self.lexer.grammar_of(scope.grammar);
+        let (label, ink) = match token.kind().rule().map(|rule| grammar[rule].label) {
+            Some(label) => (GroupLabel::Written(scope.grammar, label), Ink::of(&grammar[label])),
+            None if scope.region == Some(RegionKind::Checked) => {
+                (GroupLabel::Unmatched, Ink::Outer)
+            }
+            // With no guest to colour it, the text keeps the colour around it.
+            None if scope.region == Some(RegionKind::Blank) => (GroupLabel::Skipped, Ink::Outer),
+            None => (GroupLabel::Skipped, Ink::Blank),
+        };
+        let backdrop = scope.backdrop.filter(|_| !matches!(ink, Ink::Style(_)));
+        Group {
+            range: start..token.end as usize,
+            label,
+            parent,
+            ink: backdrop.map_or(ink, Ink::Style),
+        }
+    }
+}
+
+/// A token with its start and its scope.
+#[derive(Clone, Copy)]
+struct Placed {
+    scope: Scope,
+    start: usize,
+    token: RawToken,
+}
+
+/// Goes through [`GroupsWithGuests::guests`] a region at a time.
+struct GuestTokens<'r> {
+    run: &'r Run,
+    next: usize,
+    /// The index of the scope that the last token had.
+    scope: usize,
+}
+
+impl<'r> GuestTokens<'r> {
+    fn of(run: &'r Run) -> Self {
+        Self { run, next: 0, scope: 0 }
+    }
+
+    fn next_region(&mut self, region: &Range<usize>) -> impl Iterator<Item = Placed> {
+        let (Run { tokens, scopes, .. }, mut at) = (self.run, region.start);
+        std::iter::from_fn(move || {
+            let token = *tokens.get(self.next).filter(|_| at < region.end)?;
+            let later = scopes[self.scope + 1..].iter();
+            self.scope += later.take_while(|(first, _)| *first <= self.next).count();
+            self.next += 1;
+            let start = std::mem::replace(&mut at, token.end as usize);
+            Some(Placed { scope: scopes[self.scope].1, start, token })
+        })
     }
 }

@@ -4,11 +4,13 @@
 use std::ops::Range;
 
 use super::Scanner;
+use super::level::Level;
+use crate::budget::Stop;
 use crate::grammar::{RuleId, RuleKind};
 use crate::lexer::automaton::{Choice, Condition, Context, Stopped};
 use crate::lexer::kind::Kind;
 use crate::lexer::lookaround::{Side, State};
-use crate::lexer::memo::Outcome;
+use crate::lexer::memo::{Outcome, nearby_bytes};
 use crate::lexer::table::StateId;
 use crate::regex::Expr;
 
@@ -293,18 +295,21 @@ impl Scanner<'_> {
         state: State,
         token: Range<usize>,
     ) -> Result<Outcome, Stopped> {
-        let memo = &mut self.memory.level_mut(nesting).ahead;
-        memo.begin(token.start >> self.tuning.memo_shift);
-        let scan = self.cache.lookaround.scan_ahead(
-            state,
-            &mut self.text,
-            token.end,
-            memo,
-            &mut self.budget,
-        );
-        let (outcome, read) = scan.map_err(|stop| self.stopped(stop, rule))?;
-        self.scanned += read as u64;
-        Ok(outcome)
+        let (shift, lookaround) = (self.tuning.memo_shift, &mut self.cache.lookaround);
+        let Level { ahead: memo, bookmarks, .. } = self.memory.level_mut(nesting);
+        let scan = (self.at == self.bookmarked).then(|| (token.end, lookaround.fingerprint(state)));
+        let bookmark = scan.and_then(|scan| lookaround.resume(*bookmarks.ahead.get(&scan)?));
+        let (mut state, mut at) = bookmark.unwrap_or((state, token.end));
+        let from = at;
+        memo.begin(if bookmark.is_some() { at } else { token.start } >> shift);
+        let outcome =
+            lookaround.scan_ahead(&mut state, &mut self.text, &mut at, memo, &mut self.budget);
+        if let Some(scan) = scan.filter(|_| outcome.is_ok() && at - token.end > nearby_bytes(shift))
+        {
+            bookmarks.ahead.insert(scan, lookaround.progress(state, at));
+        }
+        self.scanned += (at - from) as u64;
+        outcome.map_err(|stop| self.stopped(stop, rule))
     }
 
     pub(super) fn look_behind(
@@ -319,6 +324,9 @@ impl Scanner<'_> {
             self.cache.lookaround.scan_behind(state, &mut self.text, at, memo, &mut self.budget);
         let (outcome, read) = scan.map_err(|stop| self.stopped(stop, rule))?;
         self.scanned += read as u64;
+        if self.is_start_dropped && outcome.looked == 0 {
+            return Err(self.stopped(Stop::TextDropped, rule));
+        }
         Ok(outcome)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::bookmarks::Bookmarks;
 use crate::lexer::boundary::Region;
 use crate::lexer::memo::{BehindMemo, Memo};
 
@@ -19,6 +20,7 @@ pub(super) struct Level {
     pub tokens: Memo,
     pub ahead: Memo,
     pub behind: BehindMemo,
+    pub bookmarks: Bookmarks,
     /// The end of the text that was read in vain.
     pub horizon: usize,
     /// The last place whose column was counted.

@@ -5,6 +5,7 @@
 //! long stretch that it read in vain, because only that loop knows the memo.
 
 mod actions;
+mod bookmarks;
 mod fold;
 mod groups;
 mod guards;
@@ -84,6 +85,10 @@ pub(crate) struct Scanner<'a> {
     notes_modes: bool,
     /// The start of the text that guards have read since the last run.
     looked_back: usize,
+    /// Whether the text is the end of a longer one, whose start a stream has dropped.
+    is_start_dropped: bool,
+    /// The scans for a token at this offset use and leave [bookmarks](bookmarks).
+    bookmarked: usize,
     /// A token this long is held back, to be a run of its own.
     long: usize,
     held: Option<Match>,
@@ -128,6 +133,8 @@ impl<'a> Scanner<'a> {
             notes_scopes: lexer.cached(GrammarId::HOST).has_scopes,
             notes_modes: false,
             looked_back: usize::MAX,
+            is_start_dropped: false,
+            bookmarked: usize::MAX,
             long: usize::MAX,
             held: None,
             unconfirmed: 0..0,
@@ -145,6 +152,19 @@ impl<'a> Scanner<'a> {
     /// Makes the modes of tokens known; see [`Scope`].
     pub fn note_modes(&mut self) {
         (self.notes_scopes, self.notes_modes) = (true, true);
+    }
+
+    /// Says that more text came before this one. A look-behind that needs it halts the scanner.
+    pub fn note_dropped_start(&mut self) {
+        self.is_start_dropped = true;
+    }
+
+    /// Has the next token found with [bookmarks](bookmarks), since it may be tried many times.
+    pub fn bookmark_next_token(&mut self) {
+        self.bookmarked = self.at;
+        for level in self.memory.outer.iter_mut().chain([&mut self.memory.level]) {
+            level.bookmarks.forget_before(self.at);
+        }
     }
 
     pub fn at(&self) -> usize {
@@ -221,7 +241,9 @@ impl<'a> Scanner<'a> {
                 }
             }
             let opening = self.opening()?;
-            let by_table = self.tuning.fast_path && self.at >= self.memory.level.horizon;
+            let by_table = self.tuning.fast_path
+                && self.at >= self.memory.level.horizon
+                && self.at != self.bookmarked;
             if by_table && opening.movement.is_none() && !self.is_past_limit(opening.looked) {
                 self.table_tokens(opening, until, run)?;
             } else {

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::Scanner;
+use super::bookmarks::TokenBookmark;
 use crate::budget::Stop;
 use crate::grammar::RuleId;
 use crate::lexer::automaton::{State, Stopped};
@@ -138,8 +139,26 @@ impl Scanner<'_> {
         let shift = self.tuning.memo_shift;
         let (mut at, mut looked) = (self.at, 0);
         let (mut kind, mut end) = (Kind::UNMATCHED, at);
+        let scan = (at == self.bookmarked).then(|| (at, self.cache.automaton.checkpoint(state)));
+        if let Some((_, mark)) = self.memory.level.bookmarks.token.filter(|it| Some(it.0) == scan)
+            && let Some(known) = self.cache.automaton.find(mark.state)
+        {
+            (state, at, Match { kind, end, looked }) = (known, mark.at, mark.found);
+        }
+        let from = at;
         self.memory.level.tokens.begin(at >> shift);
-        while let Some(c) = self.text.char_at(at) {
+        loop {
+            if let Some(scan) = scan {
+                // A guard has read to where the text ends for now, so the match will be thrown away.
+                if self.is_past_limit(looked) {
+                    break;
+                }
+                let (state, found) =
+                    (self.cache.automaton.checkpoint(state), Match { kind, end, looked });
+                self.memory.level.bookmarks.token =
+                    Some((scan, TokenBookmark { at, state, found }));
+            }
+            let Some(c) = self.text.char_at(at) else { break };
             let mut entry = self.entry(&mut state, c, at)?;
             if entry.is_undecided()
                 && let Some(rule) = self.winner(state, at, &mut looked)?.and_then(Kind::rule)
@@ -167,7 +186,7 @@ impl Scanner<'_> {
                 }
             }
         }
-        self.scanned += (at - self.at) as u64;
+        self.scanned += (at - from) as u64;
         looked = looked.max(self.looked_after(state, at));
         if self.memory.level.tokens.end(Outcome { looked: looked as u32, matched: false }) {
             self.memory.level.horizon = self.memory.level.horizon.max(at);

@@ -3,14 +3,18 @@
 //! The scanner works on a window of the text and stops before the first token that looks at the
 //! window's end. That token is scanned again from its start when more has come, but not before as
 //! much has come as was read in vain, which keeps the whole linear however small the pieces are.
+//! A pause does not wait for that, so after one the scanner keeps bookmarks in that token.
 //! The scanner's offsets count from the window's start, and all others from the text's.
 
 mod ledger;
 mod preview;
+mod retention;
 #[cfg(test)]
 mod tests;
 
 use self::ledger::Ledger;
+use self::preview::Preview;
+use self::retention::Retention;
 use super::Lexer;
 use super::batch::Batch;
 use super::feed::Feed;
@@ -28,9 +32,9 @@ const ALWAYS_RESCANNED: usize = 64;
 /// Gives the tokens and the report of [`Lexer::tokens`] for a text of any length, in memory that
 /// depends only on how far its tokens look ahead.
 ///
-/// There are two limits. `after` and `indent(…)` see at least [`Stream::LOOK_BEHIND_BYTES`] back,
-/// and may take that for the start of the text. And lexing stops at a token that
-/// [`DOCUMENT_BYTES`] of text do not decide.
+/// Lexing stops, and the report says why, at a token that [`DOCUMENT_BYTES`] of text do not decide. It
+/// may also stop where an `after` looks back past both the start of its line and
+/// [`Stream::LOOK_BEHIND_BYTES`].
 ///
 /// ```
 /// use derilex_engine::{GrammarFile, Lexer};
@@ -63,8 +67,9 @@ pub struct Stream<'a> {
     is_closed: bool,
     has_ended: bool,
     ledger: Ledger,
-    /// Tests shrink it.
-    look_behind: usize,
+    has_paused: bool,
+    preview: Preview,
+    retention: Retention,
     /// Bytes read, each time that they were.
     scanned: u64,
 }
@@ -85,7 +90,9 @@ impl Lexer {
             is_closed: false,
             has_ended: false,
             ledger: Ledger::default(),
-            look_behind: Stream::LOOK_BEHIND_BYTES,
+            has_paused: false,
+            preview: Preview::default(),
+            retention: Retention::new(Stream::LOOK_BEHIND_BYTES),
             scanned: 0,
         }
     }
@@ -105,9 +112,9 @@ impl<'a> Stream<'a> {
     }
 
     /// Says that more text may be long in coming. The next call of [`Self::tokens`] then gives all
-    /// that is decided, at the cost of reading the undecided text again.
+    /// that is decided.
     pub fn pause(&mut self) {
-        self.rescan_at = 0;
+        (self.has_paused, self.rescan_at) = (true, 0);
     }
 
     /// Says that the text has ended. The next call of [`Self::tokens`] gives the rest.
@@ -155,9 +162,10 @@ impl<'a> Stream<'a> {
             self.scan(with_modes, &mut visit)?;
         }
         // Unmatched input has ended if some token is sure to follow it.
-        let has_next =
-            |_: &mut Scope| preview::next_token(self.lexer, &self.window, &self.start).is_some();
-        if let Some(scope) = self.unmatched.take_if(has_next) {
+        if self.unmatched.is_some()
+            && self.next_token().is_some()
+            && let Some(scope) = self.unmatched.take()
+        {
             let mut feed =
                 Self::feed(self.lexer, self.base, &self.window, &self.start, Memory::default());
             feed.at = std::mem::replace(&mut self.given, self.base + self.start.at) - self.base;
@@ -192,16 +200,20 @@ impl<'a> Stream<'a> {
     /// The next token as far as it has come, if its label is certain and it can have no captures.
     /// So a line break can be shown although more white space may follow it.
     #[doc(hidden)]
-    pub fn preview(&self) -> Option<Token<'a>> {
+    pub fn preview(&mut self) -> Option<Token<'a>> {
         let (scope, kind, end) = match self.unmatched {
             _ if self.has_ended || self.is_halted() => return None,
             Some(scope) => (scope, Kind::UNMATCHED, self.start.at),
             None => {
-                let (scope, kind) = preview::next_token(self.lexer, &self.window, &self.start)?;
+                let (scope, kind) = self.next_token()?;
                 (scope, kind, self.window.len())
             }
         };
         Some(Token::new(self.lexer, scope, kind, self.given..self.base + end))
+    }
+
+    fn next_token(&mut self) -> Option<(Scope, Kind)> {
+        self.preview.next_token(self.lexer, &self.window, &self.start, &mut self.scanned)
     }
 
     /// The report on the whole text, once all its tokens have been given. Until then it lists only
@@ -249,6 +261,12 @@ impl<'a> Stream<'a> {
         if !self.is_closed {
             feed.interiors.scanner.expect_more_text();
         }
+        if self.has_paused {
+            feed.interiors.scanner.bookmark_next_token();
+        }
+        if base > 0 {
+            feed.interiors.scanner.note_dropped_start();
+        }
         while feed.scan_run(self.is_closed) {
             ledger.note_run(lexer, base, &mut feed.run);
             while feed.enter_scope() {
@@ -277,7 +295,8 @@ impl<'a> Stream<'a> {
 
     /// Moves the window on when most of it is no longer needed, so that copying the rest is cheap.
     fn drop_old_text(&mut self) {
-        let unneeded = (self.given - self.base).saturating_sub(self.look_behind);
+        let decided = &self.window[..self.given - self.base];
+        let unneeded = self.retention.unneeded_bytes(self.lexer.grammar(), self.base, decided);
         let dropped = self.window.floor_char_boundary(unneeded);
         if dropped == 0 || dropped < 3 * (self.window.len() - dropped) {
             return;
@@ -291,7 +310,7 @@ impl<'a> Stream<'a> {
             *start = start.saturating_sub(dropped);
         }
         let account = self.memory.account.rebased(dropped);
-        self.memory = Memory::default();
+        (self.memory, self.preview) = Default::default();
         self.memory.account = account;
     }
 }

@@ -50,7 +50,7 @@ fn stream_equals_whole(lexer: &Lexer, text: &str, behind: usize, choices: &mut C
     renderer.finish(&mut right_output);
     let right_report = tokens.finish();
 
-    let mut stream = Stream { look_behind: behind, ..lexer.stream() };
+    let mut stream = Stream { retention: Retention::new(behind), ..lexer.stream() };
     let (mut got, mut output, mut rest, mut starts) = (vec![], String::new(), text, vec![]);
     renderer.begin(None, &mut output);
     while !stream.is_closed {
@@ -138,8 +138,8 @@ fn looking_behind_works_while_the_window_moves() {
 
 #[test]
 fn after_sees_as_far_back_as_is_promised() {
-    let lexer = lexer("keyword = 'b' after 'a' ' '*\n_ = /[ab]|[ -]{1,1000}/");
-    let unit = format!("a{}b{}", " ".repeat(Stream::LOOK_BEHIND_BYTES - 1), "-".repeat(5000));
+    let lexer = lexer("keyword = 'b' after 'a' ' '*\n_ = /[ab\\n]|[ -]{1,1000}/");
+    let unit = format!("a{}b{}\n", " ".repeat(Stream::LOOK_BEHIND_BYTES - 1), "-".repeat(5000));
     let (mut stream, mut keywords) = (lexer.stream(), 0);
     for piece in unit.repeat(12).as_bytes().chunks(4099) {
         stream.push(str::from_utf8(piece).unwrap());
@@ -149,6 +149,68 @@ fn after_sees_as_far_back_as_is_promised() {
         assert!(stream.held().1.len() < 5 * Stream::LOOK_BEHIND_BYTES);
     }
     assert_eq!(keywords, 12);
+}
+
+/// The labels of a text's last tokens, and the codes of its diagnostics.
+fn ending_with_a_short_memory(rules: &str, text: &str) -> (Vec<String>, Vec<&'static str>) {
+    let lexer = lexer(rules);
+    let (mut stream, mut labels) =
+        (Stream { retention: Retention::new(8), ..lexer.stream() }, vec![]);
+    for piece in text.split_inclusive(|_| true).map(Some).chain([None]) {
+        match piece {
+            Some(piece) => stream.push(piece),
+            None => stream.close(),
+        }
+        take_tokens(&mut stream, |token, _| labels.extend(token.label.map(str::to_owned)));
+    }
+    labels.retain(|label| label != "_");
+    (labels, stream.report().diagnostics.iter().map(|found| found.code).collect())
+}
+
+#[test]
+fn a_look_behind_sees_all_of_a_long_line_and_is_refused_past_what_is_kept() {
+    let after = "keyword = 'b' after 'a' /\\s*/\nvariable = 'b'\n_ = any";
+    let indent =
+        "tag = (tag: 'b') /\\n/ -> switch m(indent(tag))\n_ = any\nmode m(n) {\nnumber = n 'c'\n}";
+    let (spaces, lines) = (" ".repeat(200), "\n".repeat(200));
+    let ending = ending_with_a_short_memory;
+    assert_eq!(ending(after, &format!("{lines}a{spaces}b")), (vec!["keyword".into()], vec![]));
+    assert_eq!(ending(after, &format!("a{lines}b")), (vec![], vec!["look-behind-limit"]));
+    let indented = format!("{lines}{spaces}b\n{spaces}c");
+    let labels = vec!["tag".into(), "number".into()];
+    assert_eq!(ending(indent, &indented), (labels, vec![]));
+}
+
+#[test]
+fn a_pause_costs_the_new_text_however_much_is_undecided() {
+    for (rules, start) in [
+        ("string = '\"' /[^\"]*/ '\"'\n_ = any", "\""),
+        ("first wins\nstring = '\"' /[^\"]*/ '\"' before ','\n_ = any", "\""),
+        ("string = /[^\"]+/", ""),
+        ("keyword = '<' before /[^>]*>/\n_ = any", "<"),
+        ("keyword = /<[^>]*/ before /[^>]*>/\n_ = any", "<"),
+        ("on before /<[^>]*>/ -> push main\n_ = any", "<"),
+        ("tag = '<' -> embed main until '>'\nstring = /[^<]+/", "<<"),
+        ("tag = '<' -> embed main until /![^>]*>/\n_ = any", "<!"),
+        ("keyword = '<'", ""),
+    ] {
+        let (lexer, line) = (lexer(rules), "a line\n");
+        let mut stream = lexer.stream();
+        let mut steps_for = |piece: &str| {
+            let before = stream.scanned;
+            stream.push(piece);
+            stream.pause();
+            take_tokens(&mut stream, |_, _| {});
+            stream.preview();
+            assert!(stream.undecided().len() > 70_000, "{rules}");
+            stream.scanned - before
+        };
+        // The first pause decides the tokens before the long one, and the second reads that one.
+        steps_for(&(start.to_owned() + &line.repeat(10_000) + line));
+        steps_for(line);
+        let most = (0..100).map(|_| steps_for(line)).max().unwrap();
+        assert!(most < 500, "{rules}: {most} steps");
+    }
 }
 
 #[test]

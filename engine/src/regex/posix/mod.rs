@@ -144,6 +144,11 @@ impl PosixLexer {
         self.trail.winner(&self.programs, text.len()).map(Some)
     }
 
+    /// Frees what the last call of [`Self::marks`] kept, if its text was long.
+    pub fn forget_marks(&mut self) {
+        self.trail.restart();
+    }
+
     fn row(&self, state: u32) -> usize {
         state as usize * self.classes.members().len()
     }

@@ -10,14 +10,15 @@ pub(super) use self::pairing::{Kind, Link, Mark, link_rest, reduce};
 pub(super) use self::table::{Facts, LONG_TOKEN, Table, Text};
 use super::role::Role;
 use crate::lexer::{Scope, Stretches};
-use crate::limits::DIAGNOSTICS;
+use crate::limits::{DIAGNOSTICS, OPEN_BRACKETS};
 use crate::regex::quote;
-use crate::{Batch, Diagnostic, Grammar, Report, Severity, Style, Token};
+use crate::{Batch, Diagnostic, Grammar, Report, Severity, Token};
 
 /// Finds the declared brackets without a partner in a text that is lexed once, from start to end.
 /// It holds only the brackets that have no partner yet.
 pub struct BracketCheck {
     table: Table,
+    /// It stays as it is once it has passed the limit.
     unpaired: Vec<Mark>,
     regions: u32,
     stretches: Stretches,
@@ -30,7 +31,7 @@ impl BracketCheck {
             table: Table::new(grammar),
             unpaired: Vec::new(),
             regions: 0,
-            stretches: Vec::new(),
+            stretches: Stretches::default(),
         };
         (!grammar.header.brackets.is_empty()).then(check)
     }
@@ -38,7 +39,7 @@ impl BracketCheck {
     /// Takes each token in order, with its own text.
     pub fn token(&mut self, token: &Token, text: &str) {
         let mut stretches = std::mem::take(&mut self.stretches);
-        stretches.clear();
+        stretches.restart(token.range.start);
         if token.rule.is_some() {
             token.paint_into(&mut stretches);
         }
@@ -48,27 +49,32 @@ impl BracketCheck {
 
     /// Takes the next tokens as [`Self::token`] would, up to one whose colours pass the work limit.
     pub fn batch(&mut self, batch: &mut Batch) {
+        let none = Stretches::default();
         for lexeme in batch.lexemes() {
             let (scope, text) =
                 (batch.scope, Text { text: batch.text(lexeme), start: lexeme.start });
             let Some(stretches) = batch.stretches(lexeme) else { return };
-            self.add(scope, text, if lexeme.kind.rule().is_some() { stretches } else { &[] });
+            self.add(scope, text, if lexeme.kind.rule().is_some() { stretches } else { &none });
         }
     }
 
     /// Unmatched input has no `stretches`.
-    fn add(&mut self, scope: Scope, token: Text, stretches: &[(Range<usize>, Option<Style>)]) {
+    fn add(&mut self, scope: Scope, token: Text, stretches: &Stretches) {
         let Self { table, unpaired, regions, .. } = self;
-        let mut add = |mark| _ = reduce(table, unpaired, mark);
+        let mut add = |mark| {
+            if unpaired.len() <= OPEN_BRACKETS {
+                reduce(table, unpaired, mark);
+            }
+        };
         let (start, nesting) = (token.start, scope.nesting.into());
         Mark::steps(Kind::REGION, *regions, nesting, start..start).for_each(&mut add);
         *regions = nesting;
         let facts = Facts {
-            role: Role::of(stretches.first().and_then(|(_, style)| *style)),
+            role: Role::of(stretches.first_style()),
             is_foreign: scope.is_foreign(),
             is_long: token.text.len() > LONG_TOKEN,
         };
-        table.scan(stretches, facts, token, add);
+        table.scan(stretches.iter(), facts, token, add);
     }
 
     /// The offsets of the first few brackets that have no partner so far, for a caller that drops
@@ -79,15 +85,23 @@ impl BracketCheck {
 
     /// Adds the errors to the report on the same text.
     pub fn finish(self, report: &mut Report) {
-        add_errors(report, &self.table, &self.unpaired);
+        let is_whole = self.unpaired.len() <= OPEN_BRACKETS;
+        add_errors(report, &self.table, is_whole.then_some(&self.unpaired));
     }
 }
 
-/// `unpaired` is what [`reduce`] has left of a whole text.
-pub(super) fn add_errors(report: &mut Report, table: &Table, unpaired: &[Mark]) {
+/// `unpaired` is what [`reduce`] has left of a whole text, or `None` if there was too much to keep.
+pub(super) fn add_errors(report: &mut Report, table: &Table, unpaired: Option<&[Mark]>) {
     if report.halted {
         return;
     }
+    let Some(unpaired) = unpaired else {
+        let message = format!(
+            "brackets are not checked: more than {OPEN_BRACKETS} are far from a partner, or have none"
+        );
+        let refusal = Diagnostic::new(Severity::Error, "bracket-limit", 0..0, message);
+        return report.add_errors(vec![refusal], 1);
+    };
     let mut single: Vec<Mark> = link_rest(table, unpaired)
         .into_iter()
         .filter_map(|link| link.open.xor(link.close))

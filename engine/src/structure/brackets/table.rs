@@ -5,8 +5,9 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::{Kind, Mark};
+use crate::Grammar;
+use crate::lexer::Stretch;
 use crate::structure::role::{PLAIN_BRACKETS, Role};
-use crate::{Grammar, Style};
 
 /// In a token with more bytes, only one-character brackets count. So whether some text is a bracket
 /// depends on no text further away than this.
@@ -128,22 +129,23 @@ impl Table {
     /// Finds the brackets in a token, of which `stretches` are the colours; of a long one, some.
     pub fn scan(
         &self,
-        stretches: &[(Range<usize>, Option<Style>)],
+        stretches: impl DoubleEndedIterator<Item = Stretch> + Clone,
         Facts { role, is_foreign, is_long }: Facts,
         text: Text,
         mut found: impl FnMut(Mark),
     ) {
-        let (Some(first), Some(last)) = (stretches.first(), stretches.last()) else { return };
+        let (first, last) = (stretches.clone().next(), stretches.clone().next_back());
+        let Some((first, last)) = first.zip(last) else { return };
         let is_literal = role.hides_brackets();
         let (token_start, token) = text.clip(&(first.0.start..last.0.end));
         for (range, style) in stretches {
-            let role = Role::of(*style);
+            let role = Role::of(style);
             // What is set apart as punctuation in a string, such as an interpolation, is code.
             let is_symbol = matches!(role, Role::Punctuation | Role::Operator);
             if role.hides_brackets() || is_literal && !is_symbol {
                 continue;
             }
-            let ((start, bytes), mut index) = (text.clip(range), 0);
+            let ((start, bytes), mut index) = (text.clip(&range), 0);
             while let Some(byte) = bytes.get(index) {
                 let mut kinds = self.by_first_byte[usize::from(byte.to_ascii_lowercase())].iter();
                 let kind = kinds.find(|&&kind| {

@@ -7,19 +7,68 @@ use crate::document::Replayed;
 use crate::structure::brackets::{Facts, Kind, Mark, Table, Text, reduce};
 use crate::structure::role::{Role, declares};
 
+/// Two marks that belong together. A document can have millions, so its offsets have 32 bits.
+#[derive(Clone, Copy)]
+pub(in crate::structure) struct MarkPair {
+    starts: [u32; 2],
+    lengths: [u16; 2],
+    /// Whether it is closed by a string or a comment.
+    pub is_literal: bool,
+}
+
+impl MarkPair {
+    pub fn new(open: Mark, close: Mark) -> Self {
+        let (starts, lengths) = ([open.at as u32, close.at as u32], [open.len, close.len]);
+        Self { starts, lengths, is_literal: close.kind == Kind::LITERAL_LEVEL }
+    }
+
+    pub fn open(self) -> Range<usize> {
+        self.side(0)
+    }
+
+    pub fn close(self) -> Range<usize> {
+        self.side(1)
+    }
+
+    fn side(self, index: usize) -> Range<usize> {
+        let start = self.starts[index] as usize;
+        start..start + usize::from(self.lengths[index])
+    }
+
+    pub fn shifted(self, by: usize) -> Self {
+        Self { starts: self.starts.map(|start| start + by as u32), ..self }
+    }
+}
+
 /// All lists are in text order, but for the pairs, which are in the order of their closers.
 #[derive(Default)]
 pub(in crate::structure) struct Features {
     /// Brackets that are on different lines.
-    pub brackets: Vec<(Mark, Mark)>,
+    pub brackets: Vec<MarkPair>,
     /// Likewise, the ends of modes, regions and tokens.
-    pub levels: Vec<(Mark, Mark)>,
+    pub levels: Vec<MarkPair>,
     /// Such ends whose other end is elsewhere.
     pub unpaired_levels: Vec<Mark>,
+    /// For a leaf, how many such ends and how many brackets have no partner in it.
+    pub unpaired_count: usize,
     /// Comments, joined where only spaces lie between them.
-    pub comments: Vec<Range<usize>>,
+    pub comments: Vec<Range<u32>>,
     /// Headings and declared names, of which one may come in several parts.
-    pub names: Vec<(Range<usize>, Style)>,
+    pub names: Vec<(Range<u32>, Style)>,
+}
+
+impl Features {
+    pub fn comments(&self) -> impl Iterator<Item = Range<usize>> {
+        self.comments.iter().map(widened)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = (Range<usize>, Style)> {
+        self.names.iter().map(|(range, style)| (widened(range), *style))
+    }
+}
+
+fn widened(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }
 
 /// Collects what starts in `range`. Offsets in the result count from the start of that.
@@ -43,19 +92,14 @@ impl<'a> Collector<'a> {
         let (whole, range) = (token.range.clone(), self.range.clone());
         let (is_long, before) = (whole.len() > self.long_token, whole.start..whole.start);
         // A huge token has a stretch for each of its inner labels, and is given to many collectors.
-        let stretches = if is_long {
-            let first = token.stretches.partition_point(|(it, _)| it.end <= range.start);
-            &token.stretches[first..token.stretches.partition_point(|(it, _)| it.start < range.end)]
-        } else {
-            token.stretches
-        };
-        let role = Role::of(token.stretches.first().and_then(|(_, style)| *style));
+        let stretches = token.stretches.overlapping(if is_long { &range } else { &whole }.clone());
+        let role = Role::of(token.stretches.first_style());
         let mut add = |mark| self.marks.extend(within(&range, mark));
         Mark::steps(Kind::REGION, token.previous.regions, token.matched.regions, before.clone())
             .for_each(&mut add);
         if token.is_matched {
             let facts = Facts { role, is_foreign: token.is_foreign, is_long };
-            self.table.scan(stretches, facts, self.text, &mut add);
+            self.table.scan(stretches.clone(), facts, self.text, &mut add);
         }
         // The region that a token opens starts after it, so its mark is the token's last.
         let last_byte = whole.end - 1..whole.end - 1;
@@ -73,12 +117,12 @@ impl<'a> Collector<'a> {
         self.levels(kind, token.matched.total, token.after.total, end);
 
         for (stretch, style) in stretches {
-            let Some(style) = *style else { continue };
+            let Some(style) = style else { continue };
             let role = Role::of(Some(style));
             if role == Role::Heading || declares(style) {
-                self.features.names.extend(self.own_part(stretch).map(|name| (name, style)));
+                self.features.names.extend(self.own_part(&stretch).map(|name| (name, style)));
             } else if role == Role::Comment {
-                self.comment(stretch);
+                self.comment(&stretch);
             }
         }
         // A tag in a comment has its own colour, and does not end the comment.
@@ -93,15 +137,16 @@ impl<'a> Collector<'a> {
                 && let Some(open) = reduce(self.table, &mut self.features.unpaired_levels, close)
                 && self.spans_lines(open, close)
             {
-                self.features.levels.push((open, close));
+                self.features.levels.push(MarkPair::new(open, close));
             }
         }
     }
 
     /// A long token can change at its far end, so a collector keeps only what it has seen of one.
-    fn own_part(&self, range: &Range<usize>) -> Option<Range<usize>> {
-        let inside =
-            |offset: usize| offset.clamp(self.range.start, self.range.end) - self.range.start;
+    fn own_part(&self, range: &Range<usize>) -> Option<Range<u32>> {
+        let inside = |offset: usize| {
+            (offset.clamp(self.range.start, self.range.end) - self.range.start) as u32
+        };
         Some(inside(range.start)..inside(range.end)).filter(|part| !part.is_empty())
     }
 
@@ -109,7 +154,8 @@ impl<'a> Collector<'a> {
         let Some(mut new) = self.own_part(range) else { return };
         let start = self.range.start;
         while let Some(last) = self.features.comments.last() {
-            let between = self.text.clip(&(start + last.end..start + new.start.max(last.end))).1;
+            let gap = start + last.end as usize..start + new.start.max(last.end) as usize;
+            let between = self.text.clip(&gap).1;
             if !between.iter().all(|byte| matches!(byte, b' ' | b'\t')) {
                 break;
             }
@@ -136,10 +182,12 @@ impl<'a> Collector<'a> {
                 && open.kind.is_bracket()
                 && self.spans_lines(open, close)
             {
-                self.features.brackets.push((open, close));
+                self.features.brackets.push(MarkPair::new(open, close));
             }
         }
         unpaired.shrink_to_fit();
+        self.features.unpaired_levels.shrink_to_fit();
+        self.features.unpaired_count = unpaired.len() + self.features.unpaired_levels.len();
         (self.features, unpaired)
     }
 }

@@ -4,6 +4,10 @@
 //! has the brackets that have no partner under it. An edit makes the leaves near it stale, and the
 //! nodes above those, so bringing the index up to date costs one path of the tree. A node's work is
 //! its unpaired brackets, which in a correct text are no more than twice the depth of nesting.
+//!
+//! Such marks take 16 bytes on each row of the tree. A text that is little else, such as megabytes
+//! of `[`, would need a hundred times its size. So while the leaves have too many of them the index
+//! only counts them, and knows no pairs.
 
 mod features;
 
@@ -11,10 +15,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use self::features::Collector;
-pub(super) use self::features::Features;
+pub(super) use self::features::{Features, MarkPair};
 use super::brackets::{LONG_TOKEN, Link, Mark, Table, Text, link_rest, reduce};
 use crate::Document;
 use crate::document::{Change, Reader};
+use crate::limits::OPEN_BRACKETS;
 
 /// Tests shrink these, to reach every border with a few characters.
 #[derive(Clone, Copy)]
@@ -22,16 +27,20 @@ pub(super) struct Sizes {
     pub leaf: usize,
     pub children: usize,
     pub long_token: usize,
+    /// Marks without a partner in their leaf that are kept, however short the document is.
+    pub unpaired_marks: usize,
 }
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { leaf: 2048, children: 16, long_token: LONG_TOKEN }
+        Self { leaf: 2048, children: 16, long_token: LONG_TOKEN, unpaired_marks: 4 * OPEN_BRACKETS }
     }
 }
 
 /// Stale leaves that are filled from one pass of the lexer, between looks at the interrupt.
 const BATCH: usize = 32;
+/// A long document may have one mark without a partner in its leaf for this many bytes.
+const BYTES_PER_UNPAIRED_MARK: usize = 32;
 
 #[derive(Default)]
 struct Node {
@@ -49,6 +58,10 @@ pub(super) struct Index {
     rows: Vec<Vec<Node>>,
     /// Of each leaf.
     features: Vec<Features>,
+    /// The sum of their [`Features::unpaired_count`].
+    unpaired_count: usize,
+    /// Whether that is too many, so that the marks are not kept.
+    is_overfull: bool,
     /// Whether some leaf has grown too long or become empty.
     is_uneven: bool,
     /// Bytes read, nodes visited and marks joined.
@@ -70,6 +83,8 @@ impl Index {
             reader: document.record_changes()?,
             rows: vec![vec![Node { bytes: document.rope().len_bytes(), unpaired: None }]],
             features: vec![Features::default()],
+            unpaired_count: 0,
+            is_overfull: false,
             is_uneven: true,
             steps: 0,
         })
@@ -156,6 +171,7 @@ impl Index {
             (leaves, features) = (vec![Node::default()], vec![Features::default()]);
         }
         self.steps += leaves.len() as u64;
+        self.unpaired_count = features.iter().map(|leaf| leaf.unpaired_count).sum();
         (self.rows, self.features, self.is_uneven) = (vec![leaves], features, false);
         while let Some(below) = self.rows.last().filter(|row| row.len() > 1) {
             let parent = |nodes: &[Node]| Node {
@@ -186,7 +202,27 @@ impl Index {
                 rest = &rest[count..];
             }
         }
+        if self.is_overfull && self.has_room() {
+            self.is_overfull = false;
+            self.rows.iter_mut().flatten().for_each(|node| node.unpaired = None);
+            return self.update(document, interrupt);
+        } else if !self.has_room() {
+            self.drop_unpaired_marks();
+        }
         self.join(self.root(), interrupt)
+    }
+
+    fn has_room(&self) -> bool {
+        let bytes = self.rows[self.root().0][0].bytes;
+        self.unpaired_count <= self.sizes.unpaired_marks.max(bytes / BYTES_PER_UNPAIRED_MARK)
+    }
+
+    fn drop_unpaired_marks(&mut self) {
+        if !std::mem::replace(&mut self.is_overfull, true) {
+            let lists = self.rows.iter_mut().flatten().flat_map(|node| &mut node.unpaired);
+            let levels = self.features.iter_mut().map(|leaf| &mut leaf.unpaired_levels);
+            lists.chain(levels).for_each(|marks| *marks = Vec::new());
+        }
     }
 
     fn find_stale(
@@ -212,7 +248,13 @@ impl Index {
         let ranges: Vec<_> = leaves.iter().map(|(_, range)| range.clone()).collect();
         let (found, steps) = self.collect(document, &ranges, |collector| collector.finish());
         self.steps += steps;
-        for (&(index, _), (features, unpaired)) in leaves.iter().zip(found) {
+        for (&(index, _), (mut features, mut unpaired)) in leaves.iter().zip(found) {
+            self.unpaired_count += features.unpaired_count;
+            self.unpaired_count -= self.features[index].unpaired_count;
+            if self.is_overfull || !self.has_room() {
+                self.drop_unpaired_marks();
+                (unpaired, features.unpaired_levels) = Default::default();
+            }
             (self.features[index], self.rows[0][index].unpaired) = (features, Some(unpaired));
         }
     }
@@ -271,12 +313,17 @@ impl Index {
     }
 
     /// What is left of the whole document's brackets when neighbouring partners are cancelled.
-    pub fn unpaired(&self) -> &[Mark] {
-        self.rows[self.root().0][0].unpaired.as_deref().unwrap_or_default()
+    /// `None` if there were too many to keep.
+    pub fn unpaired(&self) -> Option<&[Mark]> {
+        let marks = self.rows[self.root().0][0].unpaired.as_deref();
+        marks.filter(|marks| !self.is_overfull && marks.len() <= OPEN_BRACKETS)
     }
 
     /// Links that include those of all brackets in `range`, and all that enclose it.
     pub fn links_around(&self, document: &Document, range: Range<usize>) -> Vec<Link> {
+        if self.is_overfull {
+            return Vec::new();
+        }
         let range = range.start.saturating_sub(self.sizes.long_token)..range.end;
         let (mut links, mut unpaired, mut pending) =
             (Vec::new(), Vec::new(), vec![(self.root(), 0)]);
@@ -309,24 +356,26 @@ impl Index {
             if interrupt.load(Ordering::Relaxed) {
                 return None;
             }
-            let pair = |&(open, close): &(Mark, Mark)| (open.shifted(start), close.shifted(start));
-            let range = |range: &Range<usize>| range.start + start..range.end + start;
-            all.brackets.extend(own.brackets.iter().map(pair));
-            all.levels.extend(own.levels.iter().map(pair));
+            let range = |range: &Range<u32>| range.start + start as u32..range.end + start as u32;
+            if !self.is_overfull {
+                all.brackets.extend(own.brackets.iter().map(|pair| pair.shifted(start)));
+                all.levels.extend(own.levels.iter().map(|pair| pair.shifted(start)));
+            }
             all.comments.extend(own.comments.iter().map(range));
             all.names.extend(own.names.iter().map(|(name, style)| (range(name), *style)));
             for close in leaf.unpaired.iter().flatten().map(|mark| mark.shifted(start)) {
                 let open = reduce(&self.table, &mut unpaired, close);
-                all.brackets.extend(open.filter(|it| it.kind.is_bracket()).map(|it| (it, close)));
+                let open = open.filter(|it| it.kind.is_bracket());
+                all.brackets.extend(open.map(|open| MarkPair::new(open, close)));
             }
             for close in own.unpaired_levels.iter().map(|mark| mark.shifted(start)) {
                 let open = reduce(&self.table, &mut all.unpaired_levels, close);
-                all.levels.extend(open.map(|open| (open, close)));
+                all.levels.extend(open.map(|open| MarkPair::new(open, close)));
             }
             start += leaf.bytes;
         }
         let links = link_rest(&self.table, &unpaired).into_iter();
-        all.brackets.extend(links.filter_map(|link| link.open.zip(link.close)));
+        all.brackets.extend(links.filter_map(|link| Some(MarkPair::new(link.open?, link.close?))));
         Some(all)
     }
 }

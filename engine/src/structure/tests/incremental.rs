@@ -72,7 +72,8 @@ fn edits_give_what_a_new_index_of_one_leaf_gives() {
         edited.set_lexer(Some(Lexer::with_tuning(grammars[which].clone(), tuning)));
         let long_token =
             if seed % 3 == 0 { Sizes::default().long_token } else { random.usize(4..12) };
-        let sizes = Sizes { leaf: random.usize(1..30), children: random.usize(2..5), long_token };
+        let (leaf, children) = (random.usize(1..30), random.usize(2..5));
+        let sizes = Sizes { leaf, children, long_token, ..Sizes::default() };
         let mut structure = Structure { sizes, index: None };
         for step in 0..12 {
             for _ in 0..random.usize(1..4) {
@@ -136,6 +137,25 @@ fn a_new_lexer_or_a_second_reader_starts_afresh() {
     assert_eq!(count(&mut first, &mut document), 0);
 }
 
+#[test]
+fn too_many_unpaired_brackets_are_refused_only_while_they_are_there() {
+    let (source, valid) = (format!("{DECLARED}{CODE}"), "{\na\n}\n# b\n# c\n");
+    let mut document = document(&source, valid);
+    let sizes = Sizes { leaf: 16, unpaired_marks: 50, ..Sizes::default() };
+    let mut structure = Structure { sizes, index: None };
+    let mut folds_and_codes = |document: &mut Document| {
+        let folds = structure.folds(document, 9, &NEVER_INTERRUPTED).unwrap().len();
+        let report = structure.report(document, &NEVER_INTERRUPTED).unwrap();
+        (folds, Vec::from_iter(report.diagnostics.iter().map(|found| found.code)))
+    };
+    assert_eq!(folds_and_codes(&mut document), (2, vec![]));
+    let end = valid.len();
+    edit(&mut document, end..end, &"(".repeat(100));
+    assert_eq!(folds_and_codes(&mut document), (1, vec!["bracket-limit"]));
+    edit(&mut document, end + 1..end + 100, "");
+    assert_eq!(folds_and_codes(&mut document), (2, vec!["unpaired-bracket"]));
+}
+
 /// The most steps that one key in the middle of the text takes, with the bracket check after it.
 fn steps_for_a_key(start: &str, line: &str, end: &str, bytes: usize) -> u64 {
     let text = format!("{start}{}{end}", line.repeat(bytes / line.len()));
@@ -178,4 +198,7 @@ fn an_interrupt_is_heeded_before_any_work_on_the_index() {
     assert_eq!(structure.folds(&mut document, 9, &AtomicBool::new(true)), None);
     assert!(structure.index.as_ref().unwrap().steps < 1000);
     assert_eq!(structure.folds(&mut document, 9, &NEVER_INTERRUPTED).unwrap().len(), 9);
+    // With the index up to date, the lists still take long enough to delay colours.
+    assert_eq!(structure.folds(&mut document, 9, &AtomicBool::new(true)), None);
+    assert_eq!(structure.outline(&mut document, 9, &AtomicBool::new(true)), None);
 }
