@@ -47,6 +47,7 @@
 //! web package, and can change in any release.
 
 mod analysis;
+mod braces;
 mod budget;
 mod diagnostic;
 mod document;

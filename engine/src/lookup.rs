@@ -1,8 +1,7 @@
 //! Which of several grammars a name means. The command line, the server and the npm package must
 //! agree on that, so the rules are here. They are not part of the engine's stable interface.
 
-/// A glob that stands for more patterns than this has no outlines.
-const ALTERNATIVES: usize = 64;
+use crate::braces;
 
 /// The names to which a grammar answers.
 pub trait Names {
@@ -45,34 +44,20 @@ pub fn relative(glob: &str) -> &str {
 }
 
 /// The patterns that a glob stands for, with its braces multiplied out and `?` for each class.
-/// `None` for one with an escape, nested braces, too many alternatives or a syntax error.
+/// An escaped character is `?` too. `None` for one with too many alternatives or a syntax error.
 pub fn outlines(glob: &str) -> Option<Vec<String>> {
-    const SPECIAL: [char; 4] = ['{', '}', '[', '\\'];
-    let (mut outlines, mut rest) = (vec![String::new()], glob);
-    while let Some(first) = rest.chars().next() {
-        let (choices, after) = match first {
-            '{' => {
-                let (inside, after) = rest[1..].split_once('}')?;
-                (!inside.contains(SPECIAL)).then(|| (inside.split(',').collect(), after))?
-            }
-            '[' => {
-                // A `]` that comes first in a class is one of its members.
-                let members = rest[1..].strip_prefix(['!', '^']).unwrap_or(&rest[1..]);
-                (vec!["?"], members.strip_prefix(']').unwrap_or(members).split_once(']')?.1)
-            }
-            '}' | '\\' => return None,
-            _ => {
-                let (literal, after) = rest.split_at(rest.find(SPECIAL).unwrap_or(rest.len()));
-                (vec![literal], after)
-            }
-        };
-        if outlines.len() * choices.len() > ALTERNATIVES {
-            return None;
+    let outline = |glob: &String| {
+        let (mut outline, mut rest) = (String::new(), glob.as_str());
+        while let Some(at) = rest.find(['[', '\\']) {
+            outline.extend([&rest[..at], "?"]);
+            rest = match rest.split_at(at + 1) {
+                (before, after) if before.ends_with('[') => braces::after_class(after)?,
+                (_, after) => after.strip_prefix(|_| true)?,
+            };
         }
-        let joined = |start| choices.iter().map(move |choice| format!("{start}{choice}"));
-        (outlines, rest) = (outlines.iter().flat_map(joined).collect(), after);
-    }
-    Some(outlines)
+        Some(outline + rest)
+    };
+    braces::expand(glob)?.iter().map(outline).collect()
 }
 
 /// Whether one of these [`outlines`] is `*.EXTENSION`.

@@ -37,7 +37,7 @@ impl Guests {
         mut find: impl FnMut(&str) -> Option<Arc<Grammar>>,
     ) -> Self {
         let (mut list, mut tags) = (Vec::<Guest>::new(), BTreeSet::new());
-        if !written(host).any(|guest| matches!(guest, Written::Language(_))) {
+        if !host.reaches_named_guest() {
             return Self { list };
         }
         for grammar in names.into_iter().filter_map(&mut find) {

@@ -27,6 +27,8 @@ mod vscode;
 use std::sync::Arc;
 
 use self::guests::Guests;
+#[doc(hidden)]
+pub use self::names::NOTICE;
 pub use self::result::{Export, File, InvalidPackage, Package, TooLarge, Warning};
 use crate::Grammar;
 
@@ -82,9 +84,10 @@ impl Exporter {
         format!("{}.{}", package.publisher, vscode::name(&self.grammar))
     }
 
-    /// One Python file. It is exact, so has no warnings.
+    /// One Python file. Its colours are exact; a warning is for a name or a glob by which Pygments
+    /// will not find it.
     pub fn pygments_module(&self) -> Export {
-        Export { files: vec![pygments::module(&self.grammar, &self.guests)], warnings: vec![] }
+        pygments::module(&self.grammar, &self.guests)
     }
 
     /// That file, and what pip needs to install it.

@@ -12,6 +12,7 @@ mod load;
 mod model;
 mod parse;
 mod problems;
+mod reach;
 mod regex;
 mod synonyms;
 pub(crate) mod syntax;

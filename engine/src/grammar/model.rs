@@ -218,6 +218,12 @@ impl Grammar {
         &self.header.files
     }
 
+    /// Whether the grammar with this [id](crate::GrammarSource::id) is this one, or one that it uses.
+    #[doc(hidden)]
+    pub fn is_built_from(&self, id: &str) -> bool {
+        self.units.iter().any(|unit| *unit.id == *id)
+    }
+
     /// The modes that can replace `mode`: by the `switch` of one of its rules, then by its `else`.
     pub(crate) fn switches_from(&self, mode: ModeId) -> impl Iterator<Item = &Target> {
         let actions = self[mode].rules.iter().flat_map(|&rule| &self[rule].actions);

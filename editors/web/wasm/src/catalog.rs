@@ -52,6 +52,12 @@ impl Catalog {
         Ok(Arc::new(Self { added }))
     }
 
+    /// With only those added grammars that `grammar` is built from.
+    pub fn for_export(&self, grammar: &Grammar) -> Self {
+        let used = self.added.iter().filter(|entry| grammar.is_built_from(entry.source.id()));
+        Self { added: used.map(Entry::uncompiled).collect() }
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.added.iter().chain(&*BUNDLED)
     }

@@ -8,10 +8,10 @@ use super::literal::{boolean, list, optional, string};
 use super::token_types;
 use crate::export::guests::Guests;
 use crate::grammar::{
-    Action, Argument, Condition, Grammar, Guards, Guest, Label, Mode, Otherwise, Rule, RuleKind,
-    Target, UnitId,
+    Action, Argument, Condition, Grammar, Guards, Guest, Label, Mode, ModeId, Otherwise, Rule,
+    RuleId, RuleKind, Target, UnitId,
 };
-use crate::regex::{Expr, ExprKind};
+use crate::regex::{Expr, ExprKind, LabelId};
 
 /// A statement that sets `_LANGUAGE`.
 pub fn language(host: &Arc<Grammar>, guests: &Guests) -> String {
@@ -61,9 +61,22 @@ impl Tables {
         (self.first_label, self.first_rule, self.first_mode) =
             (self.labels.len(), self.rules.len(), self.modes.len());
         self.by_address.clear();
-        let labels = Vec::from_iter(grammar.labels.iter().map(|label| self.label(grammar, label)));
-        let rules = Vec::from_iter(grammar.rules.iter().map(|rule| self.rule(grammar, rule)));
-        let modes = Vec::from_iter(grammar.modes.iter().map(|mode| self.mode(grammar, mode)));
+        // What lexing cannot reach may be private. It is left blank, so that the indices stay.
+        let reach = grammar.reach(|_| true);
+        let no_rule = Rule::new(RuleKind::Move, LabelId(0), Expr::seq(vec![]), 0..0);
+        let labels = Vec::from_iter((0..).map(LabelId).zip(&grammar.labels).map(|(id, label)| {
+            let guest = label.guest.clone().filter(|_| reach.regions.contains(&id));
+            self.label(grammar, &Label { guest, ..label.clone() })
+        }));
+        let rules = Vec::from_iter((0..).map(RuleId).zip(&grammar.rules).map(|(id, rule)| {
+            self.rule(grammar, if reach.rules.contains(&id) { rule } else { &no_rule })
+        }));
+        let modes = Vec::from_iter((0..).map(ModeId).zip(&grammar.modes).map(|(id, mode)| {
+            self.mode(
+                grammar,
+                Some(mode).filter(|_| reach.modes.contains(&id)).unwrap_or(&Mode::new("")),
+            )
+        }));
         self.labels.extend(labels);
         self.rules.extend(rules);
         self.modes.extend(modes);

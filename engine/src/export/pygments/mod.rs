@@ -1,6 +1,7 @@
 //! A Pygments lexer. Python can run any code, so no regex is written: the file holds the grammar as
 //! data, and `runtime.py`, which lexes with derivatives as the engine does.
 
+mod claims;
 mod data;
 mod literal;
 mod token_types;
@@ -8,11 +9,11 @@ mod token_types;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use self::claims::Claims;
 use self::literal::{string, strings};
-use super::globs::Files;
 use super::guests::Guests;
 use super::names;
-use super::result::{File, Package};
+use super::result::{Export, File, Package};
 use crate::Grammar;
 
 #[cfg(test)]
@@ -24,15 +25,8 @@ fn module_name(grammar: &Grammar) -> String {
     format!("pygments_{}", names::slug(grammar.name()).replace('-', "_"))
 }
 
-pub fn module(grammar: &Arc<Grammar>, guests: &Guests) -> File {
-    let Files { extensions, names, patterns } = Files::of(grammar);
-    // Pygments matches a file's name only.
-    let patterns = patterns
-        .iter()
-        .map(|glob| glob.strip_prefix("**/").unwrap_or(glob))
-        .filter(|glob| !glob.contains('/'));
-    let globs =
-        extensions.iter().map(|it| format!("*.{it}")).chain(names).chain(patterns.map(Into::into));
+pub fn module(grammar: &Arc<Grammar>, guests: &Guests) -> Export {
+    let Claims { aliases, globs, warnings } = Claims::of(grammar);
     let mut text =
         format!("# {}\n{RUNTIME}\n\n{}\n\n", names::NOTICE, data::language(grammar, guests));
     _ = write!(
@@ -49,17 +43,16 @@ pub fn module(grammar: &Arc<Grammar>, guests: &Guests) -> File {
         return float(_LANGUAGE.serves_first_line(text))
 ",
         name = string(grammar.name()),
-        aliases = strings(grammar.languages().iter().map(|id| id.to_lowercase())),
+        aliases = strings(aliases),
         globs = strings(globs),
     );
-    File::new(format!("{}.py", module_name(grammar)), text)
+    Export { files: vec![File::new(format!("{}.py", module_name(grammar)), text)], warnings }
 }
 
 pub fn project(grammar: &Grammar, package: &Package) -> File {
     let (slug, module) = (names::slug(grammar.name()), module_name(grammar));
     let text = format!(
-        r#"# {notice}
-[build-system]
+        r#"[build-system]
 requires = ["setuptools>=61"]
 build-backend = "setuptools.build_meta"
 
@@ -76,7 +69,6 @@ dependencies = ["pygments"]
 [tool.setuptools]
 py-modules = ["{module}"]
 "#,
-        notice = names::NOTICE,
         version = package.version,
     );
     File::new("pyproject.toml", text)

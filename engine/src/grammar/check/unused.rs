@@ -12,8 +12,12 @@ impl Checker<'_> {
     pub(super) fn warn_of_unused_names(&mut self) {
         let mentions = self.index.occurrences.iter().filter(|it| !it.declares);
         let mentioned = FxHashSet::from_iter(mentions.map(|it| it.symbol));
+        // A `use` also makes its grammar a guest that `language(…)` can name in an export.
+        let embedded = self.rules.iter().filter_map(|rule| Some(&rule.embed.as_ref()?.guest));
+        let mut guests = embedded.chain(self.labels.list.iter().flat_map(|label| &label.guest));
+        let names_guests = guests.any(|guest| matches!(guest, Guest::Language(_)));
         for (at, UseSource { name, span, .. }) in self.index.uses.iter().enumerate() {
-            if !mentioned.contains(&Symbol::Use(at)) {
+            if !names_guests && !mentioned.contains(&Symbol::Use(at)) {
                 let include = quote(&format!("include {}", self.text(name)));
                 let diagnostic =
                     self.unused("unused-use", name).hint(&format!("{include} takes its rules"));

@@ -17,8 +17,9 @@ pub fn export(
     version: &str,
 ) -> Result<Value, Failure> {
     let package = Package::new(publisher, version)?;
-    let exporter = Exporter::new(catalog.grammar(catalog.require(language)?)?)
-        .with_guests(catalog.entries().map(|entry| entry.name()), |tag| catalog.guest(tag));
+    let guests = catalog.for_export(&*catalog.grammar(catalog.require(language)?)?);
+    let exporter = Exporter::new(guests.grammar(guests.require(language)?)?)
+        .with_guests(guests.entries().map(|entry| entry.name()), |tag| guests.guest(tag));
     let export = match target {
         "textmate" => exporter.textmate()?,
         "vscode" => exporter.vscode_archive(&package)?,
