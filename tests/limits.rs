@@ -223,3 +223,43 @@ fn check_memory(entry: &str) {
     println!("{kept:.1} times the text, {peak:.1} at the peak");
     assert!(kept <= 3.0 && peak <= 8.0, "{kept:.1} times the text, {peak:.1} at the peak");
 }
+
+/// Texts with a bracket, a fold or a change of colour in every byte or two.
+#[test]
+fn a_dense_document_takes_at_most_20_times_its_text() {
+    let size = 2 * MIB;
+    for (name, text) in [
+        ("a.json", "[".repeat(size)),
+        ("a.json", "[\n".repeat(size / 4) + &"]\n".repeat(size / 4)),
+        ("a.json", "[\n]\n".repeat(size / 4)),
+        ("a.csv", "a,".repeat(size / 2)),
+    ] {
+        let project = Project::new();
+        let mut server = Server::start_with_options(&project, json!({"structure": true}));
+        let mut peak_after = |name: &str, text: &str| {
+            let buffer = Buffer::open(&mut server, &project.uri(name), text);
+            let mut params = buffer.params();
+            params["position"] = json!({"line": 0, "character": 1});
+            for method in
+                ["textDocument/foldingRange", "textDocument/documentSymbol", "derilex/brackets"]
+            {
+                server.request(method, params.clone());
+            }
+            server.memory("VmHWM")
+        };
+        let before = peak_after(&format!("small/{name}"), &text[..1000]);
+        let times = (peak_after(name, &text) - before) as f64 / size as f64;
+        assert!(times <= 20.0, "{times:.1} times the text for {:?}", &text[..8]);
+    }
+}
+
+#[test]
+fn commands_keep_no_list_of_what_a_dense_file_has() {
+    let project = project("brackets '(' ')'\n_ = any").capped(16 + 20 * 4);
+    project.write("a.csv", "a,".repeat(2 * MIB - 1));
+    project.write("a.json", "@ ".repeat(2 * MIB));
+    project.write("a.toy", "(".repeat(4 * MIB));
+    project.run(&["lex", "a.csv", "--format=count"]).says(0, "");
+    project.run(&["check", "json", "--against", "a.json"]).says(1, "error[unmatched]");
+    project.run(&["lex", "a.toy", "--format=count"]).says(1, "error[bracket-limit]");
+}

@@ -4,6 +4,7 @@ mod cli;
 mod discovery;
 mod input;
 mod lsp;
+mod position;
 
 use std::process::ExitCode;
 use std::thread;

@@ -9,24 +9,25 @@ const GRAMMAR: &str = "files \"*.toy\"\n\n# Prices in €\n_ = /\\s+/\nkeyword =
                        comment = \"#\" /.*/\n";
 const TEXT: &str = "café €\n# déjà\n€\n";
 
-/// Each form, and whether it earns a warning.
-fn saved_forms(text: &str) -> Vec<(Vec<u8>, bool)> {
+fn windows_1252(text: &str) -> Vec<u8> {
+    encoding_rs::WINDOWS_1252.encode(text).0.into()
+}
+
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{text}");
-    let latin = text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 });
-    let mut forms = vec![
-        (marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), false),
-        (marked.encode_utf16().flat_map(u16::to_be_bytes).collect(), false),
-        (latin.collect(), true),
-    ];
+    let mut forms = Vec::from(
+        [u16::to_le_bytes, u16::to_be_bytes]
+            .map(|unit| marked.encode_utf16().flat_map(unit).collect()),
+    );
     let plain =
         [marked, text.replace('\n', "\r\n"), text.replace('\n', "\r"), text.trim_end().into()];
-    forms.extend(plain.map(|text| (text.into_bytes(), false)));
+    forms.extend(plain.map(String::into_bytes));
     forms
 }
 
-fn labels(project: &Project, file: &str, warns: bool) -> Vec<Value> {
-    let run = project.run(&["lex", file, "--format", "json"]);
-    assert_eq!((run.code, run.stderr.contains("Windows-1252")), (0, warns), "{}", run.stderr);
+fn labels(project: &Project, arguments: &[&str]) -> Vec<Value> {
+    let run = project.run(&[&["lex", "--format", "json"], arguments].concat());
+    assert_eq!((run.code, &*run.stderr), (0, ""));
     let tokens = json_lines(&run.stdout).into_iter().filter(|token| token["label"] != "_");
     let length = |token: &Value| token["end"].as_u64().unwrap() - token["start"].as_u64().unwrap();
     tokens
@@ -39,13 +40,15 @@ const EXPECTED: [&str; 4] = ["keyword 5", "keyword 3", "comment 8", "keyword 3"]
 #[test]
 fn documents_give_the_same_tokens() {
     let project = Project::with_grammar(GRAMMAR);
-    for (bytes, warns) in saved_forms(TEXT) {
+    for bytes in saved_forms(TEXT) {
         project.write("my café/À B.TOY", bytes);
-        assert_eq!(labels(&project, "my café/À B.TOY", warns), EXPECTED);
+        assert_eq!(labels(&project, &["my café/À B.TOY"]), EXPECTED);
     }
+    project.write("a.toy", windows_1252(TEXT));
+    assert_eq!(labels(&project, &["a.toy", "--encoding", "latin1"]), EXPECTED);
     for empty in ["", "\u{feff}"] {
         project.write("a.toy", empty);
-        assert!(labels(&project, "a.toy", false).is_empty());
+        assert!(labels(&project, &["a.toy"]).is_empty());
     }
 }
 
@@ -53,11 +56,9 @@ fn documents_give_the_same_tokens() {
 fn grammars_give_the_same_tokens() {
     let project = Project::new();
     project.write("a.toy", TEXT);
-    for (bytes, warns) in
-        saved_forms(GRAMMAR).into_iter().chain([(GRAMMAR.replace(' ', "\t").into(), false)])
-    {
+    for bytes in saved_forms(GRAMMAR).into_iter().chain([GRAMMAR.replace(' ', "\t").into()]) {
         project.write(".derilex/mon café.DLX", bytes);
-        assert_eq!(labels(&project, "a.toy", warns), EXPECTED);
+        assert_eq!(labels(&project, &["a.toy"]), EXPECTED);
         let mut server = Server::start(&project);
         let mut buffer = Buffer::open(&mut server, &project.uri("a.toy"), "café €");
         assert_eq!(buffer.colours(&mut server), ["keyword:café", "keyword:€"]);
@@ -65,35 +66,53 @@ fn grammars_give_the_same_tokens() {
 }
 
 #[test]
-fn what_cannot_be_read_as_text_is_named() {
+fn a_grammar_in_another_encoding_is_named_and_can_be_converted_as_its_warning_says() {
+    let project = Project::new();
+    project.write("a.toy", TEXT);
+    project.write(".derilex/toy.dlx", windows_1252(GRAMMAR));
+    let warning = "toy.dlx is not valid UTF-8 at byte 27 (line 3, column 13)";
+    for part in [warning, "`derilex highlight --encoding NAME FILE`"] {
+        project.run(&["lex", "a.toy"]).says(1, part);
+    }
+    let mut server = Server::start(&project);
+    Buffer::open(&mut server, &project.uri("a.toy"), TEXT);
+    assert!(server.take_call("window/showMessage").to_string().contains(warning));
+
+    let converted = project.run(&["highlight", "--encoding", "latin1", ".derilex/toy.dlx"]);
+    assert_eq!((converted.code, &*converted.stdout), (0, GRAMMAR));
+    project.write(".derilex/toy.dlx", converted.stdout);
+    assert_eq!(labels(&project, &["a.toy"]), EXPECTED);
+}
+
+#[test]
+fn what_is_not_text_in_its_encoding_gets_one_warning() {
     let project = Project::with_grammar(GRAMMAR);
-    let mut random = fastrand::Rng::with_seed(1);
     let utf32 = |text: &str| text.chars().flat_map(|c| (c as u32).to_le_bytes()).collect();
-    let cases: [(Vec<u8>, &str); 4] = [
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x10\0\0\0\x10\x08\x06".into(), "binary file"),
-        ((0..500).map(|_| random.u8(1..)).collect(), "binary file"),
+    let cases: [(Vec<u8>, &str); 5] = [
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x10\xff".into(), "not valid UTF-8 at byte 0"),
+        (windows_1252(TEXT), "(line 1, column 4)"),
+        (TEXT.encode_utf16().flat_map(u16::to_be_bytes).collect(), "UTF-16 without"),
         (utf32("\u{feff}a"), "UTF-32"),
         (utf32(TEXT), "UTF-32"),
     ];
     for (bytes, message) in cases {
         project.write("a.toy", &bytes);
-        project.run(&["lex", "a.toy"]).says(2, message);
-        project.run_with_input(&["grep", "'a'"], &bytes).says(2, message);
-        project.run(&["lex", "-g", "./a.toy", "-"]).says(2, message);
+        for run in
+            [project.run(&["lex", "a.toy"]), project.run_with_input(&["grep", "'z'"], &bytes)]
+        {
+            run.says(1, message);
+            assert_eq!(run.stderr.matches("--encoding").count(), 1, "{}", run.stderr);
+        }
     }
 }
 
 #[test]
 fn a_log_is_read_whatever_it_holds() {
     let project = Project::new();
-    let japanese = b"ERROR \x83\x74\x83\x40\x83\x43\x83\x8b\n";
-    let unmarked: Vec<u8> = "ERROR café\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for (bytes, shown, warning) in [
         (&b"ERROR caf\xc3\xa9\n\xff\n"[..], " café\n\u{fffd}\n", "not valid UTF-8 at byte 12"),
         (b"ERROR a\0b\n", " a␀b\n", ""),
         (b"\x1b[1;31mERROR\x1b[0m a\n", " a\n", ""),
-        (&unmarked, " café\n", "UTF-16LE"),
-        (japanese, " ファイル\n", "Shift_JIS (--encoding"),
     ] {
         project.write("a.log", bytes);
         let run = project.run(&["highlight", "a.log", "--color=always"]);
@@ -106,12 +125,17 @@ fn a_log_is_read_whatever_it_holds() {
 }
 
 #[test]
-fn with_a_named_grammar_no_nul_refuses_a_file() {
+fn a_nul_near_its_start_makes_a_file_binary_only_in_a_folder() {
     let project = Project::new();
-    project.write("a.log", "\0".repeat(10_000) + "ERROR");
-    project.run(&["lex", "a.log"]).says(2, "binary file");
-    let run = project.run(&["lex", "-g", "log", "a.log", "--format=count"]);
-    assert!(run.code == 0 && run.stdout.contains("level.error 1\n"), "{run:?}");
+    project.write("logs/near.log", "ERROR a\0");
+    project.write("logs/far.log", "ERROR\n".to_owned() + &"a\n".repeat(5000) + "\0");
+    project.write("logs/wide.log", b"\xff\xfeE\0R\0R\0O\0R\0");
+    for (path, count) in [("logs", 2), ("logs/near.log", 1)] {
+        let run = project.run(&["lex", path, "--format=count"]);
+        assert!(run.stdout.contains(&format!("level.error {count}\n")), "{run:?}");
+        let run = project.run(&["check", "log", "--against", path]);
+        assert!(run.stdout.contains(&format!("against {count} file")), "{run:?}");
+    }
 }
 
 #[test]

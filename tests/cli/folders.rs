@@ -8,6 +8,7 @@ fn project() -> Project {
     for name in ["b.toy", "a/z.toy", "a/made.toy", "built/x.toy", "skip.toy", ".hidden/h.toy"] {
         project.write(&format!("src/{name}"), "if x\n");
     }
+    project.write("src/.git/x.toy", "x");
     project.write("src/.gitignore", "built/\n");
     project.write("src/.ignore", "skip.toy\n");
     project.write("src/a/.gitignore", "made.*\n");
@@ -44,11 +45,11 @@ fn a_folder_gives_its_served_text_files_that_are_not_ignored() {
 }
 
 #[test]
-fn an_ignore_file_above_a_repository_does_not_count() {
+fn a_gitignore_counts_only_inside_its_repository() {
     let project = project();
-    project.write(".gitignore", "b.toy\n");
-    assert_eq!(lexed_files(&project, &["src"]), ["src/a/z.toy"]);
-    project.write("src/.git/x.toy", "x");
+    project.write(".gitignore", "*\n");
+    project.write("loose/a.toy", "if");
+    assert_eq!(lexed_files(&project, &["loose"]), ["loose/a.toy"]);
     assert_eq!(
         lexed_files(&project, &["src", "--hidden"]),
         ["src/.hidden/h.toy", "src/a/z.toy", "src/b.toy"]

@@ -9,7 +9,7 @@ mod streaming;
 
 use serde_json::{Value, json};
 
-use crate::support::{Project, TOY, native, words};
+use crate::support::{Project, Run, TOY, native, words};
 
 fn json_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -78,6 +78,26 @@ fn a_diagnostic_shows_its_line_and_a_caret() {
     assert_eq!(stderr.matches('…').count(), 2);
     let stderr = shown("\x1b]0;x\x07 \u{9b} \u{202e}");
     assert!(stderr.contains("␛]0;x␇") && !stderr.contains(['\x1b', '\x07', '\u{9b}', '\u{202e}']));
+}
+
+#[test]
+fn a_usage_error_shows_control_characters_as_symbols() {
+    let project = Project::new();
+    let odd = "a\u{9b}\u{202e}\x1b[2J";
+    for args in
+        [&[odd][..], &["lex", "--format", odd, "-"], &["new", odd], &["lex", &format!("--{odd}")]]
+    {
+        let run = Run::of(project.command(args).env("CLICOLOR_FORCE", "1"), b"");
+        run.says(2, "error: ");
+        assert!(!run.stderr.contains(['\u{9b}', '\u{202e}', '\x1b']), "{:?}", run.stderr);
+    }
+}
+
+#[test]
+fn a_fence_finds_an_extension_in_nested_braces() {
+    let project = Project::with_grammar("files '*.{a,{b,x}}'\nmacro = 'm'");
+    let run = project.run_with_input(&["lex", "-g", "markdown", "-"], "```b\nm\n```\n");
+    assert!(run.stdout.contains("macro \"m\""), "{run:?}");
 }
 
 #[test]

@@ -142,7 +142,7 @@ fn the_output_does_not_depend_on_how_the_input_arrives() {
 }
 
 #[test]
-fn threads_find_in_a_large_file_what_one_finds_in_a_pipe() {
+fn grep_finds_in_a_large_file_what_it_finds_in_a_pipe() {
     let (project, random) = (Project::new(), &mut fastrand::Rng::with_seed(1));
     let pieces = ["\r", "\n", "\r\n", "é", "😀", "日本", "a", "b", " ", "abab abab"];
     let text = random_text(&pieces, 1_000_000, random) + &"b".repeat(300_000) + "é😀a\nlast é😀a";
@@ -187,6 +187,17 @@ fn an_unpaired_bracket_keeps_its_line_and_its_place_among_the_errors() {
     assert!(stderr.starts_with("<stdin>:2:3: error[unpaired-bracket]"), "{stderr}");
     assert!(stderr.contains(" 2 |  f(()\n") && stderr.contains("<stdin>:3:1: error"), "{stderr}");
     assert_eq!(status, 1);
+}
+
+#[test]
+fn a_look_behind_sees_its_whole_line_and_is_refused_by_name_past_what_is_kept() {
+    let project = Project::with_grammar("keyword = 'b' after 'a' any*\n_ = /[^b]{1,100}/");
+    let count = |filler: &str| {
+        let text = format!("a{}b", filler.repeat(2_000_000));
+        project.run_with_input(&["lex", "-g", "toy", "-", "--format=count"], text)
+    };
+    assert!(count(" ").stdout.ends_with("keyword 1\n"));
+    count("\n").says(2, "<stdin>:2000001:1: error[look-behind-limit]");
 }
 
 #[test]

@@ -12,7 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import colours
-from pygments.lexers import load_lexer_from_file
+from pygments.lexers import get_all_lexers, load_lexer_from_file
 
 PAGE = (colours.HERE.parents[1] / "docs" / "shipping.md").read_text(encoding="utf-8")
 # A block whose info string names a file is written to it. A block of commands is run.
@@ -85,6 +85,14 @@ class Documented(unittest.TestCase):
     def test_the_warning_is_as_shown(self):
         shown = next(text for _, _, _, text in BLOCKS if "warning[inexact-export]" in text)
         self.assertIn(shown, self.output)
+
+
+class Builtin(unittest.TestCase):
+    def test_the_exporter_knows_what_pygments_own_lexers_answer_to(self):
+        folder = colours.HERE.parents[1] / "engine" / "src" / "export" / "pygments"
+        for name, column in [("builtin_names.txt", 1), ("builtin_globs.txt", 2)]:
+            taken = {word for lexer in get_all_lexers(plugins=False) for word in lexer[column]}
+            self.assertEqual(set((folder / name).read_text(encoding="utf-8").split()), taken)
 
 
 class Hostile(unittest.TestCase):

@@ -1,6 +1,9 @@
 //! `derilex export`: its files, streams and exit statuses. `run`, beside this file, tests what it
 //! writes in the real engines.
 
+mod again;
+mod privacy;
+
 use std::fs;
 use std::io::{Cursor, Read};
 
@@ -35,7 +38,7 @@ fn a_grammar_is_printed_or_written_and_nothing_is_replaced() {
 #[test]
 fn a_refusal_leaves_a_folder_as_it_was() {
     let project = Project::with_grammar(EXACT);
-    project.write("out/language-configuration.json", "mine");
+    project.write("out/language-configuration.json", "{}");
     project.run(&export("toy", "vscode", &["-o", "out"])).says(2, "language-configuration.json");
     assert_eq!(fs::read_dir(project.path("out")).unwrap().count(), 1);
 }
@@ -78,11 +81,29 @@ fn a_warning_is_on_its_rule_in_its_own_file() {
 }
 
 #[test]
-fn a_project_s_grammars_are_guests_too() {
-    let project = Project::with_grammar(EXACT);
-    project.write("host.dlx", "string = '<' (type: /t[a-z]y/) -> embed language(type) until '>'");
-    let json = project.run(&export("host.dlx", "textmate", &[])).stdout;
-    assert!(json.contains("keyword.control.toy"), "{json}");
+fn a_name_that_means_a_plist_gets_one() {
+    let project = Project::with_grammar(&format!("{EXACT}operator = '<&>'"));
+    let json: Value =
+        serde_json::from_str(&project.run(&export("toy", "textmate", &[])).stdout).unwrap();
+    for path in ["toy.tmLanguage", "toy.PLIST"] {
+        project.run(&export("toy", "textmate", &["-o", path])).says(0, "");
+        let file = fs::File::open(project.path(path)).unwrap();
+        assert_eq!(plist::from_reader_xml::<_, Value>(file).unwrap(), json);
+    }
+}
+
+#[test]
+fn names_and_globs_that_pygments_will_not_use_are_warned_of() {
+    let project = Project::with_grammar("\nlanguage Nix\nfiles '*.{nix,mine}' 'conf/*.x'\n_ = any");
+    let run = project.run(&export("toy", "pygments", &["--deny-warnings"]));
+    run.says(1, "toy.dlx:2:1: warning[inexact-export]: Pygments has a lexer of its own");
+    for part in ["for `nix`\n  ask for this one as `nix-derilex`", "for `*.nix`", "use `conf/*.x`"]
+    {
+        run.says(1, part);
+    }
+    assert!(run.stdout.contains(r#"aliases = ["nix", "nix-derilex"]"#), "{}", run.stdout);
+    project.write(".derilex/toy.dlx", "language moon mine\n_ = any");
+    project.run(&export("toy", "pygments", &[])).says(0, "`moon`\n  ask for this one as `mine`");
 }
 
 #[test]

@@ -77,6 +77,40 @@ fn references_and_renaming_reach_the_definition_and_every_user_from_either_side(
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_rename_is_for_what_is_on_disk_before_any_poll() {
+    let (project, ..) = start(Value::Null);
+    let mut server = Server::start_watching(&project, "poll");
+    let user = Buffer::open(&mut server, &project.uri(".derilex/toy.dlx"), USER);
+    for line in 1..6 {
+        let other = format!("use base{}enum = base.word", "\n".repeat(line));
+        project.write(".derilex/other.dlx", other);
+        let changes = ask(&mut server, &user, "rename", "word").unwrap()["changes"].take();
+        assert_eq!(changes[project.uri(".derilex/other.dlx")][0]["range"]["start"]["line"], line);
+    }
+}
+
+#[test]
+fn a_rename_reaches_users_in_folders_where_nothing_is_open() {
+    let (project, mut server, user) = start(Value::Null);
+    let far = ["sub/.derilex/far.dlx", "drafts/loose.dlx"];
+    far.iter().for_each(|name| _ = project.write(name, "use base\nenum = base.word"));
+    let changes = ask(&mut server, &user, "rename", "word").unwrap()["changes"].take();
+    for name in far {
+        assert_eq!(changes[project.uri(name)][0]["range"], range([1, 12], [1, 16]), "{name}");
+    }
+}
+
+#[test]
+fn the_scheme_of_bundled_grammars_is_declared() {
+    let project = Project::new();
+    let mut server = Server::spawn(&mut project.command(&["lsp"]));
+    let result = server.request("initialize", json!({"capabilities": {}}));
+    let declared = &result["capabilities"]["workspace"]["textDocumentContent"];
+    assert_eq!(*declared, json!({"schemes": ["derilex"]}));
+}
+
+#[test]
 fn a_rename_that_one_file_cannot_take_is_refused_whole() {
     let (project, mut server, user) = start(Value::Null);
     let clashing = format!("{BASE}let name = 'x'\nenum = name");

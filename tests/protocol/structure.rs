@@ -236,28 +236,25 @@ fn a_declared_bracket_without_a_partner_is_an_error_there_and_on_the_command_lin
     assert!(server.published(&buffer.uri, |params| params["version"] == buffer.version).is_empty());
 }
 
-/// A busy machine can stop the server between reading the two requests, until the folds are done.
-/// A server that answered in order would fail every attempt.
 #[test]
-fn colours_go_ahead_of_folds() {
-    assert!((0..10).any(|_| are_colours_answered_before_earlier_folds()));
-}
-
-fn are_colours_answered_before_earlier_folds() -> bool {
+fn an_answer_has_at_most_50000_folds() {
     let (_project, mut server, mut buffer) = open(GRAMMAR, json!({}));
     buffer.set_text(&mut server, &TEXT.repeat(20_000));
-    server.published(&buffer.uri, |params| params["version"] == buffer.version);
-    let mut params = buffer.params();
-    params["range"] = range([0, 0], [9, 0]);
-    // One write, so that both requests arrive together.
-    let requests = ["foldingRange", "semanticTokens/range"].map(|name| {
-        let method = format!("textDocument/{name}");
-        let body = json!({"jsonrpc": "2.0", "id": name, "method": method, "params": params});
-        format!("Content-Length: {}\r\n\r\n{body}", body.to_string().len())
-    });
-    server.send_bytes(requests.concat().as_bytes());
-    server.response("semanticTokens/range").unwrap();
-    let is_first = server.backlog.iter().all(|message| message["id"] != "foldingRange");
-    assert_eq!(server.response("foldingRange").unwrap().as_array().unwrap().len(), 50_000);
-    is_first
+    let folds = server.request("textDocument/foldingRange", buffer.params());
+    assert_eq!(folds.as_array().unwrap().len(), 50_000);
+}
+
+#[test]
+fn a_glob_decides_before_the_language_id_of_grammars() {
+    let project = Project::with_grammar(GRAMMAR);
+    let mut server = Server::start_with_options(&project, json!({"structure": true}));
+    let mut served = Buffer::open_as(&mut server, &project.uri("a.toy"), "derilex", TEXT);
+    assert!(served.colours(&mut server).contains(&"function:é".into()));
+    assert_eq!(served.diagnostics(&mut server), [] as [Value; 0]);
+    assert_eq!(server.request("textDocument/documentSymbol", served.params())[0]["name"], "é");
+
+    let draft =
+        Buffer::open_as(&mut server, &project.uri("draft"), "derilex", "let a = 'x'\n_ = 'b'");
+    assert!(codes(&draft.diagnostics(&mut server)).contains(&"unused-let"));
+    assert_eq!(server.request("textDocument/documentSymbol", draft.params())[0]["name"], "a");
 }

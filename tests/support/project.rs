@@ -46,6 +46,10 @@ impl Project {
         Self { binary, ..self }
     }
 
+    pub fn runs_this_build(&self) -> bool {
+        self.binary.as_os_str() == env!("CARGO_BIN_EXE_derilex")
+    }
+
     /// Caps the heap and thread stacks of every command from now on.
     #[cfg(target_os = "linux")]
     pub fn capped(self, mib: usize) -> Self {

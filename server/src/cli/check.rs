@@ -14,9 +14,9 @@ use self::against::{Cause, Findings};
 use super::load::{self, Loader};
 use super::outcome::{Failure, Outcome, Status, worst_of};
 use super::output::{Format, output};
-use super::position::Locator;
 use super::source::Source;
 use super::{messages, wildcards};
+use crate::position::Locator;
 
 #[derive(clap::Args)]
 pub struct Args {

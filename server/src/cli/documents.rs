@@ -1,6 +1,7 @@
 //! The files of a command that streams them: opening each, finding its grammar, and adding up how
 //! they went.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use derilex_engine::Lexer;
@@ -11,7 +12,7 @@ use super::outcome::{Failure, Outcome, Status, worst_of};
 use super::read::EncodingOption;
 use super::source::{is_stdin, name_of};
 use super::walk::{Entry, WalkOptions, is_folder};
-use crate::input::{Event, ReadError, Reader};
+use crate::input::{Decoded, Event, ReadError, Reader};
 
 #[derive(clap::Args)]
 pub struct DocumentOptions {
@@ -23,7 +24,7 @@ pub struct DocumentOptions {
     walk: WalkOptions,
 }
 
-/// An open file that is known to be text.
+/// An open file.
 pub struct Document {
     /// What messages call it.
     pub name: String,
@@ -96,45 +97,33 @@ impl DocumentOptions {
     /// `None` for a binary file in a folder.
     fn open(&self, Entry { path, is_named }: &Entry) -> Result<Option<Document>, Failure> {
         let name = name_of(path);
-        let options = self.encoding.options(*is_named && self.grammar.is_given());
-        match Reader::open(Some(Path::new(path)).filter(|path| !is_stdin(path)), options) {
-            Ok(reader) => Ok(Some(Document { name, reader })),
-            Err(ReadError::Binary(_)) if !is_named => Ok(None),
-            Err(error) => Err(unreadable(&name, error)),
-        }
+        let path = Some(Path::new(path)).filter(|path| !is_stdin(path));
+        let reader = Reader::open(path, self.encoding.options());
+        let reader = reader.map_err(|error| unreadable(&name, error))?;
+        Ok((*is_named || !reader.is_binary()).then_some(Document { name, reader }))
     }
 }
 
 impl Document {
-    /// Gives `visit` all of the text. Warns if the encoding had to be guessed.
+    /// Gives `visit` all of the text. Warns of bytes that are not in its encoding.
     pub fn read(self, mut visit: impl FnMut(Input) -> Result<(), Failure>) -> Result<(), Failure> {
-        self.reader.for_each(|event| input_of(&self.name, event)?.map_or(Ok(()), &mut visit))
-    }
-
-    /// The same, as [`Reader::for_each_parallel`] does it.
-    pub fn read_parallel<T, W: FnMut(&str) -> T>(
-        self,
-        new_worker: impl Fn() -> W + Sync,
-        mut visit: impl FnMut(Input, Option<T>) -> Result<(), Failure> + Send,
-    ) -> Result<(), Failure> {
-        self.reader.for_each_parallel(new_worker, |event, done| {
-            input_of(&self.name, event)?.map_or(Ok(()), |input| visit(input, done))
-        })
-    }
-}
-
-fn input_of<'a>(name: &str, event: Event<'a>) -> Result<Option<Input<'a>>, Failure> {
-    match event {
-        Event::Text(text) => Ok(Some(Input::Text(text))),
-        Event::Pause => Ok(Some(Input::Pause)),
-        Event::Warning(warning) => {
-            messages::note("warning", &format!("{name} {warning}"));
-            Ok(None)
+        for event in self.reader {
+            match event.map_err(|error| unreadable(&self.name, error))? {
+                Event::Pause => visit(Input::Pause)?,
+                Event::Text(Decoded { text, warning }) => {
+                    if let Some(warning) = warning {
+                        messages::note("warning", &format!("{} {warning}", self.name));
+                    }
+                    if !text.is_empty() {
+                        visit(Input::Text(&text))?;
+                    }
+                }
+            }
         }
-        Event::Failure(error) => Err(unreadable(name, error)),
+        Ok(())
     }
 }
 
-fn unreadable(name: &str, error: ReadError) -> Failure {
-    Failure::Message(format!("{name} {error}"))
+fn unreadable(name: &str, error: io::Error) -> Failure {
+    Failure::Message(format!("{name} {}", ReadError::from(error)))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::position::Position;
+use crate::position::Position;
 
 /// Characters of a long line that are shown before a place, and from it on.
 const BEFORE: usize = 60;

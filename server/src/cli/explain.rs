@@ -10,10 +10,10 @@ use derilex_engine::{Document, Encoding, Position};
 use super::load::{GrammarOption, Loaded, unserved};
 use super::outcome::{Failure, Outcome, Status};
 use super::output::output;
-use super::position::Locator;
 use super::read::EncodingOption;
 use super::source::{Source, is_stdin};
 use crate::discovery::FIRST_LINE_CHARS;
+use crate::position::Locator;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,7 +53,7 @@ fn open(args: &Args) -> Result<(Source, Loaded), Failure> {
     } else {
         None
     };
-    let source = args.encoding.read(file, is_given)?;
+    let source = args.encoding.read(file)?;
     let first_line = || Ok(source.text.chars().take(FIRST_LINE_CHARS).collect());
     let loaded = if early.is_some() { early } else { loader.for_file(file, first_line)? };
     Ok((source, loaded.ok_or_else(|| unserved(file))?))

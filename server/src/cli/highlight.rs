@@ -1,6 +1,6 @@
 //! `derilex highlight`: files in colour.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 
 use anstream::{AutoStream, ColorChoice};
@@ -10,7 +10,7 @@ use derilex_engine::render::{self, Renderer};
 use super::documents::{DocumentOptions, are_several};
 use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome, Status};
-use super::output::output;
+use super::output::write_to_output;
 use super::source::name_of;
 use super::threaded_output::ThreadedOutput;
 use super::wildcards;
@@ -55,9 +55,7 @@ pub(super) fn run(mut args: Args) -> Outcome {
     if args.format == Some(Format::Ansi) && (args.fragment || args.css) {
         return Err(Failure::Message("--fragment and --css are for --format html".into()));
     } else if args.css {
-        let mut out = output();
-        out.write_all(render::stylesheet().as_bytes())?;
-        out.flush()?;
+        write_to_output(&render::stylesheet())?;
         return Ok(Status::Clean);
     }
     let format = match args.format {

@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use derilex_engine::import::{Importer, TextMateGrammar};
 use ignore::WalkBuilder;
 
-use super::export::destination::Destination;
+use super::destination::{self, Existing};
 use super::load::Loader;
 use super::outcome::{Failure, Outcome, Status};
+use super::output::write_to_output;
+use super::read::EncodingOption;
 use super::source::{Source, is_stdin, name_of};
 use super::walk::is_folder;
 use super::{messages, wildcards};
-use crate::input::{self, Kind};
+use crate::input::{self, Options};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,13 +32,15 @@ pub struct Args {
     /// Exit with 1 if the result can differ from the TextMate grammar
     #[arg(long)]
     deny_warnings: bool,
+    #[command(flatten)]
+    encoding: EncodingOption,
 }
 
 pub(super) fn run(mut args: Args) -> Outcome {
     wildcards::expand(&mut args.with)?;
-    let source = Source::read(&args.file, Kind::Document)?;
+    let source = args.encoding.read(&args.file)?;
     let grammar = parse(&source)?;
-    let mut others = Others::find(&args.with)?;
+    let mut others = Others::find(&args.with, args.encoding.options())?;
     let output = args.output.as_deref().filter(|path| !is_stdin(path));
     let scope = Loader::new().scope_of(output.unwrap_or(Path::new("-")));
     let import = Importer::new(grammar)
@@ -48,14 +52,16 @@ pub(super) fn run(mut args: Args) -> Outcome {
         Failure::Reported
     })?;
 
-    let is_for_folder =
-        |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-    let destination = match output {
-        None => Destination::StandardOutput,
-        Some(path) if is_for_folder(path) => Destination::Folder(path),
-        Some(path) => Destination::File(path),
-    };
-    destination.write_texts(&[(&format!("{}.dlx", import.name), &import.text)], args.force)?;
+    match output {
+        None => write_to_output(&import.text)?,
+        Some(path) => {
+            let name = format!("{}.dlx", import.name);
+            let path = if destination::means_folder(path) { path.join(name) } else { path.into() };
+            let sources = [others.read, vec![args.file]].concat();
+            let existing = Existing::by_force(args.force, &sources);
+            destination::write(vec![(path, import.text.into())], &existing)?;
+        }
+    }
     for of_one_file in import.warnings.chunk_by(|a, b| a.file == b.file) {
         let source =
             Source { name: of_one_file[0].file.clone(), text: of_one_file[0].source.to_string() };
@@ -77,26 +83,31 @@ fn parse(source: &Source) -> Result<TextMateGrammar, Failure> {
 struct Others {
     by_scope: HashMap<String, TextMateGrammar>,
     folders: Vec<PathBuf>,
-    unparsed: Vec<Source>,
+    unparsed: Vec<(PathBuf, Source)>,
+    options: Options,
+    /// The files that have been parsed.
+    read: Vec<PathBuf>,
 }
 
 impl Others {
-    fn find(paths: &[PathBuf]) -> Result<Self, Failure> {
+    fn find(paths: &[PathBuf], options: Options) -> Result<Self, Failure> {
         let (folders, files): (Vec<_>, Vec<_>) =
             paths.iter().cloned().partition(|path| is_folder(path));
         let mut by_scope = HashMap::new();
-        for file in files {
-            let grammar = parse(&Source::read(&file, Kind::Document)?)?;
+        for file in &files {
+            let grammar = parse(&Source::read(file, options)?)?;
             by_scope.entry(grammar.scope_name().to_owned()).or_insert(grammar);
         }
-        Ok(Self { by_scope, folders, unparsed: vec![] })
+        Ok(Self { by_scope, folders, unparsed: vec![], options, read: files })
     }
 
     fn with_scope(&mut self, scope: &str) -> Option<TextMateGrammar> {
-        self.unparsed.extend(self.folders.drain(..).flat_map(|folder| grammar_files(&folder)));
+        let folders = self.folders.drain(..);
+        self.unparsed.extend(folders.flat_map(|folder| grammar_files(&folder, self.options)));
         while !self.by_scope.contains_key(scope) {
-            let at = self.unparsed.iter().position(|source| may_have_scope(&source.text, scope))?;
-            let source = self.unparsed.remove(at);
+            let at = self.unparsed.iter().position(|(_, it)| may_have_scope(&it.text, scope))?;
+            let (path, source) = self.unparsed.remove(at);
+            self.read.push(path);
             match TextMateGrammar::parse(&source.name, &source.text) {
                 Ok(grammar) => {
                     _ = self.by_scope.entry(grammar.scope_name().to_owned()).or_insert(grammar)
@@ -112,7 +123,7 @@ impl Others {
 }
 
 /// In the order of their names.
-fn grammar_files(folder: &Path) -> Vec<Source> {
+fn grammar_files(folder: &Path, options: Options) -> Vec<(PathBuf, Source)> {
     let walk = WalkBuilder::new(folder).standard_filters(false).sort_by_file_name(Ord::cmp).build();
     let files = walk.flatten().map(|entry| entry.into_path()).filter(|path| {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -121,12 +132,10 @@ fn grammar_files(folder: &Path) -> Vec<Source> {
         is_grammar && path.is_file()
     });
     let sources = files.filter_map(|path| {
-        Some(Source {
-            text: input::read_file(&path, Kind::Document).ok()?.text,
-            name: name_of(&path),
-        })
+        let (name, text) = (name_of(&path), input::read_file(&path, options).ok()?.text);
+        Some((path, Source { name, text }))
     });
-    sources.filter(|source| source.text.contains("scopeName")).collect()
+    sources.filter(|(_, source)| source.text.contains("scopeName")).collect()
 }
 
 fn may_have_scope(text: &str, scope: &str) -> bool {

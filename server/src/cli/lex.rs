@@ -12,8 +12,8 @@ use super::documents::{DocumentOptions, are_several};
 use super::lexing::{self, Decided, TokenSink};
 use super::outcome::{Failure, Outcome};
 use super::output::{Output, output};
-use super::position::Position;
 use super::wildcards;
+use crate::position::Position;
 
 const UNMATCHED: &str = "unmatched";
 

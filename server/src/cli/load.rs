@@ -58,9 +58,22 @@ pub struct Loader {
 
 impl Loader {
     pub fn new() -> Self {
+        Self::with_places(ExtraPlaces::default())
+    }
+
+    /// One whose `use` lines mean the same for everyone who has the project.
+    pub fn for_export() -> Self {
+        Self::with_places(ExtraPlaces { uses_user_folder_last: true, ..ExtraPlaces::default() })
+    }
+
+    fn with_places(extra: ExtraPlaces) -> Self {
         let (disk, lexers, scopes, by_path, reported): (Disk, _, _, _, _) = Default::default();
-        let catalog = Catalog::new(disk.clone(), ExtraPlaces::default(), 0);
+        let catalog = Catalog::new(disk.clone(), extra, 0);
         Self { given: None, disk, catalog, lexers, scopes, by_path, reported }
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
 
     /// The grammar for `file`, which may be `-`; `None` if none serves it. `first_line` is called
@@ -109,7 +122,7 @@ impl Loader {
         if let Some(reason) = candidate.text.content.failure() {
             return Err(Failure::Message(reason.message.clone()));
         }
-        candidate.text.home.path().inspect(|path| self.disk.warn_of_guesses(path));
+        candidate.text.home.path().inspect(|path| self.disk.warn_of_encoding(path));
         Ok(self.catalog.build(candidate))
     }
 

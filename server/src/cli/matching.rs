@@ -83,7 +83,7 @@ pub(super) fn parse(expression: String) -> Result<Pattern, Failure> {
 pub(super) fn run(args: Args) -> Outcome {
     let pattern = parse(args.expression)?;
     let source = match &*args.text {
-        "-" => args.encoding.read("-".as_ref(), false)?,
+        "-" => args.encoding.read("-".as_ref())?,
         _ => Source { name: "<text>".into(), text: args.text },
     };
     let mut out = output();

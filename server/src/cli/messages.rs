@@ -9,8 +9,8 @@ use derilex_engine::{Diagnostic, Severity};
 use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::Excerpt;
-pub use super::position::Locator;
 use super::source::Source;
+use crate::position::Locator;
 
 const BOLD: &str = "\x1b[1m";
 const RED: &str = "\x1b[1;31m";

@@ -3,6 +3,7 @@
 
 mod check;
 mod completions;
+mod destination;
 mod documents;
 mod excerpt;
 mod explain;
@@ -20,16 +21,17 @@ mod messages;
 mod new;
 mod outcome;
 mod output;
-mod position;
 mod read;
 mod source;
 mod threaded_output;
 mod walk;
 mod wildcards;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use derilex_engine::render::visible;
 
 pub use self::outcome::FAILED;
 
@@ -71,7 +73,11 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return show_usage(&error),
+    };
+    let outcome = match cli.command {
         Command::Lsp(args) => lsp::run(args),
         Command::Highlight(args) => highlight::run(args),
         Command::Lex(args) => lex::run(args),
@@ -86,4 +92,16 @@ pub fn run() -> ExitCode {
         Command::Completions(args) => completions::run(args, Cli::command()),
     };
     ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
+}
+
+/// Shows a usage error, or the help or version that was asked for.
+fn show_usage(error: &clap::Error) -> ExitCode {
+    // clap quotes arguments as they are, between colour codes that could not be told from theirs.
+    let is_plain = |text: &str| visible(text) == text;
+    if !error.use_stderr() || std::env::args_os().all(|it| is_plain(&it.to_string_lossy())) {
+        error.exit();
+    }
+    let text = error.render().to_string();
+    text.lines().for_each(|line| _ = writeln!(io::stderr(), "{}", visible(line)));
+    ExitCode::from(FAILED)
 }

@@ -1,10 +1,10 @@
 //! `derilex new`: writes a starter grammar, and never replaces a file.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-use super::outcome::{Failure, Outcome, Status};
+use super::destination::{self, Existing};
+use super::outcome::{Outcome, Status};
 use crate::discovery::PROJECT_FOLDER;
 
 const STARTER: &str = include_str!("starter.dlx");
@@ -25,18 +25,8 @@ fn language_name(name: &str) -> Result<String, &'static str> {
 
 pub(super) fn run(Args { name }: Args) -> Outcome {
     let path = Path::new(PROJECT_FOLDER).join(format!("{name}.dlx"));
-    let shown = path.display();
-    fs::create_dir_all(PROJECT_FOLDER).map_err(|error| {
-        Failure::Message(format!("cannot make the folder {PROJECT_FOLDER}: {error}"))
-    })?;
-    let text = STARTER.replace("NAME", &name);
-    let written = File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
-    written.map_err(|error| {
-        Failure::Message(match error.kind() {
-            ErrorKind::AlreadyExists => format!("{shown} already exists and was left as it is"),
-            _ => format!("cannot write {shown}: {error}"),
-        })
-    })?;
-    writeln!(io::stdout(), "{shown}")?;
+    let starter = (path.clone(), STARTER.replace("NAME", &name).into());
+    destination::write(vec![starter], &Existing::Keep(""))?;
+    writeln!(io::stdout(), "{}", path.display())?;
     Ok(Status::Clean)
 }

@@ -1,4 +1,4 @@
-//! Reads a whole text, and says what had to be guessed or why it cannot be read.
+//! Reads a whole text, and says what had to be replaced or why it cannot be read.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::input::{self, Kind, Options};
 
 #[derive(clap::Args)]
 pub struct EncodingOption {
-    /// The documents' encoding, such as shift_jis, latin1 or utf-16le [default: recognised]
+    /// The encoding of files without a byte-order mark, such as shift_jis, latin1 or utf-16le [default: utf-8]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<&'static Encoding>,
 }
@@ -28,19 +28,18 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 }
 
 impl EncodingOption {
-    /// `nul_is_text` is for a document whose grammar the user has named.
-    pub fn options(&self, nul_is_text: bool) -> Options {
-        Options { kind: Kind::Document, encoding: self.encoding, nul_is_text }
+    pub fn options(&self) -> Options {
+        Options { kind: Kind::Document, encoding: self.encoding }
     }
 
     /// The document at `path`.
-    pub fn read(&self, path: &Path, nul_is_text: bool) -> Result<Source, Failure> {
-        Source::read(path, self.options(nul_is_text))
+    pub fn read(&self, path: &Path) -> Result<Source, Failure> {
+        Source::read(path, self.options())
     }
 }
 
 impl Source {
-    /// `-` is standard input. Warns if the encoding had to be guessed.
+    /// `-` is standard input. Warns of bytes that are not in its encoding.
     pub fn read(path: &Path, options: impl Into<Options>) -> Result<Self, Failure> {
         let (name, options) = (name_of(path), options.into());
         let decoded = if is_stdin(path) {

@@ -1,9 +1,11 @@
 //! Standard output for much text. A thread writes each block while the next is made, since writing
 //! to a pipe takes about as long as lexing and rendering.
 
-use std::io::{self, Write};
+use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
+
+use super::output::write_to_output;
 
 /// How much text is worth handing to the thread.
 const BLOCK_BYTES: usize = 128 << 10;
@@ -69,8 +71,7 @@ impl Writer {
 }
 
 fn write(text: &mut String) -> io::Result<()> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes())?;
+    write_to_output(text)?;
     text.clear();
-    out.flush()
+    Ok(())
 }

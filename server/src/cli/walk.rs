@@ -35,14 +35,9 @@ impl WalkOptions {
     }
 
     fn walk(&self, folder: &Path) -> impl Iterator<Item = Result<Entry, Failure>> {
-        // A `.gitignore` counts outside a repository too, as in an unpacked archive. Inside one,
-        // requiring git is what stops the `.gitignore` of a folder above it from counting.
-        let real = folder.canonicalize().unwrap_or_default();
-        let is_in_repository = real.ancestors().any(|above| above.join(".git").exists());
         let walk = WalkBuilder::new(folder)
             .standard_filters(!self.no_ignore)
             .hidden(!self.hidden)
-            .require_git(is_in_repository)
             .filter_entry(|entry| entry.file_name() != ".git")
             .sort_by_file_name(Ord::cmp)
             .build();

@@ -22,7 +22,8 @@ pub fn bundled(name: &str) -> Option<&'static Candidate> {
     BUNDLED.iter().find(|one| matches!(one.text.home, Home::Bundled(own) if own == name))
 }
 
-/// Whether a document is itself a grammar.
-pub fn is_grammar(path: Option<&Path>, language: &str) -> bool {
+/// Whether a document is itself a grammar, unless a glob claims it; see
+/// [`Scope::is_grammar`](super::Scope::is_grammar).
+pub fn may_be_grammar(path: Option<&Path>, language: &str) -> bool {
     path.is_some_and(paths::has_grammar_extension) || matches!(language, OWN_LANGUAGE | "dlx")
 }

@@ -58,6 +58,13 @@ pub struct Claim {
     pub text: Arc<Text>,
 }
 
+/// The claim of its latest text.
+impl From<Candidate> for Claim {
+    fn from(candidate: Candidate) -> Self {
+        Self { text: candidate.text.clone(), candidate }
+    }
+}
+
 impl Claim {
     pub fn header(&self) -> &Header {
         self.text.header()

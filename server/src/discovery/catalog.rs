@@ -58,14 +58,19 @@ impl Catalog {
         let mut others = self.candidates(&self.extra.for_uses(from));
         others.retain(|other| !other.text.home.is_same_file(from));
         // Only the latest texts count: asking which version works could compile, and so recurse.
-        others.into_iter().map(|one| Claim { text: one.text.clone(), candidate: one })
+        others.into_iter().map(Claim::from)
     }
 
     /// The grammar that `use NAME` means in `from`.
     pub fn used(&self, name: &str, from: &Home) -> Option<Candidate> {
-        let (beside, further): (Vec<_>, Vec<_>) =
-            self.usable(from).partition(|claim| claim.candidate.origin == Origin::Beside);
-        Some(named(beside.iter(), name).or_else(|| named(further.iter(), name))?.candidate.clone())
+        let round_of = |claim: &Claim| match claim.candidate.origin {
+            Origin::Beside => 0,
+            Origin::User if self.extra.uses_user_folder_last => 2,
+            _ => 1,
+        };
+        let usable = Vec::from_iter(self.usable(from));
+        let in_round = |round| named(usable.iter().filter(move |it| round_of(it) == round), name);
+        Some((0..3).find_map(in_round)?.candidate.clone())
     }
 
     fn latest_used(&self) -> impl Fn(&str, &Text) -> Option<Arc<Text>> + Sync {

@@ -103,6 +103,9 @@ mod tests {
     fn extensions_are_found_among_alternatives() {
         let has = |glob, extension| Glob::new(glob).has_extension(extension);
         assert!(has("*.PY", "py") && has("*.{c,h}", "h") && has("*.toy{,.in}", "toy.in"));
+        let many = Vec::from_iter((0..200).map(|number| format!("x{number}"))).join(",");
+        assert!(has("*.{a,{b,c}}", "b") && has("*.{a,[{,],b}", "b") && has("*.{\\{,b}", "b"));
+        assert!(Glob::new(&format!("*.{{{many}}}")).has_extension("x199"));
         assert!(!has("*.*", "*") && !has("*.[ch]", "?") && !has("a.py", "py") && !has("*", "py"));
     }
 }

@@ -26,7 +26,7 @@ mod text;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use build::{Build, internal_error};
-pub use bundled::{bundled, is_grammar};
+pub use bundled::{bundled, may_be_grammar};
 pub use candidate::{Candidate, Claim};
 pub use catalog::{Catalog, Listings};
 pub use lexers::{Lexers, ScopedLexer};

@@ -95,11 +95,14 @@ fn is_planted(_: &Path) -> bool {
     false
 }
 
-/// The places that only the server is told of. Their paths are absolute.
+/// Where grammars are looked for, as far as that differs from the usual places.
 #[derive(Clone, Default, PartialEq)]
 pub struct ExtraPlaces {
+    /// Only the server is told of these two. Their paths are absolute.
     pub options: Vec<PathBuf>,
     pub plugins: Vec<PathBuf>,
+    /// Whether a `use` line prefers a bundled grammar to one in the user's folder.
+    pub uses_user_folder_last: bool,
 }
 
 impl ExtraPlaces {

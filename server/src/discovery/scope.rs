@@ -7,10 +7,10 @@ use std::sync::Arc;
 use derilex_engine::lookup::{named, tagged};
 
 use super::build::Build;
-use super::bundled::{OWN_LANGUAGE, bundled, is_grammar};
+use super::bundled::{OWN_LANGUAGE, bundled, may_be_grammar};
 use super::candidate::Claim;
 use super::catalog::Catalog;
-use super::paths::fold;
+use super::paths::{fold, has_grammar_extension};
 use super::place::{Origin, Place};
 
 /// Enough of a first line for `firstline`, which sees 4 KiB of it.
@@ -33,7 +33,24 @@ pub struct Subject<'a> {
     pub excluded: &'a [String],
 }
 
+impl Subject<'_> {
+    fn excludes(&self, claim: &Claim) -> bool {
+        self.excluded.iter().any(|name| fold(name) == fold(claim.header().name()))
+    }
+}
+
 impl Scope {
+    /// Whether a document is itself a grammar. A `.dlx` file always is, so that no `files "*"` takes
+    /// the colours from the grammar in which it is written. A language id counts only where no glob
+    /// does: an editor may send the name of the one mode in which it has all of derilex's files.
+    pub fn is_grammar(&self, subject: &Subject) -> bool {
+        let is_claimed = |path: &Path| {
+            let serves = |claim: &Claim| claim.serves_file(path) && !subject.excludes(claim);
+            !has_grammar_extension(path) && self.claims().iter().any(serves)
+        };
+        may_be_grammar(subject.path, subject.language) && !subject.path.is_some_and(is_claimed)
+    }
+
     /// First to last.
     pub fn claims(&self) -> Vec<Claim> {
         let candidates = self.catalog.candidates(&self.places).into_iter();
@@ -54,13 +71,10 @@ impl Scope {
         subject: &Subject,
         first_line: impl FnOnce() -> String,
     ) -> Option<Claim> {
-        if is_grammar(subject.path, subject.language) {
-            // No `files "*"` may take the colours from the grammar in which it is written.
+        if self.is_grammar(subject) {
             return self.catalog.claims(bundled(OWN_LANGUAGE)?.clone()).next();
         }
-        for name in subject.excluded.iter().map(|name| fold(name)) {
-            claims.retain(|claim| fold(claim.header().name()) != name);
-        }
+        claims.retain(|claim| !subject.excludes(claim));
         let line = LazyCell::new(|| {
             let whole = first_line();
             let chars = whole.trim_start_matches('\u{feff}').chars().take(FIRST_LINE_CHARS);

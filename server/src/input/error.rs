@@ -25,10 +25,6 @@ impl Kind {
 pub enum ReadError {
     Io(io::Error),
     TooLarge(Kind),
-    /// With the sign that showed it.
-    Binary(String),
-    /// An encoding that is recognised and not read.
-    Unsupported(&'static str),
 }
 
 impl From<io::Error> for ReadError {
@@ -48,8 +44,6 @@ impl fmt::Display for ReadError {
                 };
                 write!(f, "is larger than the limit of {} MiB for a {what}", kind.limit() >> 20)
             }
-            Self::Binary(sign) => write!(f, "is a binary file, not text: {sign}"),
-            Self::Unsupported(encoding) => write!(f, "looks like {encoding}; save it as UTF-8"),
         }
     }
 }

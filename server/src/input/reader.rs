@@ -1,154 +1,146 @@
-//! Reads a text of any length in pieces.
+//! Reads a text of any length in pieces, and notices the moments at which a pipe has no more.
 
-use std::io::{Seek, SeekFrom};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::bytes::ByteSource;
-use super::decode::{Decoder, Options, Supply};
-use super::error::ReadError;
-use super::parallel::{self, Block};
+use super::blocks::{Blocks, Decoded, Options};
 
 /// The most of a first line that is waited for.
 const FIRST_LINE_BYTES: usize = 4096;
+/// A file with a NUL in this much of its text is binary.
+const BINARY_SAMPLE_BYTES: usize = 8 << 10;
+/// A smaller file is read sooner than a thread would have helped.
+const THREADED_BYTES: u64 = 2 << 20;
+/// Blocks that a thread reads ahead of their use.
+const QUEUED_BLOCKS: usize = 4;
+/// How long what has come from a pipe may wait for more, which makes for less work.
+const PATIENCE: Duration = Duration::from_millis(10);
 
-pub enum Event<'a> {
-    Text(&'a str),
-    /// What had to be guessed or replaced.
-    Warning(&'a str),
+pub enum Event {
+    Text(Decoded),
     /// No more text may come for a long time, so whatever can be shown should be.
     Pause,
-    Failure(ReadError),
 }
 
+/// The events of a file or pipe. An error is the last.
 pub struct Reader {
-    source: ByteSource,
-    decoder: Decoder,
-    /// Read and not yet decoded.
-    bytes: Vec<u8>,
-    has_ended: bool,
-    ahead: ReadAhead,
-}
-
-/// What was read to choose a grammar, and has yet to be given out.
-#[derive(Default)]
-struct ReadAhead {
-    text: String,
-    warning: Option<String>,
+    source: Source,
+    /// What was read to look at the text's start, and has yet to be given out.
+    start: Option<Decoded>,
+    /// Whether the pipe paused after `start`.
     is_paused: bool,
 }
 
+enum Source {
+    File(Blocks<File>),
+    /// A thread reads and decodes the next blocks while the caller works on one.
+    LargeFile(Receiver<io::Result<Decoded>>),
+    /// A thread reads it too, since no portable call waits for a pipe with a time limit.
+    Pipe {
+        blocks: Receiver<io::Result<Decoded>>,
+        /// When an empty pipe counts as paused. `None` if nothing has come since the last pause.
+        deadline: Option<Instant>,
+    },
+}
+
 impl Reader {
-    /// Reads far enough to know that the file is text. `None` is standard input.
-    pub fn open(path: Option<&Path>, options: Options) -> Result<Self, ReadError> {
-        let mut reader = Self {
-            source: ByteSource::open(path)?,
-            decoder: Decoder::new(options),
-            bytes: Vec::new(),
-            has_ended: false,
-            ahead: ReadAhead::default(),
-        };
-        reader.read_ahead(|text| !text.is_empty())?;
+    /// Reads the start of the text, so that an unreadable file fails here. `None` is standard input.
+    pub fn open(path: Option<&Path>, options: Options) -> io::Result<Self> {
+        let mut reader =
+            Self { source: Source::open(path, options)?, start: None, is_paused: false };
+        reader.start(|text| !text.is_empty())?;
         Ok(reader)
     }
 
+    pub fn is_binary(&self) -> bool {
+        let text = self.start.as_ref().map_or(&[][..], |start| start.text.as_bytes());
+        memchr::memchr(0, &text[..text.len().min(BINARY_SAMPLE_BYTES)]).is_some()
+    }
+
     /// The first line without its break, or the start of a long one.
-    pub fn first_line(&mut self) -> Result<&str, ReadError> {
+    pub fn first_line(&mut self) -> io::Result<&str> {
         let line_end = |text: &str| memchr::memchr2(b'\n', b'\r', text.as_bytes());
-        self.read_ahead(|text| text.len() >= FIRST_LINE_BYTES || line_end(text).is_some())?;
-        let text = &self.ahead.text[..self.ahead.text.floor_char_boundary(FIRST_LINE_BYTES)];
+        let text = self.start(|text| text.len() >= FIRST_LINE_BYTES || line_end(text).is_some())?;
+        let text = &text[..text.floor_char_boundary(FIRST_LINE_BYTES)];
         Ok(&text[..line_end(text).unwrap_or(text.len())])
     }
 
-    /// Gives `visit` all of the text, unless it fails. An [`Event::Failure`] is the last event.
-    pub fn for_each<E>(mut self, mut visit: impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
-        self.give_read_ahead(&mut visit)?;
-        self.read_rest(&mut visit)
-    }
-
-    /// The same, but several threads may read a large file. Each makes a worker, and an
-    /// [`Event::Text`] that one of them has read comes with its worker's result for that text.
-    pub fn for_each_parallel<T, E: Send, W: FnMut(&str) -> T>(
-        mut self,
-        new_worker: impl Fn() -> W + Sync,
-        mut visit: impl FnMut(Event, Option<T>) -> Result<(), E> + Send,
-    ) -> Result<(), E> {
-        self.give_read_ahead(&mut |event| visit(event, None))?;
-        if let ByteSource::File(file) = &mut self.source
-            && !self.has_ended
-            && self.decoder.expects_utf8(&self.bytes)
-            && let Ok(start) = file.stream_position()
+    /// Reads until the start of the text `is_enough`, or the text ends.
+    fn start(&mut self, is_enough: impl Fn(&str) -> bool) -> io::Result<&str> {
+        let start = self.start.get_or_insert_default();
+        while !is_enough(&start.text)
+            && let Some(event) = self.source.next().transpose()?
         {
-            let end =
-                parallel::each_block(file, start, new_worker, |Block { text, cut }, done| {
-                    self.decoder.pass(text);
-                    cut.clone_into(&mut self.bytes);
-                    visit(Event::Text(text), Some(done))
-                })?;
-            if let Err(error) = file.seek(SeekFrom::Start(end)) {
-                return visit(Event::Failure(error.into()), None);
+            self.is_paused = matches!(event, Event::Pause);
+            if let Event::Text(block) = event {
+                start.append(block);
             }
         }
-        self.read_rest(&mut |event| visit(event, None))
+        Ok(&start.text)
     }
+}
 
-    fn give_read_ahead<E>(
-        &mut self,
-        visit: &mut impl FnMut(Event) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let ReadAhead { text, warning, is_paused } = std::mem::take(&mut self.ahead);
-        warning.iter().try_for_each(|warning| visit(Event::Warning(warning)))?;
-        visit(Event::Text(&text))?;
-        if is_paused { visit(Event::Pause) } else { Ok(()) }
-    }
+impl Iterator for Reader {
+    type Item = io::Result<Event>;
 
-    fn read_rest<E>(&mut self, visit: &mut impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
-        while !self.has_ended {
-            self.read_block(visit)?;
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.start.take() {
+            Some(start) => Some(Ok(Event::Text(start))),
+            None if std::mem::take(&mut self.is_paused) => Some(Ok(Event::Pause)),
+            None => self.source.next(),
         }
-        Ok(())
+    }
+}
+
+impl Source {
+    fn open(path: Option<&Path>, options: Options) -> io::Result<Self> {
+        let pipe = |blocks| Self::Pipe { blocks, deadline: None };
+        let Some(path) = path else { return read_on_thread(io::stdin(), options).map(pipe) };
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let has_cores = || thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        if !metadata.is_file() {
+            read_on_thread(file, options).map(pipe)
+        } else if metadata.len() >= THREADED_BYTES && has_cores() {
+            read_on_thread(file, options).map(Self::LargeFile)
+        } else {
+            Ok(Self::File(Blocks::new(file, options)))
+        }
     }
 
-    fn read_ahead(&mut self, is_enough: impl Fn(&str) -> bool) -> Result<(), ReadError> {
-        let mut ahead = std::mem::take(&mut self.ahead);
-        while !self.has_ended && !is_enough(&ahead.text) {
-            self.read_block(&mut |event| {
-                ahead.is_paused = matches!(event, Event::Pause);
-                match event {
-                    Event::Text(text) => ahead.text.push_str(text),
-                    Event::Warning(warning) => ahead.warning = Some(warning.into()),
-                    Event::Pause => {}
-                    Event::Failure(error) => return Err(error),
+    fn next(&mut self) -> Option<io::Result<Event>> {
+        let block = match self {
+            Self::File(blocks) => blocks.next()?,
+            Self::LargeFile(blocks) => blocks.recv().ok()?,
+            Self::Pipe { blocks, deadline: deadline @ None } => {
+                blocks.recv().inspect(|_| *deadline = Some(Instant::now() + PATIENCE)).ok()?
+            }
+            Self::Pipe { blocks, deadline: deadline @ Some(_) } => {
+                let left = deadline.map(|at| at.saturating_duration_since(Instant::now()));
+                match blocks.recv_timeout(left.unwrap_or_default()) {
+                    Ok(block) => block,
+                    Err(RecvTimeoutError::Disconnected) => return None,
+                    Err(RecvTimeoutError::Timeout) => {
+                        *deadline = None;
+                        return Some(Ok(Event::Pause));
+                    }
                 }
-                Ok(())
-            })?;
-        }
-        self.ahead = ahead;
-        Ok(())
-    }
-
-    fn read_block<E>(&mut self, visit: &mut impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
-        self.has_ended = true;
-        let supply = match self.source.fill(&mut self.bytes) {
-            Ok(supply) => supply,
-            Err(error) => return visit(Event::Failure(error.into())),
+            }
         };
-        let mut used = 0;
-        loop {
-            let piece = match self.decoder.decode(&self.bytes[used..], supply) {
-                Ok(piece) => piece,
-                Err(error) => return visit(Event::Failure(error)),
-            };
-            piece.warning.iter().try_for_each(|warning| visit(Event::Warning(warning)))?;
-            if !piece.text.is_empty() {
-                visit(Event::Text(piece.text))?;
-            }
-            used += piece.used;
-            if piece.used == 0 || used == self.bytes.len() {
-                break;
-            }
-        }
-        self.bytes.drain(..used);
-        self.has_ended = supply == Supply::Ended;
-        if supply == Supply::Paused { visit(Event::Pause) } else { Ok(()) }
+        Some(block.map(Event::Text))
     }
+}
+
+fn read_on_thread(
+    source: impl Read + Send + 'static,
+    options: Options,
+) -> io::Result<Receiver<io::Result<Decoded>>> {
+    let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
+    let send_all = move || Blocks::new(source, options).try_for_each(|block| sender.send(block));
+    thread::Builder::new().spawn(send_all)?;
+    Ok(blocks)
 }

@@ -193,3 +193,8 @@ pub fn tolerate(params: &mut Value) {
         params["capabilities"]["experimental"] = json!({REFRESHES_FOLDS: true});
     }
 }
+
+/// Adds to the result of `initialize` what lsp-types has no field for, and would have dropped.
+pub fn add_newer_capabilities(result: &mut Value) {
+    result["capabilities"]["workspace"]["textDocumentContent"] = json!({"schemes": ["derilex"]});
+}

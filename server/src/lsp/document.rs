@@ -13,12 +13,13 @@ use super::editor::Editor;
 use super::snapshot::Snapshot;
 use super::sync::{Change, Changes};
 use super::uri::Uri;
-use crate::discovery::{self, FIRST_LINE_CHARS, ScopedLexer, internal_error};
+use crate::discovery::{FIRST_LINE_CHARS, ScopedLexer, internal_error};
 
 pub struct OpenDocument {
     pub editor: Arc<Editor>,
     pub uri: Uri,
     language: String,
+    /// Settled when its grammar is chosen, which comes before any request.
     is_grammar: bool,
     version: Option<i64>,
     pub buffer: Buffer,
@@ -44,7 +45,7 @@ impl OpenDocument {
     pub fn new(editor: Arc<Editor>, uri: Uri, language: String) -> Self {
         Self {
             buffer: Buffer::new(editor.capabilities.encoding),
-            is_grammar: discovery::is_grammar(Some(&uri.path()), &language),
+            is_grammar: false,
             editor,
             uri,
             language,
@@ -53,10 +54,6 @@ impl OpenDocument {
             parsed: None,
             is_published: false,
         }
-    }
-
-    pub fn is_grammar(&self) -> bool {
-        self.is_grammar
     }
 
     pub fn change(&mut self, changes: Changes) {
@@ -94,6 +91,10 @@ impl OpenDocument {
         let choice = snapshot.choose(&scope, &self.uri, &self.language, || {
             chosen.first_line.insert(self.buffer.text.first_line(FIRST_LINE_CHARS)).clone()
         });
+        let is_grammar = choice.as_ref().is_some_and(|one| one.is_grammar);
+        if std::mem::replace(&mut self.is_grammar, is_grammar) != is_grammar {
+            (self.parsed, self.is_published) = (None, false);
+        }
         let build =
             choice.as_ref().and_then(|one| scope.catalog.working_build(&one.claim.candidate));
         let lexer = build.and_then(|build| {

@@ -19,12 +19,12 @@ use super::snapshot::{Snapshot, Ticket};
 use super::sync::{Change, Changes};
 use super::uri::Uri;
 use super::worker::{Priority, Question, Unanswered, Worker};
-use crate::discovery::lock;
+use crate::discovery::{self, lock};
 
 #[derive(Clone)]
 struct Entry {
     worker: Arc<Worker>,
-    is_grammar: bool,
+    may_be_grammar: bool,
 }
 
 pub struct Session {
@@ -57,7 +57,7 @@ impl Session {
             }
             "textDocument/didChange" => self.change(uri, Changes::of_did_change(params)?)?,
             "textDocument/didClose" => self.close(uri)?,
-            _ if self.entry(&uri)?.is_grammar => drop(self.tell(Message::FilesSaved)),
+            _ if self.entry(&uri)?.may_be_grammar => drop(self.tell(Message::FilesSaved)),
             _ => {}
         }
         Some(())
@@ -76,17 +76,17 @@ impl Session {
 
     fn open(&self, uri: Uri, language: String, text: Changes) {
         self.close(uri.clone());
+        let may_be_grammar = discovery::may_be_grammar(Some(&uri.path()), &language);
         let document = OpenDocument::new(self.editor.clone(), uri.clone(), language);
-        let is_grammar = document.is_grammar();
         let worker = Worker::new(document, self.runtime.clone());
-        lock(&self.documents).insert(uri.clone(), Entry { worker: worker.clone(), is_grammar });
-        let grammar = is_grammar.then(|| text.list.clone());
+        lock(&self.documents).insert(uri.clone(), Entry { worker: worker.clone(), may_be_grammar });
+        let grammar = may_be_grammar.then(|| text.list.clone());
         worker.change(text, self.tell(Message::Opened { uri, worker: worker.clone(), grammar }));
     }
 
     fn change(&self, uri: Uri, changes: Changes) -> Option<()> {
-        let Entry { worker, is_grammar } = self.entry(&uri)?;
-        let edit = is_grammar.then(|| Message::GrammarEdited(uri, changes.list.clone()));
+        let Entry { worker, may_be_grammar } = self.entry(&uri)?;
+        let edit = may_be_grammar.then(|| Message::GrammarEdited(uri, changes.list.clone()));
         worker.change(changes, edit.map_or(0, |edit| self.tell(edit)));
         self.editor.refresh_after_edit();
         Some(())
@@ -103,8 +103,8 @@ impl Session {
         lock(&self.documents).get(uri).cloned()
     }
 
-    pub fn is_grammar(&self, uri: &Uri) -> bool {
-        self.entry(uri).is_some_and(|entry| entry.is_grammar)
+    pub fn may_be_grammar(&self, uri: &Uri) -> bool {
+        self.entry(uri).is_some_and(|entry| entry.may_be_grammar)
     }
 
     pub fn tell(&self, message: Message) -> Ticket {

@@ -12,7 +12,7 @@ use super::lsp_types::Location;
 use super::settings::{Pin, Settings};
 use super::uri::Uri;
 use crate::discovery::{
-    self, Candidate, Catalog, Claim, Home, Lexers, Listings, Place, Scope, Subject, Text,
+    Candidate, Catalog, Claim, Home, Lexers, Listings, Place, Scope, Subject, Text,
 };
 
 /// Counts the editor's messages that went to the library. The first is 1.
@@ -46,6 +46,8 @@ pub struct Snapshot {
 pub struct Choice {
     pub claim: Claim,
     pub is_pinned: bool,
+    /// Whether the document is itself a grammar.
+    pub is_grammar: bool,
 }
 
 impl Snapshot {
@@ -66,15 +68,16 @@ impl Snapshot {
         first_line: impl FnOnce() -> String,
     ) -> Option<Choice> {
         let path = uri.path();
-        let is_grammar = discovery::is_grammar(Some(&path), language);
+        let subject = Subject { path: Some(&path), language, excluded: &self.settings.excluded };
+        let is_grammar = scope.is_grammar(&subject);
         let pinned = match self.settings.pins.get(uri).filter(|_| !is_grammar) {
             Some(Pin::NoGrammar) => return None,
             Some(Pin::Grammar(name)) => scope.named(name),
             None => None,
         };
         let is_pinned = pinned.is_some();
-        let subject = Subject { path: Some(&path), language, excluded: &self.settings.excluded };
-        Some(Choice { claim: pinned.or_else(|| scope.choose(&subject, first_line))?, is_pinned })
+        let claim = pinned.or_else(|| scope.choose(&subject, first_line))?;
+        Some(Choice { claim, is_pinned, is_grammar })
     }
 
     /// The document that stands in for a grammar's file.

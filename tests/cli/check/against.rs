@@ -16,7 +16,7 @@ fn corpus() -> Project {
         ("src/deep/script", "1 @"),
         ("src/notes.txt", "if #"),
         ("src/ignored.toy", "if #"),
-        ("src/.gitignore", "ignored.toy"),
+        ("src/.ignore", "ignored.toy"),
     ] {
         project.write(name, text);
     }
@@ -48,6 +48,16 @@ fn diagnostics_are_grouped_by_cause_and_idle_rules_are_named() {
     );
     let last = ".derilex/toy.dlx against 3 files: 6 errors, 1 warning of 3 kinds; 1 rule never won";
     assert_eq!(run.stdout, format!(".derilex/toy.dlx: ok\n{last}\n"));
+}
+
+#[test]
+fn rules_for_faulty_text_need_not_win() {
+    let project = Project::with_grammar(
+        "files '*.toy'\nnumber = '1'\nnumber = '0' -> warning 'zero'\ninvalid = '?'\n\
+         string = '<' -> error 'no', push rest\nmode rest {\nstring = '>' -> pop\n}",
+    );
+    project.write("src/a.toy", "1");
+    project.run(&["check", "toy", "--against", "src", "--deny-warnings"]).says(0, "");
 }
 
 #[test]

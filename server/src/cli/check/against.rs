@@ -4,17 +4,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use derilex_engine::limits::DIAGNOSTICS;
 use derilex_engine::structure::BracketCheck;
 use derilex_engine::{Diagnostic, Lexer, RuleWins, Severity};
 
 use crate::cli::load::Loader;
 use crate::cli::outcome::Failure;
-use crate::cli::position::Locator;
 use crate::cli::read::EncodingOption;
 use crate::cli::source::Source;
 use crate::cli::walk::{Entry, WalkOptions};
 use crate::discovery::{Build, Candidate, Claim, Origin, Subject, paths};
 use crate::input::Reader;
+use crate::position::Locator;
 
 /// Places that are named for each cause, beside the one that is shown.
 const MORE_PLACES: usize = 3;
@@ -72,10 +73,11 @@ pub fn run(
     let mut causes = HashMap::new();
     for entry in options.walk.files(&options.against) {
         let read = entry.and_then(|Entry { path, is_named }| {
-            if !is_named && !serves(grammar, &path, options, loader) {
+            if !is_named && (!serves(grammar, &path, options, loader) || is_binary(&path, options))
+            {
                 return Ok(None);
             }
-            Ok(Some((options.encoding.read(&path, is_named)?, loader.scope_of(&path))))
+            Ok(Some((options.encoding.read(&path)?, loader.scope_of(&path))))
         });
         let Some((source, scope)) = read.unwrap_or_else(|failure| {
             failure.report();
@@ -115,15 +117,19 @@ fn serves(grammar: &Candidate, file: &Path, options: &Options, loader: &mut Load
     let mut claims = scope.claims();
     if !claims.iter().any(is_it) {
         let candidate = Candidate { origin: Origin::Option, ..grammar.clone() };
-        claims.insert(0, Claim { text: candidate.text.clone(), candidate });
+        claims.insert(0, candidate.into());
     }
     let first_line = || {
-        let read = Reader::open(Some(file), options.encoding.options(false));
+        let read = Reader::open(Some(file), options.encoding.options());
         // A file that cannot be read has no first line, and so is not this grammar's.
         read.and_then(|mut reader| Ok(reader.first_line()?.to_owned())).unwrap_or_default()
     };
     let subject = Subject { path: Some(&paths::absolute(file)), language: "", excluded: &[] };
     scope.choose_among(claims, &subject, first_line).as_ref().is_some_and(is_it)
+}
+
+fn is_binary(file: &Path, options: &Options) -> bool {
+    Reader::open(Some(file), options.encoding.options()).is_ok_and(|reader| reader.is_binary())
 }
 
 /// A text's diagnostics, each with its cause, and whether lexing stopped at a limit.
@@ -135,7 +141,9 @@ fn lex(lexer: &Lexer, text: &str, wins: &mut RuleWins) -> (Vec<(Key, Diagnostic)
             brackets.token(&token, &text[token.range.clone()]);
         }
         wins.count(&token);
-        modes.extend(token.label.is_none().then_some((token.range.start, token.mode)));
+        if token.label.is_none() && modes.len() < DIAGNOSTICS {
+            modes.insert(token.range.start, token.mode);
+        }
     }
     let mut report = tokens.finish();
     if let Some(brackets) = brackets {

@@ -1,7 +1,6 @@
 //! `derilex grep`: the lines in which an expression matches. Lines end at LF, CRLF or CR, and no
 //! match holds a line break.
 
-mod found;
 mod inside;
 mod lines;
 mod search;
@@ -9,9 +8,6 @@ mod search;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use derilex_engine::Pattern;
-
-use self::found::Found;
 use self::inside::{Inside, is_kind_of};
 use self::lines::{OuterLines, inner_lines};
 use self::search::{Search, SearchOptions};
@@ -48,24 +44,18 @@ pub(super) fn run(mut args: Args) -> Outcome {
 }
 
 fn search_all(args: &Args, search: &mut Search) -> Outcome {
-    // Threads that shared a pattern would each build its automaton again for every block.
-    let new_worker = || {
-        let pattern = Pattern::parse(&args.expression).ok();
-        let wants_numbers = args.options.line_number;
-        move |text: &str| Some(Found::new(pattern.as_ref()?, inner_lines(text), wants_numbers))
-    };
     args.documents.each_text(&args.files, |document| {
         search.begin(&document.name);
         let mut outer = OuterLines::default();
-        document.read_parallel(new_worker, |input, found| {
+        document.read(|input| {
             if let Input::Text(text) = input {
-                outer.push(text, |lines| search.block(lines, None))?;
-                search.block(inner_lines(text), found.flatten())?;
+                outer.push(text, |lines| search.block(lines))?;
+                search.block(inner_lines(text))?;
                 search.check_line_length(outer.rest().len())?;
             }
             search.flush()
         })?;
-        search.block(outer.rest(), None)?;
+        search.block(outer.rest())?;
         search.end()?;
         Ok(Status::Clean)
     })

@@ -15,15 +15,15 @@ pub struct Disk(Arc<Mutex<Known>>);
 struct Known {
     places: HashMap<Place, Vec<Candidate>>,
     files: HashMap<PathBuf, Candidate>,
-    /// What had to be guessed in reading a file. It is only said if that grammar is used.
-    guesses: HashMap<PathBuf, String>,
+    /// For files with bytes that are not UTF-8. Each is only given if that grammar is used.
+    encoding_warnings: HashMap<PathBuf, String>,
     broken_guests: HashSet<Home>,
 }
 
 impl Disk {
-    pub fn warn_of_guesses(&self, path: &Path) {
-        if let Some(guess) = lock(&self.0).guesses.remove(path) {
-            messages::note("warning", &format!("{} {guess}", path.display()));
+    pub fn warn_of_encoding(&self, path: &Path) {
+        if let Some(warning) = lock(&self.0).encoding_warnings.remove(path) {
+            messages::note("warning", &format!("{} {warning}", path.display()));
         }
     }
 }
@@ -33,7 +33,7 @@ impl Known {
         let known = self.files.entry(path).or_insert_with_key(|path| {
             let content = match input::read_file(path, Kind::Grammar) {
                 Ok(decoded) => {
-                    self.guesses.extend(decoded.warning.map(|guess| (path.clone(), guess)));
+                    self.encoding_warnings.extend(decoded.warning.map(|text| (path.clone(), text)));
                     Content::Read(decoded.text.into())
                 }
                 Err(error) => {

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use crate::discovery::paths::FileId;
 use crate::discovery::{Content, Home, Place, Text};
-use crate::input::{self, Kind};
+use crate::input::{self, Decoded, Kind};
 
 /// A file that was written this lately could be written again with no change in its time: FAT
 /// counts in steps of two seconds.
@@ -75,11 +75,15 @@ impl Disk {
         let real = place.path.exists().then(|| dunce::canonicalize(&place.path).ok()).flatten();
         let files = real.as_ref().map_or(Ok(Vec::new()), |_| place.files());
         let files = files.unwrap_or_else(|warning| {
-            self.new_warnings.extend(self.warned.insert(warning.clone()).then_some(warning));
+            self.warn(warning);
             Vec::new()
         });
         files.iter().for_each(|path| self.read_file(path));
         self.listings.insert(place.clone(), Listing { real, files });
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.new_warnings.extend(self.warned.insert(warning.clone()).then_some(warning));
     }
 
     fn read_file(&mut self, path: &Path) {
@@ -90,12 +94,18 @@ impl Disk {
         if old.is_some_and(|old| stamp.is_some() && old.stamp == stamp) {
             return;
         }
+        let old_text = old.map(|old| old.text.clone());
         let content = match input::read_file(path, Kind::Grammar) {
-            Ok(decoded) => Content::Read(decoded.text.into()),
+            Ok(Decoded { text, warning }) => {
+                warning
+                    .into_iter()
+                    .for_each(|text| self.warn(format!("{} {text}", path.display())));
+                Content::Read(text.into())
+            }
             Err(error) => Content::unreadable(path, &error),
         };
         let stamp = stamp.filter(|_| content.failure().is_none());
-        let same = old.map(|old| old.text.clone()).filter(|old| old.content == content);
+        let same = old_text.filter(|old| old.content == content);
         let text = same.unwrap_or_else(|| {
             tracing::info!("loading {}", path.display());
             Text::new(home, content)

@@ -142,9 +142,16 @@ impl Grammars {
     }
 
     /// Lists `places`, and all in which the `use` lines of their grammars, or of open ones, look.
-    /// Also says whether a place that was listed last time has changed.
-    pub fn list(&mut self, places: &[Place], extra: &ExtraPlaces) -> (Listed, bool) {
+    /// If any is open, lists `workspace` too. Also says whether a place that was listed last time has
+    /// changed.
+    pub fn list(
+        &mut self,
+        places: &[Place],
+        workspace: &[Place],
+        extra: &ExtraPlaces,
+    ) -> (Listed, bool) {
         let for_open = self.open.values().flat_map(|open| extra.for_uses(&open.home));
+        let for_open = for_open.chain(workspace.iter().filter(|_| !self.open.is_empty()).cloned());
         let mut waiting: Vec<_> = for_open.chain(places.iter().cloned()).collect();
         let (mut listed, mut by_path, mut has_changed) = (HashMap::new(), HashMap::new(), false);
         while let Some(place) = waiting.pop() {

@@ -20,6 +20,7 @@ mod disk;
 mod grammars;
 mod status;
 mod watch;
+mod workspace;
 
 use std::collections::{HashMap, VecDeque};
 use std::mem;
@@ -67,6 +68,8 @@ pub enum Message {
     GrammarEdited(Uri, Vec<Change>),
     Closed(Uri),
     FilesSaved,
+    /// The next request is about every grammar in the workspace, also those that serve no open document.
+    AllGrammarsNeeded,
     RootsChanged {
         added: Vec<PathBuf>,
         removed: Vec<PathBuf>,
@@ -99,6 +102,8 @@ pub struct Library {
     documents: HashMap<Uri, Arc<Worker>>,
     /// The folders that plugins have asked about, the latest last.
     asked: VecDeque<PathBuf>,
+    /// What the last [`Message::AllGrammarsNeeded`] found, while any grammar is open.
+    workspace: Vec<Place>,
     topics: Vec<Topic>,
     replies: Vec<oneshot::Sender<Arc<Snapshot>>>,
     grammars: Grammars,
@@ -131,6 +136,7 @@ impl Library {
             settings,
             documents: HashMap::new(),
             asked: VecDeque::new(),
+            workspace: Vec::new(),
             topics: Vec::new(),
             replies: Vec::new(),
             lexers: Arc::default(),
@@ -192,6 +198,10 @@ impl Library {
                 }
             }
             Message::FilesSaved => self.watcher.read_now(),
+            Message::AllGrammarsNeeded => {
+                self.workspace = workspace::places_with_grammars(&self.settings.roots);
+                self.watcher.read_now();
+            }
             Message::RootsChanged { added, removed } => {
                 let roots = &mut Arc::make_mut(&mut self.settings).roots;
                 roots.retain(|root| !removed.contains(root));
@@ -254,7 +264,7 @@ impl Library {
 
     fn snapshot(&mut self, places: &[Place]) -> Arc<Snapshot> {
         let extra = &self.settings.extra;
-        let (listed, has_changed) = self.grammars.list(places, extra);
+        let (listed, has_changed) = self.grammars.list(places, &self.workspace, extra);
         self.revision += u64::from(has_changed);
         self.serial += 1;
         Arc::new(Snapshot {

@@ -18,12 +18,13 @@ use tower_lsp::lsp_types::Range;
 
 use super::errors::decode;
 use crate::discovery::lock;
+use crate::discovery::paths::has_grammar_extension;
 use crate::lsp::buffer::Buffer;
 use crate::lsp::convert::from_position;
 use crate::lsp::session::Session;
 use crate::lsp::uri::Uri;
 use crate::lsp::worker::{Priority, Question};
-use crate::lsp::{structure, tokens};
+use crate::lsp::{authoring, structure, tokens};
 
 /// The result as JSON text.
 pub type Answer = Pin<Box<dyn Future<Output = Result<Vec<u8>>> + Send>>;
@@ -45,11 +46,11 @@ struct Identifier {
 
 /// `None` for a request that is tower-lsp's.
 pub fn handler(method: &str, params: Option<&Value>, session: &Session) -> Option<Handler> {
-    // A grammar's folds and outline come from its syntax tree, and are among tower-lsp's.
+    // A `.dlx` file's folds and outline come from its syntax tree, and are among tower-lsp's.
     let has_structure = || {
         let uri = params.and_then(|params| Uri::parse(params["textDocument"]["uri"].as_str()?));
         session.editor.capabilities.wants_structure
-            && uri.is_some_and(|uri| !session.is_grammar(&uri))
+            && uri.is_some_and(|uri| !has_grammar_extension(&uri.path()))
     };
     Some(match method {
         "textDocument/semanticTokens/full" => all_tokens,
@@ -87,7 +88,10 @@ fn tokens_in_range(session: &Session, params: Params) -> Result<Answer> {
 }
 
 fn folds(session: &Session, params: Params) -> Result<Answer> {
-    ask(session, &params.text_document, Priority::Background, |document, _, interrupt| {
+    ask(session, &params.text_document, Priority::Background, |document, now, interrupt| {
+        if let Some(grammar) = document.authoring(now) {
+            return encode(&authoring::folding(&grammar), interrupt);
+        }
         let Buffer { structure: index, text, .. } = &mut document.buffer;
         let limit = document.editor.capabilities.fold_limit;
         encode(&structure::folding_ranges(index, text, limit, interrupt)?, interrupt)
@@ -95,7 +99,10 @@ fn folds(session: &Session, params: Params) -> Result<Answer> {
 }
 
 fn outline(session: &Session, params: Params) -> Result<Answer> {
-    ask(session, &params.text_document, Priority::Background, |document, _, interrupt| {
+    ask(session, &params.text_document, Priority::Background, |document, now, interrupt| {
+        if let Some(grammar) = document.authoring(now) {
+            return encode(&authoring::outline(&grammar), interrupt);
+        }
         let Buffer { structure: index, text, .. } = &mut document.buffer;
         let (url, nests) = (document.uri.url(), document.editor.capabilities.nests_symbols);
         encode(&structure::symbols(index, text, url, nests, interrupt)?, interrupt)

@@ -98,13 +98,27 @@ impl Methods {
         answer: impl Fn(&Context) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
         let uri = Uri::from(uri);
-        if !self.session().is_grammar(&uri) {
+        if !self.session().may_be_grammar(&uri) {
             return Ok(None);
         }
         let answer = self.session().ask(&uri, Priority::Part, move |document, snapshot, _| {
             Some(document.authoring(snapshot).and_then(|context| answer(&context)))
         });
         Ok(answer.await?.flatten())
+    }
+
+    /// Like [`Self::author`], for an answer with places in files that may not be open. The library is
+    /// told to `reread` those first, since a change to one may not have been noticed yet.
+    async fn author_across_files<T: Send + 'static>(
+        &self,
+        uri: Url,
+        reread: Message,
+        answer: impl Fn(&Context) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        if self.session().may_be_grammar(&uri.clone().into()) {
+            self.session().tell(reread);
+        }
+        self.author(uri, answer).await
     }
 
     async fn grammar_for(&self, params: GrammarForParams) -> Result<Option<Value>> {
@@ -262,7 +276,7 @@ impl LanguageServer for Methods {
     ) -> Result<Option<GotoDefinitionResponse>> {
         let at = params.text_document_position_params;
         let answer = move |context: &Context| authoring::definition(context, at.position);
-        self.author(at.text_document.uri, answer).await
+        self.author_across_files(at.text_document.uri, Message::FilesSaved, answer).await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
@@ -270,7 +284,7 @@ impl LanguageServer for Methods {
             (params.text_document_position, params.context.include_declaration);
         let answer =
             move |context: &Context| authoring::references(context, at.position, with_declaration);
-        self.author(at.text_document.uri, answer).await
+        self.author_across_files(at.text_document.uri, Message::AllGrammarsNeeded, answer).await
     }
 
     async fn prepare_rename(
@@ -285,7 +299,9 @@ impl LanguageServer for Methods {
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let (at, name) = (params.text_document_position, params.new_name);
         let answer = move |context: &Context| Some(authoring::rename(context, at.position, &name));
-        let edit = self.author(at.text_document.uri, answer).await?;
+        let edit = self
+            .author_across_files(at.text_document.uri, Message::AllGrammarsNeeded, answer)
+            .await?;
         edit.transpose().map_err(errors::failed)
     }
 
@@ -303,7 +319,7 @@ impl LanguageServer for Methods {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = Uri::from(params.text_document.uri.clone());
-        if !self.session().is_grammar(&uri) {
+        if !self.session().may_be_grammar(&uri) {
             return Ok(None);
         }
         // Most fixes belong to the analysis's verdicts, so those are needed first.

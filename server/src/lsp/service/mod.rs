@@ -149,6 +149,7 @@ impl Service {
             *spelling = uri.url().as_str().into();
             Some(uri)
         });
+        let is_initialize = method == "initialize";
         let mut request = Request::build(method);
         if let Some(id) = id {
             request =
@@ -162,6 +163,9 @@ impl Service {
             // tower-lsp leaves an unknown `$/` request unanswered, against the specification.
             let response = response.await.ok().flatten().ok_or_else(Error::method_not_found)?;
             let mut result = response.into_parts().1?;
+            if is_initialize {
+                capabilities::add_newer_capabilities(&mut result);
+            }
             irregular.inspect(|uri| uri.restore_spelling(&mut result));
             Ok(result.to_string().into_bytes())
         })

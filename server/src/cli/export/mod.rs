@@ -1,19 +1,28 @@
 //! `derilex export`: a grammar for other engines.
 
-pub(super) mod destination;
+mod encode;
+mod extension;
+mod folder;
+mod json_merge;
+mod python_package;
+mod sources;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use derilex_engine::export::{Export, Exporter, Package, TooLarge, Warning};
 use serde_json::json;
 
-use self::destination::Destination;
-use super::load::{Loader, source};
-use super::messages::{self, Locator};
+use self::folder::Folder;
+use self::sources::Sources;
+use super::destination::{self, Existing};
+use super::messages;
 use super::outcome::{Failure, Outcome, Status};
-use super::output::{Format, output};
+use super::output::{Format, write_to_output};
 use super::source::Source;
+use crate::position::Locator;
+
+const PUBLISHER: &str = "derilex-local";
+const VERSION: &str = "0.1.0";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,15 +34,11 @@ pub struct Args {
     /// The file or folder to write [default: standard output]
     #[arg(short, long, value_name = "PATH", required_if_eq_any = [("to", "vscode"), ("format", "json")])]
     output: Option<PathBuf>,
-    /// Replace files that exist
+    /// Replace what an earlier export wrote; what its author has added stays
     #[arg(long)]
     force: bool,
-    /// The extension's publisher
-    #[arg(long, value_name = "NAME", default_value = "derilex-local")]
-    publisher: String,
-    /// The version of the extension or Python package
-    #[arg(long, value_name = "X.Y.Z", default_value = "0.1.0")]
-    package_version: String,
+    #[command(flatten)]
+    package: PackageOptions,
     /// Exit with 1 if there is a warning, as when the result can differ from the grammar
     #[arg(long)]
     deny_warnings: bool,
@@ -42,9 +47,29 @@ pub struct Args {
     format: Format,
 }
 
+#[derive(clap::Args)]
+struct PackageOptions {
+    /// The extension's publisher [default: as in the folder's manifest, or derilex-local]
+    #[arg(long, value_name = "NAME")]
+    publisher: Option<String>,
+    /// The version of the extension or Python package [default: as in the folder, or 0.1.0]
+    #[arg(long, value_name = "X.Y.Z")]
+    package_version: Option<String>,
+}
+
+/// Where an export goes. All but a folder and an archive take one that is a single file.
+enum Destination<'a> {
+    StandardOutput,
+    File(&'a Path),
+    Plist(&'a Path),
+    /// A zip file.
+    Archive(&'a Path),
+    Folder(&'a Path),
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Target {
-    /// A TextMate grammar in JSON, for Shiki, GitHub, JetBrains and others
+    /// A TextMate grammar, for Shiki, GitHub, JetBrains and others: JSON, or a plist as NAME.tmLanguage
     Textmate,
     /// A VS Code extension: NAME.vsix, or a folder
     Vscode,
@@ -53,13 +78,45 @@ enum Target {
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    let package = Package::new(&args.publisher, &args.package_version);
+    let publisher = args.package.publisher.as_deref().unwrap_or(PUBLISHER);
+    let version = args.package.package_version.as_deref().unwrap_or(VERSION);
+    let package = Package::new(publisher, version);
     let package = package.map_err(|error| Failure::Message(error.to_string()))?;
     let destination = destination(&args)?;
-    let (exporter, own) = load(&args.grammar)?;
+    let Sources { exporter, own, paths } = Sources::load(&args.grammar, true)?;
     let export = export(&exporter, args.to, &destination, &package)
         .map_err(|error| Failure::Message(error.to_string()))?;
-    destination.write(&export.files, args.force)?;
+
+    let mut summary = json!({
+        "id": (args.to == Target::Vscode).then(|| exporter.vscode_id(&package)),
+        "version": version,
+        "language": exporter.grammar().name(),
+    });
+    let write_file = |path: &Path, bytes: std::io::Result<Vec<u8>>| {
+        let bytes = bytes.map_err(|error| Failure::Message(format!("cannot export: {error}")))?;
+        destination::write(vec![(path.into(), bytes)], &Existing::by_force(args.force, &paths))
+    };
+    let text = &export.files[0].text;
+    match destination {
+        Destination::StandardOutput => write_to_output(text)?,
+        Destination::File(path) => write_file(path, Ok(text.clone().into()))?,
+        Destination::Plist(path) => write_file(path, encode::plist(text))?,
+        Destination::Archive(path) => write_file(path, encode::zip(&export.files))?,
+        Destination::Folder(path) => {
+            let mut folder = Folder::new(path, &export);
+            if args.to == Target::Vscode {
+                let manifest =
+                    extension::keep_authored(&mut folder, &args.package, &package, &paths)?;
+                let [publisher, name] = ["publisher", "name"].map(|it| manifest[it].as_str());
+                summary["id"] = publisher.zip(name).map(|(it, name)| format!("{it}.{name}")).into();
+                summary["version"] = manifest["version"].clone();
+            } else if args.to == Target::Pygments {
+                summary["version"] =
+                    python_package::keep_authored(&mut folder, &args.package)?.into();
+            }
+            folder.write(args.force, &paths)?;
+        }
+    }
 
     let source_of = |warning: &Warning| {
         let name = if *warning.source == own.text { &own.name } else { &warning.grammar };
@@ -74,15 +131,8 @@ pub(super) fn run(args: Args) -> Outcome {
                 "code": found.code, "message": found.message, "witness": found.witness,
             })
         });
-        let summary = json!({
-            "id": (args.to == Target::Vscode).then(|| exporter.vscode_id(&package)),
-            "version": args.package_version,
-            "language": exporter.grammar().name(),
-            "warnings": Vec::from_iter(warnings),
-        });
-        let mut out = output();
-        writeln!(out, "{summary}")?;
-        out.flush()?;
+        summary["warnings"] = warnings.collect();
+        write_to_output(&format!("{summary}\n"))?;
     } else {
         for warning in &export.warnings {
             messages::diagnostics(&source_of(warning), [&warning.diagnostic]);
@@ -90,28 +140,6 @@ pub(super) fn run(args: Args) -> Outcome {
     }
     let is_denied = args.deny_warnings && !export.warnings.is_empty();
     Ok(if is_denied { Status::Findings } else { Status::Clean })
-}
-
-/// The guests that it can name are those of a document beside the grammar.
-fn load(path: &Path) -> Result<(Exporter, Source), Failure> {
-    let mut loader = Loader::new();
-    let candidate = loader.find(path, Path::new("-"))?;
-    let scope = loader.scope_of(candidate.text.home.path().unwrap_or(Path::new("-")));
-    let build = loader.build(&candidate)?;
-    let Some(grammar) = build.grammar() else {
-        let cause = scope.catalog.cause_of_errors(&build);
-        let mut broken = vec![&cause, &build];
-        broken.dedup_by_key(|build| &build.text.home);
-        broken.iter().for_each(|it| messages::diagnostics(&source(&it.text), it.errors()));
-        return Err(Failure::Reported);
-    };
-    let claims = scope.claims();
-    let find = |tag: &str| {
-        let guest = scope.catalog.working_build(&scope.tagged(tag)?.candidate)?;
-        guest.grammar().cloned()
-    };
-    let names = claims.iter().map(|claim| claim.header().name());
-    Ok((Exporter::new(grammar.clone()).with_guests(names, find), source(&build.text)))
 }
 
 fn destination(args: &Args) -> Result<Destination<'_>, Failure> {
@@ -126,9 +154,8 @@ fn destination(args: &Args) -> Result<Destination<'_>, Failure> {
     };
     let ends_in = |wanted| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
     Ok(match args.to {
-        _ if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
-            Destination::Folder(path)
-        }
+        _ if destination::means_folder(path) => Destination::Folder(path),
+        Target::Textmate if ends_in("tmLanguage") || ends_in("plist") => Destination::Plist(path),
         Target::Textmate => Destination::File(path),
         Target::Pygments if ends_in("py") => Destination::File(path),
         Target::Vscode if ends_in("vsix") => Destination::Archive(path),
