@@ -108,6 +108,9 @@ const RUNS: &[(&str, Output)] = &[
     ("nonsense", Exact),
 ];
 
+/// Runs that need the upgrade step in `CHANGELOG.md`, and what that adds to them.
+const UPGRADES: [(&str, &str); 1] = [("lex latin1.toy --format json", "--encoding=latin1")];
+
 fn output(run: &Run, promise: Output) -> Value {
     let object = |line| {
         let mut object: Value = serde_json::from_str(line).unwrap();
@@ -155,7 +158,9 @@ pub fn observe(project: &Project) -> Observations {
     }
     let folder = project.path("");
     let run = |&(line, promise): &(&str, Output)| {
-        let mut run = project.run_with_input(&Vec::from_iter(line.split(' ')), "let x");
+        let upgrades = UPGRADES.iter().filter(|(run, _)| *run == line && project.runs_this_build());
+        let arguments = line.split(' ').chain(upgrades.map(|&(_, added)| added));
+        let mut run = project.run_with_input(&Vec::from_iter(arguments), "let x");
         for stream in [&mut run.stdout, &mut run.stderr] {
             *stream = stream.replace(folder.to_str().unwrap(), "");
         }

@@ -1,7 +1,8 @@
-//! Copies of the 13 released grammars, used as a project's own, on their samples and on damaged
-//! versions of those.
+//! Copies of the grammars that were released with each version of the format, used as a project's
+//! own, on their samples and on damaged versions of those.
 
 use std::fs;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -9,7 +10,7 @@ use super::{Observations, released};
 use crate::support::{Buffer, Project, Server};
 
 /// Each sample's extension and grammar. The files end in `.txt`, to keep linters off them.
-const SAMPLES: [(&str, &str); 14] = [
+const FORMAT_1: [(&str, &str); 14] = [
     ("c", "c"),
     ("dlx", "derilex"),
     ("env", "ini"),
@@ -24,6 +25,39 @@ const SAMPLES: [(&str, &str); 14] = [
     ("sh", "shell"),
     ("sql", "sql"),
     ("toml", "toml"),
+];
+
+const FORMAT_2: [(&str, &str); 30] = [
+    ("c", "c"),
+    ("cpp", "cpp"),
+    ("css", "css"),
+    ("csv", "csv"),
+    ("dlx", "derilex"),
+    ("diff", "diff"),
+    ("dockerfile", "dockerfile"),
+    ("go", "go"),
+    ("tf", "hcl"),
+    ("html", "html"),
+    ("env", "ini"),
+    ("ini", "ini"),
+    ("js", "javascript"),
+    ("jsx", "javascript"),
+    ("json", "json"),
+    ("jsonc", "jsonc"),
+    ("log", "log"),
+    ("lua", "lua"),
+    ("mk", "make"),
+    ("md", "markdown"),
+    ("mysql.sql", "mysql"),
+    ("py", "python"),
+    ("rs", "rust"),
+    ("sh", "shell"),
+    ("sql", "sql"),
+    ("toml", "toml"),
+    ("tsx", "tsx"),
+    ("ts", "typescript"),
+    ("xml", "xml"),
+    ("yaml", "yaml"),
 ];
 
 /// What opens or spoils a token in most of these languages.
@@ -68,13 +102,25 @@ pub fn diagnostic(published: &Value) -> Value {
     json!([range, published["severity"], published["code"], message])
 }
 
-pub fn observe(project: &Project) -> Observations {
+pub fn observe_format_1(project: &Project) -> Observations {
+    observe(project, &released(""), &FORMAT_1)
+}
+
+pub fn observe_format_2(project: &Project) -> Observations {
+    observe(project, &released("format-2"), &FORMAT_2)
+}
+
+fn observe(project: &Project, frozen: &Path, samples: &[(&str, &str)]) -> Observations {
+    // All in one folder, so that each finds the frozen copies of those that it uses or embeds.
+    for (_, name) in samples {
+        let source = fs::read(frozen.join(format!("grammars/{name}.dlx"))).unwrap();
+        project.write(&format!(".derilex/{name}.dlx"), source);
+    }
     let (mut server, mut all) = (Server::start(project), Observations::new());
-    for (extension, name) in SAMPLES {
-        let path = format!("{extension}/.derilex/{name}.dlx");
-        project.write(&path, fs::read(released(&format!("grammars/{name}.dlx"))).unwrap());
+    for (extension, name) in samples {
+        let path = format!(".derilex/{name}.dlx");
         let sample =
-            fs::read_to_string(released(&format!("samples/sample.{extension}.txt"))).unwrap();
+            fs::read_to_string(frozen.join(format!("samples/sample.{extension}.txt"))).unwrap();
         for (number, text) in texts(&sample).iter().enumerate() {
             // A pin, since a `.dlx` file would get the bundled grammar.
             let uri = project.uri(&format!("{extension}/{number}.txt"));

@@ -1,7 +1,6 @@
-//! Holds the product to what its first release promised; `docs/compatibility.md` lists that.
+//! Holds the product to what its releases promised; `docs/compatibility.md` lists that.
 //!
-//! Each module observes a `derilex` binary. `released/` has what the release, commit 1130929, showed
-//! to the same code.
+//! Each module observes a `derilex` binary. `released/` has what a release showed to the same code.
 
 mod api;
 mod commands;
@@ -20,10 +19,14 @@ type Observations = Vec<(String, Value)>;
 
 type Observer = fn(&Project) -> Observations;
 
-const OBSERVERS: [(&str, Observer); 3] = [
-    ("grammars", grammars::observe),
-    ("commands", commands::observe),
-    ("protocol", protocol::observe),
+/// The name of a recording, the commit whose binary it is of, and what was observed.
+type Recording = (&'static str, &'static str, Observer);
+
+const RECORDINGS: [Recording; 4] = [
+    ("grammars", "1130929", grammars::observe_format_1),
+    ("commands", "1130929", commands::observe),
+    ("protocol", "1130929", protocol::observe),
+    ("format-2/grammars", "d1d7c27", grammars::observe_format_2),
 ];
 
 fn released(name: &str) -> PathBuf {
@@ -48,7 +51,7 @@ fn breach(then: &Value, now: &Value) -> Option<String> {
     }
 }
 
-fn check((name, observe): (&str, Observer)) {
+fn check((name, _, observe): Recording) {
     let recorded = fs::read_to_string(released(&format!("{name}.jsonl"))).unwrap();
     let then: Observations = recorded.lines().map(|it| serde_json::from_str(it).unwrap()).collect();
     let now = observe(&Project::new());
@@ -63,17 +66,22 @@ fn check((name, observe): (&str, Observer)) {
 
 #[test]
 fn released_grammars_keep_their_tokens_colours_and_diagnostics() {
-    check(OBSERVERS[0]);
+    check(RECORDINGS[0]);
+}
+
+#[test]
+fn so_do_those_of_format_2() {
+    check(RECORDINGS[3]);
 }
 
 #[test]
 fn commands_keep_their_flags_statuses_and_fields() {
-    check(OBSERVERS[1]);
+    check(RECORDINGS[1]);
 }
 
 #[test]
 fn the_server_keeps_its_legend_capabilities_and_answers() {
-    check(OBSERVERS[2]);
+    check(RECORDINGS[2]);
 }
 
 #[test]
@@ -86,10 +94,11 @@ fn only_a_new_field_is_no_breach() {
 }
 
 #[test]
-#[ignore = "rewrites released/*.jsonl from the binary that DERILEX_RELEASED names"]
+#[ignore = "rewrites the recordings of DERILEX_COMMIT from the binary that DERILEX_RELEASED names"]
 fn record() {
     let binary = std::env::var_os("DERILEX_RELEASED").expect("DERILEX_RELEASED is not set");
-    for (name, observe) in OBSERVERS {
+    let commit = std::env::var("DERILEX_COMMIT").expect("DERILEX_COMMIT is not set");
+    for (name, _, observe) in RECORDINGS.into_iter().filter(|recording| recording.1 == commit) {
         let all = observe(&Project::new().running(binary.clone().into()));
         let lines: String = all.iter().map(|one| format!("{}\n", json!(one))).collect();
         fs::write(released(&format!("{name}.jsonl")), lines).unwrap();
