@@ -87,12 +87,12 @@ impl Methods {
         self.session.get().filter(|_| !self.is_shut_down())
     }
 
-    fn session(&self) -> &Session {
+    pub(super) fn session(&self) -> &Session {
         self.session.get().expect("tower-lsp calls no method before `initialize`")
     }
 
     /// Null in any document that is not a grammar.
-    async fn author<T: Send + 'static>(
+    pub(super) async fn author<T: Send + 'static>(
         &self,
         uri: Url,
         answer: impl Fn(&Context) -> Option<T> + Send + 'static,
@@ -259,15 +259,36 @@ impl LanguageServer for Methods {
         }
     }
 
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.all_tokens(params).await
+    }
+
+    async fn semantic_tokens_full_delta(
+        &self,
+        params: SemanticTokensDeltaParams,
+    ) -> Result<Option<SemanticTokensFullDeltaResult>> {
+        self.token_edits(params).await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        self.tokens_in_range(params).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.folds(params).await
+    }
+
     async fn document_symbol(
         &self,
         params: DocumentSymbolParams,
     ) -> Result<Option<DocumentSymbolResponse>> {
-        self.author(params.text_document.uri, authoring::outline).await
-    }
-
-    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        self.author(params.text_document.uri, authoring::folding).await
+        self.outline(params).await
     }
 
     async fn goto_definition(

@@ -4,6 +4,7 @@
 //! Each handler is polled once on the thread that reads, so it has queued its work before the next
 //! message is looked at. The rest of it only waits, on the writer's thread.
 
+mod encoded;
 mod errors;
 mod large;
 mod methods;
@@ -16,7 +17,6 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use derilex_engine::Encoding;
-use large::{Answer, Pending};
 use methods::Methods;
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
@@ -48,7 +48,6 @@ pub struct Service {
     inner: LspService<Methods>,
     client: Client,
     runtime: Handle,
-    large: Pending,
     /// Each unfinished handler holds a sender.
     unfinished: (mpsc::Sender<()>, mpsc::Receiver<()>),
     has_exited: bool,
@@ -57,8 +56,7 @@ pub struct Service {
 impl Service {
     pub fn new(client: Client, runtime: Handle, grammars: Vec<PathBuf>) -> Self {
         let inner = Methods::new(client.clone(), runtime.clone(), grammars).into_service();
-        let (large, unfinished) = (Pending::default(), mpsc::channel());
-        Self { inner, client, runtime, large, unfinished, has_exited: false }
+        Self { inner, client, runtime, unfinished: mpsc::channel(), has_exited: false }
     }
 
     pub fn has_exited(&self) -> bool {
@@ -101,18 +99,7 @@ impl Service {
     }
 
     fn call(&mut self, id: Option<Value>, method: String, params: Option<Value>) {
-        if let ("$/cancelRequest", Some(params)) = (&*method, &params) {
-            self.large.cancel(&params["id"]);
-        }
-        let large = self.session().and_then(|session| {
-            Some((session, large::handler(&method, params.as_ref(), session)?))
-        });
-        let mut answer = match (&id, large) {
-            (Some(id), Some((session, handler))) => {
-                self.large.start(id.clone(), handler, session, params.unwrap_or_default())
-            }
-            _ => self.route(id.as_ref(), method, params),
-        };
+        let mut answer = Box::pin(self.route(id.as_ref(), method, params));
         let contained = poll_fn(move |context| {
             catch_unwind(AssertUnwindSafe(|| answer.as_mut().poll(context)))
                 .unwrap_or_else(|_| Poll::Ready(Err(errors::panicked())))
@@ -134,8 +121,13 @@ impl Service {
         }
     }
 
-    /// Hands a message to tower-lsp, in a form that its types accept.
-    fn route(&mut self, id: Option<&Value>, method: String, mut params: Option<Value>) -> Answer {
+    /// Hands a message to tower-lsp, in a form that its types accept. The answer is JSON text.
+    fn route(
+        &mut self,
+        id: Option<&Value>,
+        method: String,
+        mut params: Option<Value>,
+    ) -> impl Future<Output = Result<Vec<u8>, Error>> + use<> {
         match &*method {
             "initialize" => capabilities::tolerate(params.get_or_insert(json!({}))),
             "initialized" => params = Some(json!({})),
@@ -159,16 +151,17 @@ impl Service {
             request = request.params(params);
         }
         let response = self.inner.call(request.finish());
-        Box::pin(async move {
+        async move {
+            let (response, text) = encoded::with_text(response).await;
             // tower-lsp leaves an unknown `$/` request unanswered, against the specification.
-            let response = response.await.ok().flatten().ok_or_else(Error::method_not_found)?;
+            let response = response.ok().flatten().ok_or_else(Error::method_not_found)?;
             let mut result = response.into_parts().1?;
             if is_initialize {
                 capabilities::add_newer_capabilities(&mut result);
             }
             irregular.inspect(|uri| uri.restore_spelling(&mut result));
-            Ok(result.to_string().into_bytes())
-        })
+            Ok(text.unwrap_or_else(|| result.to_string().into_bytes()))
+        }
     }
 
     /// Sends what is nearly ready, and says whether `shutdown` was received.
