@@ -235,7 +235,7 @@ fn a_dense_document_takes_at_most_20_times_its_text() {
         ("a.csv", "a,".repeat(size / 2)),
     ] {
         let project = Project::new();
-        let mut server = Server::start_with_options(&project, json!({"structure": true}));
+        let mut server = Server::start(&project);
         let mut peak_after = |name: &str, text: &str| {
             let buffer = Buffer::open(&mut server, &project.uri(name), text);
             let mut params = buffer.params();

@@ -1,4 +1,5 @@
-//! What a released client sees: it sends none of the later options.
+//! What a released client sees: it sends no later option but that of the upgrade step in
+//! `CHANGELOG.md`.
 
 use serde_json::{Value, json};
 
@@ -115,7 +116,9 @@ pub fn observe(project: &Project) -> Observations {
     project.write(".derilex/toy.dlx", GRAMMAR);
     let observe = |(client, capabilities): (&'static str, &str)| {
         let capabilities: Value = serde_json::from_str(capabilities).unwrap();
-        let mut server = Server::start_with(project, json!({"capabilities": capabilities}));
+        let params =
+            json!({"capabilities": capabilities, "initializationOptions": {"structure": false}});
+        let mut server = Server::start_with(project, params);
         observe_client(project, &mut server).into_iter().map(move |(name, seen)| {
             let portable = seen.to_string().replace(project.path("").to_str().unwrap(), "/");
             (format!("{client}, {name}"), serde_json::from_str(&portable).unwrap())

@@ -48,7 +48,9 @@ fn authoring_features_are_registered_for_grammars_where_the_client_can() {
 
 #[test]
 fn nothing_competes_with_a_real_server() {
-    let (_project, mut server, buffer) = super::toy("let x = x");
+    let project = Project::with_grammar(TOY);
+    let mut server = Server::start_with_options(&project, json!({"structure": false}));
+    let buffer = Buffer::open(&mut server, &project.uri("a.toy"), "let x = x");
     let mut params = buffer.params();
     params["position"] = buffer.position(4);
     params["range"] = buffer.range(4..5);
@@ -93,13 +95,11 @@ fn encodings_are_agreed_whatever_else_is_malformed() {
 }
 
 #[test]
-fn with_structure_folds_and_outlines_are_offered_everywhere_and_follow_the_grammar() {
+fn folds_and_outlines_are_offered_everywhere_and_follow_the_grammar() {
     let project = Project::with_grammar(TOY);
     let mut capabilities: Value = serde_json::from_str(CLIENTS[1].0).unwrap();
     capabilities["workspace"]["foldingRange"] = json!({"refreshSupport": true});
-    let params =
-        json!({"capabilities": capabilities, "initializationOptions": {"structure": true}});
-    let mut server = Server::start_with(&project, params);
+    let mut server = Server::start_with(&project, json!({"capabilities": capabilities}));
     let registered = server.take_call("client/registerCapability").to_string();
     for name in ["foldingRange", "documentSymbol"] {
         assert!(

@@ -138,7 +138,7 @@ fn a_panic_fails_its_request_and_nothing_else() {
 #[test]
 fn structure_requests_give_way_to_colours_and_to_edits() {
     let project = Project::new();
-    let mut server = Server::start_with_options(&project, json!({"structure": true}));
+    let mut server = Server::start(&project);
     let mut slow = open_slow(&project, &mut server);
     let mut params = slow.params();
     params["position"] = slow.position(0);

@@ -49,12 +49,7 @@ const BUNDLED: &[(&str, &str)] = &[
 ];
 
 fn start(project: &Project, capabilities: Value) -> Server {
-    let capabilities = json!({"textDocument": capabilities});
-    let options = json!({"structure": true});
-    Server::start_with(
-        project,
-        json!({"capabilities": capabilities, "initializationOptions": options}),
-    )
+    Server::start_with(project, json!({"capabilities": {"textDocument": capabilities}}))
 }
 
 fn open(grammar: &str, capabilities: Value) -> (Project, Server, Buffer) {
@@ -211,9 +206,9 @@ fn the_outline_is_nested_or_flat_as_the_client_can_take_it() {
 }
 
 #[test]
-fn without_the_option_a_document_has_no_folds_or_outline() {
+fn with_structure_off_a_document_has_no_folds_or_outline() {
     let project = Project::with_grammar(GRAMMAR);
-    let mut server = Server::start(&project);
+    let mut server = Server::start_with_options(&project, json!({"structure": false}));
     let buffer = Buffer::open(&mut server, &project.uri("a.toy"), TEXT);
     for method in ["textDocument/foldingRange", "textDocument/documentSymbol"] {
         assert_eq!(server.request(method, buffer.params()), Value::Null);
@@ -247,7 +242,7 @@ fn an_answer_has_at_most_50000_folds() {
 #[test]
 fn a_glob_decides_before_the_language_id_of_grammars() {
     let project = Project::with_grammar(GRAMMAR);
-    let mut server = Server::start_with_options(&project, json!({"structure": true}));
+    let mut server = Server::start(&project);
     let mut served = Buffer::open_as(&mut server, &project.uri("a.toy"), "derilex", TEXT);
     assert!(served.colours(&mut server).contains(&"function:é".into()));
     assert_eq!(served.diagnostics(&mut server), [] as [Value; 0]);

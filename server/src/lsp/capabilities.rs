@@ -55,7 +55,7 @@ impl Capabilities {
         let encodings = names.iter().flatten().filter_map(known).map(|one| one.1);
         let workspace = offered.workspace.unwrap_or_default();
         let documents = offered.text_document.unwrap_or_default();
-        let wants_structure = options["structure"] == true;
+        let wants_structure = options["structure"] != false;
         let features = features(documents.clone(), wants_structure);
         let actions = documents.code_action.unwrap_or_default();
         let is_on = |flag: Option<bool>| flag == Some(true);

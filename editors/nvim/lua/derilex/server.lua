@@ -100,7 +100,7 @@ local function start()
   config.root_dir = nil
   config.get_language_id = config.get_language_id or M.hooks.language_id
   config.handlers = vim.tbl_extend('force', config.handlers or {}, M.hooks.handlers)
-  config.init_options = vim.tbl_extend('keep', config.init_options or {}, { structure = true, bundledSources = true })
+  config.init_options = vim.tbl_extend('keep', config.init_options or {}, { bundledSources = true })
   config.capabilities = vim.tbl_deep_extend('force', config.capabilities or {}, quirks.CAPABILITIES)
   add_callback(config, 'on_init', on_init)
   add_callback(config, 'on_exit', vim.schedule_wrap(function(_, _, id)
