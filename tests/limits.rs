@@ -257,9 +257,12 @@ fn a_dense_document_takes_at_most_20_times_its_text() {
 fn commands_keep_no_list_of_what_a_dense_file_has() {
     let project = project("brackets '(' ')'\n_ = any").capped(16 + 20 * 4);
     project.write("a.csv", "a,".repeat(2 * MIB - 1));
+    project.write("in.dlx", "tag = (in cells: any+)\nmode cells {\nstring = 'a'\nnumber = ','\n}");
     project.write("a.json", "@ ".repeat(2 * MIB));
     project.write("a.toy", "(".repeat(4 * MIB));
-    project.run(&["lex", "a.csv", "--format=count"]).says(0, "");
+    for grammar in ["csv", "in.dlx"] {
+        project.run(&["lex", "-g", grammar, "a.csv", "--format=count"]).says(0, "");
+    }
     project.run(&["check", "json", "--against", "a.json"]).says(1, "error[unmatched]");
     project.run(&["lex", "a.toy", "--format=count"]).says(1, "error[bracket-limit]");
 }
