@@ -125,7 +125,6 @@ export class Server {
           grammars: settings.grammarPaths(),
           // VS Code waits 300 ms or more after a key before it asks for tokens, but not after a refresh.
           refreshAfterEdit: true,
-          structure: true,
           bundledSources: true,
         }),
         // With a handler, the failure is reported through `Client.error`.
