@@ -143,6 +143,7 @@ need_vscode() {
   local version=4.139.1 dir=$tools/code-server
   need_node_modules
   need_apt chromium chromium fonts-dejavu-core
+  need_apt pgrep procps
   [[ -e $dir/.version-$version ]] && return
   need_apt g++ g++
   need_apt make make
