@@ -538,7 +538,9 @@ class _Text:
             if guest:
                 guests[label] = guests.get(label) or self.resolve(guest, top, spans)
                 blank = self.blank if top.backdrop is None else top.backdrop
-                self.region(guests[label], first, last, blank)
+                # With no guest to colour it, the text keeps the colour around it.
+                if guests[label][0] is not None and self.nesting < _REGIONS:
+                    self.region(guests[label], first, last, blank)
             elif colour is not None:
                 self.paint(first, last, colour, top.backdrop)
         self.at, self.entered = end, []
