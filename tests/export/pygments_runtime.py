@@ -108,6 +108,11 @@ class Runtime(unittest.TestCase):
         self.assert_agrees(grammar, module, "<yxx> <x")
         self.assertEqual(sys.getrecursionlimit(), 200)
 
+    def test_a_group_without_a_guest_keeps_its_colour(self):
+        grammar, module = self.export('comment = (p: "z") (in language(p): "a")')
+        self.assertEqual(colours.of_pygments(module.read_text(), ["za"]), [["comment"] * 2])
+        self.assert_agrees(grammar, module, "za")
+
     def test_pygmentize_has_help_for_an_installed_lexer(self):
         (self.folder / "toy.dlx").write_text('language toy\nkeyword = "if"', encoding="utf-8")
         package, installed = self.folder / "package", self.folder / "installed"
