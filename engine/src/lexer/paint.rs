@@ -27,7 +27,9 @@ pub(crate) enum GroupLabel {
     Unmatched,
     /// An `(in …)` group whose guest's tokens have not been listed. Only a
     /// [`GroupsWithGuests`](super::run::GroupsWithGuests) has such groups.
-    Region,
+    Region {
+        has_guest: bool,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]

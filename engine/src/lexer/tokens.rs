@@ -146,7 +146,7 @@ impl<'a> Capture<'a> {
         let label = match group.label {
             GroupLabel::Written(grammar, label) => &lexer.grammar_of(grammar)[label].name,
             GroupLabel::Skipped => "_",
-            GroupLabel::Unmatched | GroupLabel::Region => return None,
+            GroupLabel::Unmatched | GroupLabel::Region { .. } => return None,
         };
         Some(Self { label, range: group.range.clone() })
     }

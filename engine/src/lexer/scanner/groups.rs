@@ -84,9 +84,9 @@ impl Scanner<'_> {
             let (mut guest_tokens, mut outcome) = (GuestTokens::of(guests), Ok(()));
             each_piece(style, backdrop, end, groups, |end, style, group| match group {
                 _ if outcome.is_err() => {}
-                Some(Group { label: GroupLabel::Region, range, .. }) => {
+                Some(region @ Group { label: GroupLabel::Region { .. }, range, .. }) => {
                     outcome = guest_tokens.next_region(range).try_for_each(|placed| {
-                        let style = self.guest_group(placed, None).ink.over(style, backdrop);
+                        let style = self.guest_group(placed, region).ink.over(style, backdrop);
                         let backdrop = placed.scope.backdrop.or(backdrop);
                         self.paint_token(guests, placed, style, backdrop, stretches)
                     })
@@ -172,11 +172,12 @@ impl Scanner<'_> {
                 found.groups.push(self.group(span));
                 continue;
             };
-            found.groups.push(Group { label: GroupLabel::Region, ..self.group(span) });
             // An empty region costs time and reads nothing.
             self.spend_on(rule, REGION_COST)?;
             let guest =
                 guests.entry(span.label).or_insert_with(|| self.guest(guest, label.unit, matched));
+            let label = GroupLabel::Region { has_guest: guest.kind != RegionKind::Blank };
+            found.groups.push(Group { label, ..self.group(span) });
             self.lex_region(guest.clone(), span.range.clone(), &mut run)?;
             problems.append(&mut run.problems);
             found.guests.take_tokens_of(&mut run);
@@ -240,13 +241,13 @@ impl Scanner<'_> {
         for group in groups {
             let parent = group.parent.map(|parent| new_indices[parent as usize]);
             new_indices.push(list.len() as u32);
-            if !matches!(group.label, GroupLabel::Region) {
+            if !matches!(group.label, GroupLabel::Region { .. }) {
                 list.push(Group { parent, ..group.clone() });
                 continue;
             }
             for placed @ Placed { scope, start, token } in guest_tokens.next_region(&group.range) {
                 let (index, backdrop) = (list.len() as u32, scope.backdrop.map(Ink::Style));
-                list.push(self.guest_group(placed, parent));
+                list.push(Group { parent, ..self.guest_group(placed, group) });
                 self.groups(guests, scope, start, token, &mut inner)?;
                 list.extend(inner.drain(..).map(|group| Group {
                     parent: Some(group.parent.map_or(index, |around| index + 1 + around)),
@@ -258,8 +259,8 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// A guest's token, as a group of its host's.
-    fn guest_group(&self, Placed { scope, start, token }: Placed, parent: Option<u32>) -> Group {
+    /// A token of the guest in `region`, as a group of its host's that has no parent yet.
+    fn guest_group(&self, Placed { scope, start, token }: Placed, region: &Group) -> Group {
         let grammar = self.lexer.grammar_of(scope.grammar);
         let (label, ink) = match token.kind().rule().map(|rule| grammar[rule].label) {
             Some(label) => (GroupLabel::Written(scope.grammar, label), Ink::of(&grammar[label])),
@@ -267,14 +268,16 @@ impl Scanner<'_> {
                 (GroupLabel::Unmatched, Ink::Outer)
             }
             // With no guest to colour it, the text keeps the colour around it.
-            None if scope.region == Some(RegionKind::Blank) => (GroupLabel::Skipped, Ink::Outer),
+            None if matches!(region.label, GroupLabel::Region { has_guest: false }) => {
+                (GroupLabel::Skipped, Ink::Outer)
+            }
             None => (GroupLabel::Skipped, Ink::Blank),
         };
         let backdrop = scope.backdrop.filter(|_| !matches!(ink, Ink::Style(_)));
         Group {
             range: start..token.end as usize,
             label,
-            parent,
+            parent: None,
             ink: backdrop.map_or(ink, Ink::Style),
         }
     }
