@@ -80,26 +80,23 @@ impl<R: Read> Blocks<R> {
     }
 
     fn decode_block(&mut self) -> io::Result<Decoded> {
-        let mut bytes = self.source.fill_buf()?;
+        let bytes = self.source.fill_buf()?;
         let (length, is_first) = (bytes.len(), self.offset == 0);
-        let (mut text, mut first_bad) = (String::new(), None);
+        let room = |most: Option<usize>| most.expect("a block is short");
+        let most = self.decoder.max_utf8_buffer_length_without_replacement(length);
+        let (mut text, mut first_bad) = (String::with_capacity(room(most)), None);
         self.has_ended = length == 0;
-        // The decoder's one-call form replaces bad sequences too, but does not say where they are.
-        loop {
-            text.reserve(bytes.len() + char::MAX.len_utf8());
-            let (result, used) =
-                self.decoder.decode_to_string_without_replacement(bytes, &mut text, self.has_ended);
-            (bytes, self.offset) = (&bytes[used..], self.offset + used as u64);
-            match result {
-                DecoderResult::InputEmpty => break,
-                DecoderResult::OutputFull => text.reserve(text.capacity()),
-                DecoderResult::Malformed(bad, after) => {
-                    let in_source = self.offset - u64::from(bad + after);
-                    first_bad.get_or_insert(BadSequence { in_source, in_block_text: text.len() });
-                    text.push(char::REPLACEMENT_CHARACTER);
-                }
-            }
+        // The form of this call that replaces bad sequences does not say where the first one is.
+        let (result, used) =
+            self.decoder.decode_to_string_without_replacement(bytes, &mut text, self.has_ended);
+        if let DecoderResult::Malformed(bad, after) = result {
+            let in_source = self.offset + used as u64 - u64::from(bad + after);
+            first_bad = Some(BadSequence { in_source, in_block_text: text.len() });
+            text.push(char::REPLACEMENT_CHARACTER);
+            text.reserve(room(self.decoder.max_utf8_buffer_length(length - used)));
+            _ = self.decoder.decode_to_string(&bytes[used..], &mut text, self.has_ended);
         }
+        self.offset += length as u64;
         self.source.consume(length);
         let warning = self.warning(&text, is_first, first_bad);
         Ok(Decoded { text, warning })
