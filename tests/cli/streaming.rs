@@ -161,6 +161,17 @@ fn grep_finds_in_a_large_file_what_it_finds_in_a_pipe() {
     }
 }
 
+/// Large enough for several threads to search it.
+#[test]
+fn grep_numbers_every_line_of_a_large_file() {
+    let project = Project::new();
+    let lines = (1..=700_000).map(|number| format!("é {number:07}"));
+    project.write("a", String::from_iter(lines.clone().map(|line| line + "\r\n")));
+    let found = (1..).zip(lines).filter(|(_, line)| line.ends_with("77"));
+    let right = String::from_iter(found.map(|(number, line)| format!("{number}:{line}\r\n")));
+    assert!(project.run(&["grep", "-nx", "/. [0-9]*7{2}/", "a"]).stdout == right);
+}
+
 #[test]
 fn diagnostics_name_their_lines_long_after_the_text_is_gone() {
     let project = Project::with_grammar(TOY);

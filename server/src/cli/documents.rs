@@ -31,8 +31,8 @@ pub struct Document {
     reader: Reader,
 }
 
-pub enum Input<'a> {
-    Text(&'a str),
+pub enum Input {
+    Text(String),
     /// A pipe has no more for now, so whatever can be shown should be.
     Pause,
 }
@@ -115,7 +115,7 @@ impl Document {
                         messages::note("warning", &format!("{} {warning}", self.name));
                     }
                     if !text.is_empty() {
-                        visit(Input::Text(&text))?;
+                        visit(Input::Text(text))?;
                     }
                 }
             }

@@ -83,7 +83,7 @@ pub fn lex<S: TokenSink>(document: Document, lexer: &Lexer, sink: &mut S) -> Out
         sink,
     };
     let read = document.read(|input| match input {
-        Input::Text(text) => lexing.push(text),
+        Input::Text(text) => lexing.push(&text),
         Input::Pause => lexing.pause(),
     });
     match read {

@@ -16,7 +16,7 @@ const BINARY_SAMPLE_BYTES: usize = 8 << 10;
 /// A smaller file is read sooner than a thread would have helped.
 const THREADED_BYTES: u64 = 2 << 20;
 /// Blocks that a thread reads ahead of their use.
-const QUEUED_BLOCKS: usize = 4;
+const QUEUED_BLOCKS: usize = 8;
 /// How long what has come from a pipe may wait for more, which makes for less work.
 const PATIENCE: Duration = Duration::from_millis(10);
 

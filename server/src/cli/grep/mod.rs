@@ -1,19 +1,27 @@
 //! `derilex grep`: the lines in which an expression matches. Lines end at LF, CRLF or CR, and no
 //! match holds a line break.
 
+mod found;
 mod inside;
 mod lines;
 mod search;
+mod workers;
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use self::inside::{Inside, is_kind_of};
 use self::lines::{OuterLines, inner_lines};
 use self::search::{Search, SearchOptions};
+use self::workers::{Pace, Workers};
 use super::documents::{DocumentOptions, Input, are_several};
 use super::outcome::{Failure, Outcome, Status};
 use super::{lexing, matching, wildcards};
+
+/// How many pieces of a text are shared among threads at once. Fewer are searched on one.
+const SHARED_PIECES: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,18 +52,39 @@ pub(super) fn run(mut args: Args) -> Outcome {
 }
 
 fn search_all(args: &Args, search: &mut Search) -> Outcome {
+    let workers = LazyCell::new(|| Workers::start(&args.expression, args.options.line_number));
+    let search_pieces = |search: &mut Search, outer: &mut OuterLines, pieces: &mut Vec<String>| {
+        let workers = (pieces.len() == SHARED_PIECES).then(|| workers.as_ref()).flatten();
+        let mut found = workers.map_or(vec![], |workers| workers.search(pieces)).into_iter();
+        for piece in pieces.drain(..) {
+            outer.push(&piece, |lines| search.block(lines, None))?;
+            search.block(inner_lines(&piece), found.next())?;
+            search.check_line_length(outer.rest().len())?;
+        }
+        search.flush()
+    };
     args.documents.each_text(&args.files, |document| {
         search.begin(&document.name);
-        let mut outer = OuterLines::default();
-        document.read(|input| {
-            if let Input::Text(text) = input {
-                outer.push(text, |lines| search.block(lines))?;
-                search.block(inner_lines(text))?;
-                search.check_line_length(outer.rest().len())?;
+        let (mut outer, mut pieces, mut pace) =
+            (OuterLines::default(), Vec::new(), Pace::default());
+        let read = document.read(|input| {
+            let Input::Text(text) = input else {
+                return search_pieces(search, &mut outer, &mut pieces);
+            };
+            let (bytes, started) = (text.len(), Instant::now());
+            pieces.push(text);
+            if !pace.needs_workers() {
+                search_pieces(search, &mut outer, &mut pieces)?;
+                pace.note(bytes, started.elapsed());
+            } else if pieces.len() == SHARED_PIECES {
+                search_pieces(search, &mut outer, &mut pieces)?;
             }
-            search.flush()
-        })?;
-        search.block(outer.rest())?;
+            Ok(())
+        });
+        // What was read before a failure is searched too.
+        search_pieces(search, &mut outer, &mut pieces)?;
+        read?;
+        search.block(outer.rest(), None)?;
         search.end()?;
         Ok(Status::Clean)
     })

@@ -8,6 +8,7 @@ use derilex_engine::limits::DOCUMENT_BYTES;
 use derilex_engine::render::visible;
 use derilex_engine::{Pattern, Refusal};
 
+use super::found::Found;
 use crate::cli::outcome::Failure;
 use crate::cli::output::{Output, output};
 use crate::position::count_line_breaks;
@@ -22,7 +23,7 @@ pub struct SearchOptions {
     count: bool,
     /// Put the line's number before it
     #[arg(short = 'n', long)]
-    line_number: bool,
+    pub line_number: bool,
     /// Match only whole lines; with --in, a line's whole stretch of that label
     #[arg(short = 'x', long)]
     line_regexp: bool,
@@ -91,23 +92,25 @@ impl<'a> Search<'a> {
         Err(Failure::Message(format!("{}:{}: {why}", self.name, self.number)))
     }
 
-    /// Searches `text`, which is the next whole lines of the file.
-    pub fn block(&mut self, text: &str) -> Result<(), Failure> {
+    /// Searches the next whole lines of the file, unless another thread has `found` what is in them.
+    pub fn block(&mut self, text: &str, found: Option<Found>) -> Result<(), Failure> {
+        let Found { lines, numbers, line_breaks } =
+            found.unwrap_or_else(|| Found::new(self.pattern, text, self.options.line_number));
         let is_any_match_enough = !self.options.line_regexp && !self.lists_matches();
-        // Counting the lines up to each match costs more than counting the block at once.
-        let mut counted = 0;
-        for (line, searched) in self.pattern.matching_lines(text) {
+        let first = self.number;
+        for (index, (line, searched)) in lines.into_iter().enumerate() {
+            self.number = first + numbers.get(index).unwrap_or(&0);
             let matched =
                 searched.and_then(|()| Ok(is_any_match_enough || self.find(text, line.clone())?));
-            if self.options.line_number || matched.is_err() {
-                self.number += count_line_breaks(&text[counted..line.start]);
-                counted = line.start;
-            }
-            if matched.map_err(|refusal| self.refused(refusal))? {
+            let is_match = matched.map_err(|refusal| {
+                self.number = first + count_line_breaks(&text[..line.start]);
+                self.refused(refusal)
+            })?;
+            if is_match {
                 self.print(text, line)?;
             }
         }
-        self.number += count_line_breaks(&text[counted..]);
+        self.number = first + line_breaks;
         Ok(())
     }
 
