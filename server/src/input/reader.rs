@@ -13,10 +13,8 @@ use super::blocks::{Blocks, Decoded, Options};
 const FIRST_LINE_BYTES: usize = 4096;
 /// A file with a NUL in this much of its text is binary.
 const BINARY_SAMPLE_BYTES: usize = 8 << 10;
-/// A smaller file is read sooner than a thread would have helped.
-const THREADED_BYTES: u64 = 2 << 20;
-/// Blocks that a thread reads ahead of their use.
-const QUEUED_BLOCKS: usize = 8;
+/// Blocks that are read from a pipe ahead of their use.
+const QUEUED_BLOCKS: usize = 4;
 /// How long what has come from a pipe may wait for more, which makes for less work.
 const PATIENCE: Duration = Duration::from_millis(10);
 
@@ -37,9 +35,7 @@ pub struct Reader {
 
 enum Source {
     File(Blocks<File>),
-    /// A thread reads and decodes the next blocks while the caller works on one.
-    LargeFile(Receiver<io::Result<Decoded>>),
-    /// A thread reads it too, since no portable call waits for a pipe with a time limit.
+    /// A thread reads it, since no portable call waits for a pipe with a time limit.
     Pipe {
         blocks: Receiver<io::Result<Decoded>>,
         /// When an empty pipe counts as paused. `None` if nothing has come since the last pause.
@@ -98,24 +94,26 @@ impl Iterator for Reader {
 
 impl Source {
     fn open(path: Option<&Path>, options: Options) -> io::Result<Self> {
-        let pipe = |blocks| Self::Pipe { blocks, deadline: None };
-        let Some(path) = path else { return read_on_thread(io::stdin(), options).map(pipe) };
+        let Some(path) = path else { return Self::pipe(io::stdin(), options) };
         let file = File::open(path)?;
-        let metadata = file.metadata()?;
-        let has_cores = || thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-        if !metadata.is_file() {
-            read_on_thread(file, options).map(pipe)
-        } else if metadata.len() >= THREADED_BYTES && has_cores() {
-            read_on_thread(file, options).map(Self::LargeFile)
-        } else {
+        if file.metadata()?.is_file() {
             Ok(Self::File(Blocks::new(file, options)))
+        } else {
+            Self::pipe(file, options)
         }
+    }
+
+    fn pipe(source: impl Read + Send + 'static, options: Options) -> io::Result<Self> {
+        let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
+        let send_all =
+            move || Blocks::new(source, options).try_for_each(|block| sender.send(block));
+        thread::Builder::new().spawn(send_all)?;
+        Ok(Self::Pipe { blocks, deadline: None })
     }
 
     fn next(&mut self) -> Option<io::Result<Event>> {
         let block = match self {
             Self::File(blocks) => blocks.next()?,
-            Self::LargeFile(blocks) => blocks.recv().ok()?,
             Self::Pipe { blocks, deadline: deadline @ None } => {
                 blocks.recv().inspect(|_| *deadline = Some(Instant::now() + PATIENCE)).ok()?
             }
@@ -133,14 +131,4 @@ impl Source {
         };
         Some(block.map(Event::Text))
     }
-}
-
-fn read_on_thread(
-    source: impl Read + Send + 'static,
-    options: Options,
-) -> io::Result<Receiver<io::Result<Decoded>>> {
-    let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
-    let send_all = move || Blocks::new(source, options).try_for_each(|block| sender.send(block));
-    thread::Builder::new().spawn(send_all)?;
-    Ok(blocks)
 }
