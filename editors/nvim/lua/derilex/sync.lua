@@ -141,7 +141,13 @@ function Sync:show_diagnostics(published)
       user_data = { lsp = found },
     }
   end, published.diagnostics)
-  vim.diagnostic.set(vim.lsp.diagnostic.get_namespace(self.client.id), self.buf, diagnostics)
+  local namespace = vim.lsp.diagnostic.get_namespace(self.client.id)
+  -- From Neovim 0.12 on, `set` copies every line of the buffer, even for an empty list.
+  if #diagnostics == 0 then
+    vim.diagnostic.reset(namespace, self.buf)
+  else
+    vim.diagnostic.set(namespace, self.buf, diagnostics)
+  end
 end
 
 function Sync:close()
