@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Grammar, Guest, ModeId, Rule, RuleId};
+use super::{Grammar, ModeId, Rule, RuleId};
 use crate::regex::{ExprKind, LabelId};
 
 #[derive(Default)]
@@ -53,6 +53,6 @@ impl Grammar {
         let Reach { rules, regions, .. } = self.reach(|_| true);
         let embedded = rules.iter().filter_map(|&rule| Some(&self[rule].embed.as_ref()?.guest));
         let in_groups = regions.iter().filter_map(|&label| self[label].guest.as_ref());
-        embedded.chain(in_groups).any(|guest| matches!(guest, Guest::Language(_)))
+        embedded.chain(in_groups).any(|guest| guest.target().is_none())
     }
 }
