@@ -112,6 +112,7 @@ fn bundled_grammars_give_folds_and_an_outline() {
             "0-12 3-10 6-9 7-8",
             "A A.B A.C D",
         ),
+        ("b.md", "A\nB\n==\n\nC\nD\n--\nx\n", "0-7 4-7", "A B A B.C D"),
         ("a.yaml", "a:\n  b:\n    - 1\n  c: 2\n\nd: |\n  e\n", "0-3 1-2 5-6", "a d"),
         ("a.py", "class A:\n  def b(\n    c,\n  ):\n    '''d\n    '''\n", "1-2 3-5", "A A.b"),
         ("a.c", "/* a\n */\nint b() {\n  '}';\n}\n", "0-1 2-3", "b"),

@@ -76,6 +76,8 @@ pub(super) fn headings(
     interrupt: &AtomicBool,
 ) -> Option<Vec<Symbol>> {
     let mut found = Vec::<(Symbol, usize)>::new();
+    // For the last run of neighbouring lines without a marker: its first index in `found`, and its last line.
+    let mut unmarked: Option<(usize, usize)> = None;
     for (range, style) in heading_lines(features, lines, interrupt)? {
         if interrupt.load(Ordering::Relaxed) {
             return None;
@@ -94,11 +96,21 @@ pub(super) fn headings(
             let (text, whole) =
                 (lines.text(range.clone()), lines.text(lines.start(line)..range.end));
             let marked = [&text, &whole].map(|it| it.trim_start());
-            let (name, level) = match marked.into_iter().find(|it| it.starts_with(MARKERS)) {
-                Some(marked) => without_markers(marked),
-                None => (text.as_str(), underline_level(lines, line + 1).unwrap_or(1)),
-            };
-            found.push((Symbol::new(name, style, range), level));
+            if let Some(marked) = marked.into_iter().find(|it| it.starts_with(MARKERS)) {
+                let (name, level) = without_markers(marked);
+                found.push((Symbol::new(name, style, range), level));
+            } else {
+                let run = unmarked.filter(|&(_, last)| last + 1 == line);
+                let (first, level) =
+                    (run.map_or(found.len(), |it| it.0), underline_level(lines, line + 1));
+                unmarked = Some((first, line));
+                // An underline makes one heading of all the lines above it.
+                let above = found.split_off(if level.is_some() { first } else { found.len() });
+                let start = above.first().map_or(range.start, |(it, _)| it.name_range.start);
+                let names = Vec::from_iter(above.iter().map(|(it, _)| &*it.name).chain([&*text]));
+                let symbol = Symbol::new(&names.join(" "), style, start..range.end);
+                found.push((symbol, level.unwrap_or(1)));
+            }
         }
         found.pop_if(|(symbol, _)| symbol.name.is_empty());
     }
