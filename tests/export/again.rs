@@ -133,10 +133,14 @@ fn a_grammar_can_live_in_its_extension_and_a_manifest_can_come_first() {
         assert!(read(&project, "ext/language-configuration.json").contains(comment));
         assert_eq!(read(&project, "ext/derilex/toy.dlx"), source);
     }
-    project.write("ext/package.json", "{\n\"name\" 1}");
-    project
-        .run(&export("ext/derilex/toy.dlx", "vscode", &["-o", "ext", "--force"]))
-        .says(2, "line 2");
+    for (manifest, cause) in
+        [(&b"{\n\"name\" 1}"[..], "line 2"), (b"{\"name\": \"\xe9\"}", "UTF-8")]
+    {
+        let path = project.write("ext/package.json", manifest);
+        let run = project.run(&export("ext/derilex/toy.dlx", "vscode", &["-o", "ext", "--force"]));
+        run.says(2, cause);
+        assert_eq!(fs::read(path).unwrap(), manifest);
+    }
 }
 
 #[test]

@@ -7,8 +7,8 @@ use derilex_engine::export::{Export, NOTICE};
 
 use crate::cli::destination::{self, Existing};
 use crate::cli::outcome::Failure;
-use crate::cli::source::Source;
-use crate::input::Kind;
+use crate::cli::source::{Source, name_of};
+use crate::input::{self, Decoded, Kind};
 
 /// The changes to make in a folder. Paths are relative to it.
 pub struct Folder<'a> {
@@ -26,10 +26,19 @@ impl<'a> Folder<'a> {
         Self { path, files: files.collect(), stale: Vec::new() }
     }
 
-    /// A file as it is now, or `None` if there is none.
+    /// A file as it is now, or `None` if there is none. One that is not valid text is refused, since
+    /// writing it back would lose its bad bytes.
     pub fn read(&self, name: &str) -> Result<Option<Source>, Failure> {
         let path = self.path.join(name);
-        path.is_file().then(|| Source::read(&path, Kind::Document)).transpose()
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let name = name_of(&path);
+        match input::read_file(&path, Kind::Document) {
+            Ok(Decoded { text, warning: None }) => Ok(Some(Source { name, text })),
+            Ok(_) => Err(Failure::Message(format!("{name} was left as it is: save it as UTF-8"))),
+            Err(error) => Err(Failure::Message(format!("{name} {error}"))),
+        }
     }
 
     /// The text that is to be written to a file, or nothing if the export does not have it.
