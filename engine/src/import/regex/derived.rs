@@ -56,8 +56,8 @@ impl Arena {
         Ok(self.shortest_deciding(Side::Ahead, all))
     }
 
-    /// What a `while` takes of a line. It is searched for, so that is all up to the end of its
-    /// first match, which can lie after the line break.
+    /// The part of a line that a `while` consumes. TextMate searches the line for the regex, so that
+    /// part runs up to the end of the first match, which can lie after the line break.
     pub fn searched_from_line_start(&mut self, re: Re) -> Re {
         if self.is_found_at_line_start(re) {
             return re;
