@@ -5,10 +5,13 @@
 import * as vscode from "vscode";
 import { debounce } from "./debounce";
 import { isSpare } from "./languages";
+import { associatedLanguage } from "./settings";
 
 interface Entry {
   /** The language that derilex replaced. */
   replaced?: string;
+  /** The language that `files.associations` gave the file at that time. A newer association outdates `replaced`. */
+  associated?: string;
   /** The language that the user, or another extension, set. */
   picked?: string;
 }
@@ -55,7 +58,10 @@ export class LanguageHistory {
 
   /** The language that a document would have without derilex. */
   ownLanguage({ uri, languageId }: Pick<vscode.TextDocument, "uri" | "languageId">): string {
-    return isSpare(languageId) ? (this.entry(uri).replaced ?? "plaintext") : languageId;
+    if (!isSpare(languageId)) return languageId;
+    const { replaced = "plaintext", associated } = this.entry(uri);
+    const associatedNow = associatedLanguage(uri);
+    return associatedNow !== undefined && associatedNow !== associated ? associatedNow : replaced;
   }
 
   isPicked({ uri, languageId }: vscode.TextDocument): boolean {
@@ -68,7 +74,7 @@ export class LanguageHistory {
 
   async setLanguage(document: vscode.TextDocument, language: string): Promise<void> {
     if (this.requested.get(document) === language) return;
-    this.update(document.uri, { replaced: this.ownLanguage(document) });
+    this.update(document.uri, { replaced: this.ownLanguage(document), associated: associatedLanguage(document.uri) });
     this.requested.set(document, language);
     try {
       await vscode.languages.setTextDocumentLanguage(document, language);

@@ -16,8 +16,7 @@ export interface Subject {
 
 /** Whether the user gave the document its language, by hand or in `files.associations`. */
 function hasUsersLanguage({ document, isPicked }: Subject): boolean {
-  const globs = Object.keys(vscode.workspace.getConfiguration("files").get<object | null>("associations") ?? {});
-  return isPicked || settings.matchesAny(globs, document.uri);
+  return isPicked || settings.associatedLanguage(document.uri) !== undefined;
 }
 
 /** Notes and secrets. Users turn things off for these by their language, such as tools that send text away. */

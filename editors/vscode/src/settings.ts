@@ -76,3 +76,10 @@ export function matchesAny(globs: string[], uri: vscode.Uri): boolean {
   const document = { uri: uri.with({ path: uri.path.toLowerCase() }), languageId: "" } as vscode.TextDocument;
   return vscode.languages.match(filters, document) > 0;
 }
+
+/** The language that `files.associations` gives a file. Of several globs that match, the longest counts. */
+export function associatedLanguage(uri: vscode.Uri): string | undefined {
+  const associations = vscode.workspace.getConfiguration("files").get<Record<string, string> | null>("associations") ?? {};
+  const matching = Object.entries(associations).filter(([glob]) => matchesAny([glob], uri));
+  return matching.sort(([a], [b]) => b.length - a.length)[0]?.[1];
+}

@@ -130,7 +130,10 @@ test("a file's language", (t) =>
     },
 
     async "a change of files.associations, which resets every language, is no choice of the user's"(code) {
+      await code.open("b.conf");
+      await expect(LENT, () => code.languageId("b.conf"));
       code.configure({ "files.associations": { "b.conf": "ini" } });
+      await expect("ini", () => code.languageId("b.conf"));
       await expectKept(code, "b.conf", "settings", "ini");
       await code.open("a.conf");
       await expect(LENT, () => code.languageId("a.conf"));
