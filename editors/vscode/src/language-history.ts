@@ -79,7 +79,8 @@ export class LanguageHistory {
     try {
       await vscode.languages.setTextDocumentLanguage(document, language);
     } catch (error) {
-      // The language is gone, with the extension that declared it.
+      // VS Code refuses a language that it does not know, as when its extension was uninstalled.
+      // The language to restore is forgotten, so that the document falls back to Plain Text.
       this.update(document.uri, { replaced: undefined });
       this.requested.delete(document);
       throw error;

@@ -1,5 +1,6 @@
-// VS Code closes no quote inside a string or comment, but finds those by a TextMate grammar. In the
-// spare languages it closes every quote, so the closer is taken out again where the tokens say so.
+// Removes a closing quote that VS Code has inserted inside a string or comment. VS Code finds strings
+// and comments with a TextMate grammar. The spare language ids that derilex lends to grammars have
+// none, so there it closes every quote, and the server's tokens decide which closers to remove.
 
 import * as vscode from "vscode";
 import type { Documents } from "./documents";

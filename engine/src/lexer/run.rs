@@ -202,7 +202,8 @@ pub(crate) enum HaltReason {
     OverBudget(GrammarId, RuleId),
     StackLimit,
     TextLimit,
-    /// An `after` or an `indent` reached the start of the part of a stream that is in memory.
+    /// A rule's `after` guard or `indent` had to look back at text that is no longer in memory:
+    /// a stream keeps only its latest part.
     LookBehindLimit,
 }
 

@@ -52,7 +52,8 @@ impl Catalog {
         Ok(Arc::new(Self { added }))
     }
 
-    /// With only those added grammars that `grammar` is built from.
+    /// A copy of the catalog that keeps, of the grammars that the user added, only those that
+    /// `grammar` is built from.
     pub fn for_export(&self, grammar: &Grammar) -> Self {
         let used = self.added.iter().filter(|entry| grammar.is_built_from(entry.source.id()));
         Self { added: used.map(Entry::uncompiled).collect() }

@@ -9,11 +9,13 @@ pub enum Cause {
     Terminator,
     LookBehind,
     GuardOnLaterLine,
-    /// `GuardOnLaterLine`, where only blanks such as `\s` take the guard there.
+    /// A guard can look at a later line, which TextMate cannot, but only because its whitespace,
+    /// such as `\s`, also matches a line break.
     BlanksInGuard,
     RegionOverLines,
     LaterLine,
-    /// `LaterLine`, where only blanks such as `\s` take the token there.
+    /// A token can depend on a later line, but only because its whitespace, such as `\s`, also
+    /// matches a line break.
     BlanksInToken,
     Depth,
     Guest,

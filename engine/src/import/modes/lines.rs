@@ -53,8 +53,9 @@ impl Translator<'_> {
         self.out.arena.misled_edges(&text, &tests)[0]
     }
 
-    /// The first rules of the `mode` inside the region: those that leave it, if no `embed` does,
-    /// and those that take what its `while` matches.
+    /// Adds to `items` the first rules of `mode`, which is the inside of the TextMate region `id`:
+    /// the rules that leave the region, unless an `embed` ends it, and the rules that take the text
+    /// that the region's `while` pattern matches.
     pub(super) fn continue_lines(
         &mut self,
         id: RuleId,

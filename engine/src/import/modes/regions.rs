@@ -14,9 +14,9 @@ const OPENED_AT_ONCE: usize = 4;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Entrance {
     InLine,
-    /// It took the line break.
+    /// The `begin` match ends by taking the line break.
     WithBreak,
-    /// It matched the empty string after the line break.
+    /// The `begin` matched the empty string after the line break.
     AfterBreak,
 }
 

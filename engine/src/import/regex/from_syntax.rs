@@ -260,7 +260,8 @@ impl Builder<'_> {
         self.arena.alt(&items)
     }
 
-    /// Apart from `build_node`, to keep that one's stack frame small.
+    /// Translates the rarer kinds of regex node. They are kept out of `build_node`, which recurses,
+    /// so that its stack frame stays small.
     #[inline(never)]
     fn build_rare(&mut self, expr: &Expr, marked: bool) -> Result<Re, Unreadable> {
         Ok(match expr {

@@ -83,7 +83,8 @@ impl Rule {
         matches!(self.kind, Kind::Region | Kind::Lines)
     }
 
-    /// Whether its `end` loses to its patterns where both match.
+    /// Whether the rule sets `applyEndPatternLast`: where its `end` and one of its inner patterns
+    /// match at the same place, the inner pattern wins.
     pub fn is_end_last(&self) -> bool {
         self.map.text("applyEndPatternLast").is_some_and(|it| !["0", "false", ""].contains(&it))
     }

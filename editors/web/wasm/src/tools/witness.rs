@@ -19,7 +19,7 @@ const SEPARATORS: [&str; 3] = ["", " ", "\n"];
 /// How many places inside the text are tried. Each try lexes all that is before it.
 const PLACES: usize = 10;
 
-/// A match of a rule, and the modes that have the rule.
+/// An example text that a rule matches, and the names of the modes that contain that rule.
 struct Sample {
     text: String,
     modes: BTreeSet<String>,
